@@ -1,0 +1,35 @@
+"""A corpus reader for `spacy train`."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from spacy.language import Language
+from spacy.training import Example
+
+from .errors import CorpusError
+from .reading import read
+
+
+@dataclass
+class ExampleReader:
+    """Yields an Example for each document that `read` finds, up to `limit` if that is not 0."""
+
+    path: str | os.PathLike[str] | None
+    format: str | None = None
+    encoding: str | None = None
+    limit: int = 0
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        # Not checked on construction: spaCy also builds readers that it never calls.
+        if self.path is None:
+            raise CorpusError(
+                "The corpus has no path. Pass --paths.train and --paths.dev, "
+                "or set them under [paths] in the config."
+            )
+        docs = filter(len, read(self.path, nlp, format=self.format, encoding=self.encoding))
+        return (
+            Example(nlp.make_doc(gold.text), gold)
+            for gold in islice(docs, self.limit if self.limit > 0 else None)
+        )

@@ -1,0 +1,182 @@
+"""From the rows of a file to sentences of words and tags."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ...errors import CorpusError, excerpt
+from ...source import Source
+from ...summary import Summary
+from .layout import DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
+from .tags import Tag, is_tag, parse_tag
+
+# A word that cannot be a mark, a comment, quoted or padded, and so needs no closer look.
+_PLAIN_WORD = re.compile(r'(?!-D)[^\s"#\ufeff]\S*')
+# Spreadsheets quote these even in tab-separated files.
+_QUOTED_WORD = re.compile(r'"((?:[^",]*(?:""|,))+[^",]*)"')
+_DOCUMENT_ID = re.compile(r"(?:###MEDLINE:|# newdoc id =)\s*([^\t,;]*[^\s,;])")
+
+
+@dataclass(eq=False)
+class Document:
+    """Compared by identity, because ids can repeat or be absent."""
+
+    id: str | None = None
+
+
+@dataclass
+class Sentence:
+    document: Document
+    words: list[str] = field(default_factory=list)
+    tags: list[Tag] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+
+class SentenceReader:
+    def __init__(self, source: Source, layout: Layout, summary: Summary) -> None:
+        self._source = source
+        self._layout = layout
+        self._summary = summary
+        self._sentence = Sentence(Document())
+        self._sentence_id = ""
+        self._line = 1
+
+    def __iter__(self) -> Iterator[Sentence]:
+        layout = self._layout
+        width, word_column, tag_column = layout.width, layout.word, layout.tag
+        has_ids = layout.sentence is not None or layout.document is not None
+        is_plain = _PLAIN_WORD.fullmatch
+        with self._source.open_text() as stream:
+            rows = layout.dialect.reader(stream)
+            try:
+                for row in islice(rows, layout.preamble):
+                    if not is_blank(row) and self._cells(row) != layout.header:
+                        self._note("title rows skipped", row)
+                    self._line = rows.line_num + 1
+                sentence = self._sentence
+                for row in rows:
+                    # Nearly every row passes this test, which keeps large files fast.
+                    if (
+                        len(row) == width
+                        and not has_ids
+                        and ((word := row[word_column]).isalnum() or is_plain(word))
+                        and (cell := row[tag_column])
+                        and (tag := parse_tag(cell))
+                    ):
+                        sentence.words.append(word)
+                        sentence.tags.append(tag)
+                        sentence.lines.append(self._line)
+                    else:
+                        self._read_row(row)
+                        if self._sentence is not sentence and sentence.words:
+                            yield sentence
+                        sentence = self._sentence
+                    self._line = rows.line_num + 1
+            except csv.Error as error:
+                raise self._source.error(
+                    self._line, f"{error}. Look for an unclosed quote or a stray control character."
+                ) from None
+        if sentence.words:
+            yield sentence
+
+    def _read_row(self, row: Row) -> None:
+        layout = self._layout
+        if is_blank(row):
+            if layout.sentence is None:
+                self._begin_sentence()
+            return
+        line = self._join(row).lstrip("\ufeff")
+        cells = self._cells(row)
+        word = cells[layout.word] if layout.word < len(cells) else ""
+        if line.lstrip().startswith(DOCUMENT_MARKS) or word.startswith(DOCUMENT_MARKS):
+            match = _DOCUMENT_ID.search(line)
+            self._begin_sentence(Document(match[1] if match else None))
+        elif cells == layout.header:
+            self._begin_sentence()
+        elif line.startswith("#") and not self._sentence.words and self._is_comment(line, cells):
+            self._note("comment lines skipped", row)
+        else:
+            self._read_token(row, cells)
+
+    def _read_token(self, row: Row, cells: Row) -> None:
+        layout = self._layout
+        if len(cells) <= max(layout.word, layout.tag) or any(map(is_tag, cells[layout.width :])):
+            raise self._error(
+                row,
+                f"expected {layout.width} columns but found {len(cells)}. Put one token and its "
+                "tag on each line, with '-' for a tag that is unknown.",
+            )
+        tag = parse_tag(cells[layout.tag])
+        if tag is None:
+            raise self._error(
+                row,
+                f"{excerpt(cells[layout.tag])} in column {layout.tag + 1} is not a tag. Write O, "
+                "or a label after B-, I-, E-, S-, L- or U-; if the tags are in another column, "
+                "pass columns=(token, tag).",
+            )
+        word = self._clean(cells[layout.word])
+        if "\n" in word and not word.isspace():
+            raise self._error(row, 'a quote is not closed. In CSV, write the token " as """".')
+        self._follow_ids(cells)
+        if not word:
+            self._note("rows without a token dropped", row)
+            return
+        self._sentence.words.append(word)
+        self._sentence.tags.append(tag)
+        self._sentence.lines.append(self._line)
+
+    def _cells(self, row: Row) -> Row:
+        """Divide a row again where blanks, which people use freely, are the separator."""
+        layout = self._layout
+        separator = layout.dialect.separator
+        if separator not in " \t":
+            return row
+        if separator == "\t" and len(row) > layout.tag and not any(row[layout.width :]):
+            return row
+        line = self._join(row)
+        cells = split_on_blanks(line)
+        if len(cells) == layout.width - 1:
+            if line[0] in " \t" and parse_tag(cells[-1]):
+                return [" ", *cells]
+            if line[-1] in " \t" and (len(cells) == 1 or not is_tag(cells[-1])):
+                return [*cells, ""]
+        # In a tab-separated row, the spaces may belong to a token.
+        return cells if separator == " " or len(cells) == layout.width else row
+
+    def _clean(self, word: str) -> str:
+        word = word.lstrip("\ufeff")
+        if self._layout.dialect.separator == "\t" and (match := _QUOTED_WORD.fullmatch(word)):
+            return match[1].replace('""', '"')
+        return word.strip() or word
+
+    def _is_comment(self, line: str, cells: Row) -> bool:
+        layout = self._layout
+        if len(cells) == layout.width and is_tag(cells[layout.tag]):
+            return False
+        return len(cells) != layout.width or " " in line.strip()
+
+    def _follow_ids(self, cells: Row) -> None:
+        """An id may be given on a first row only, so an empty one changes nothing."""
+        document_id, sentence_id = (
+            cells[column].strip() if column is not None and column < len(cells) else ""
+            for column in (self._layout.document, self._layout.sentence)
+        )
+        if document_id and document_id != self._sentence.document.id:
+            self._begin_sentence(Document(document_id))
+        if sentence_id and sentence_id != self._sentence_id:
+            self._sentence_id = sentence_id
+            self._begin_sentence()
+
+    def _begin_sentence(self, document: Document | None = None) -> None:
+        self._sentence = Sentence(document or self._sentence.document)
+
+    def _join(self, row: Row) -> str:
+        return self._layout.dialect.separator.join(row)
+
+    def _note(self, kind: str, row: Row) -> None:
+        self._summary.note(kind, self._source.place(self._line), self._join(row))
+
+    def _error(self, row: Row, message: str) -> CorpusError:
+        return self._source.error(self._line, f"in {excerpt(self._join(row))}, {message}")

@@ -1,0 +1,102 @@
+"""From tags in any of the usual schemes to entities."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...record import Entity, Range
+from ...source import Source
+from ...summary import Change, Summary
+
+DEFAULT_LABEL = "ENTITY"
+
+_TAG = re.compile(r"([BIMELSU])(?:[-_]\s*(\S.*))?", re.IGNORECASE)
+_SYNONYMS = {"M": "I", "L": "E", "U": "S"}
+_CONTINUATIONS = {"BI", "BE", "II", "IE", "--"}
+
+
+class Tag(NamedTuple):
+    prefix: str
+    label: str = ""
+
+
+OUTSIDE = Tag("O")
+UNKNOWN = Tag("-")
+
+
+@lru_cache(maxsize=4096)
+def parse_tag(cell: str) -> Tag | None:
+    """Read a tag of any scheme as BIOES. Return None for what is not a tag."""
+    cell = cell.strip()
+    if cell in ("O", "o"):
+        return OUTSIDE
+    if cell in ("", "-"):
+        return UNKNOWN
+    if match := _TAG.fullmatch(cell):
+        prefix = match[1].upper()
+        return Tag(_SYNONYMS.get(prefix, prefix), match[2] or DEFAULT_LABEL)
+    return None
+
+
+def is_tag(cell: str) -> bool:
+    """Whether a cell holds a tag that says something."""
+    return parse_tag(cell) not in (None, UNKNOWN)
+
+
+class TagDecoder:
+    """Finds the entities of one file's sentences, by the rules of the CoNLL scorer.
+
+    These rules read every scheme alike. The scheme only decides what counts as a repair: an
+    entity that opens with I is normal in IOB1, and one without E is normal in all but BIOES.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._marks_beginnings = False
+        self._marks_ends = False
+        self._unopened = Change()
+        self._unclosed = Change()
+
+    def decode(
+        self, tags: Sequence[Tag], tokens: Sequence[Range], lines: Sequence[int], text: str
+    ) -> tuple[list[Entity], list[Range]]:
+        """Return a sentence's entities, and its ranges without annotation."""
+        entities, unknown = [], []
+        for first, last in _chunks(tags):
+            start, end = tokens[first][0], tokens[last][1]
+            opening = tags[first]
+            if opening is UNKNOWN:
+                unknown.append((start, end))
+                continue
+            entities.append(Entity(start, end, opening.label))
+            if opening.prefix in "IE":
+                self._unopened.add(self._source.place(lines[first]), text[start:end])
+            elif not first or tags[first - 1].label != opening.label:
+                self._marks_beginnings = True
+            if tags[last].prefix in "ES":
+                self._marks_ends = True
+            else:
+                self._unclosed.add(self._source.place(lines[last]), text[start:end])
+        return entities, unknown
+
+    def report(self, summary: Summary) -> None:
+        """Note the entities that broke the scheme, now that the whole file has shown it."""
+        if self._marks_beginnings:
+            summary.merge("entities kept though they lack a B tag", self._unopened)
+        if self._marks_ends:
+            summary.merge("entities kept though they lack an E or L tag", self._unclosed)
+
+
+def _chunks(tags: Sequence[Tag]) -> list[list[int]]:
+    """The first and last index of each entity, and of each run of unknown tags."""
+    chunks: list[list[int]] = []
+    previous = OUTSIDE
+    for index, tag in enumerate(tags):
+        if tag is not OUTSIDE:
+            if tag.label == previous.label and previous.prefix + tag.prefix in _CONTINUATIONS:
+                chunks[-1][1] = index
+            else:
+                chunks.append([index, index])
+        previous = tag
+    return chunks

@@ -1,0 +1,77 @@
+"""What a corpus held, and what had to be changed to read it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .errors import excerpt
+from .record import Record
+
+MAX_EXAMPLES = 3
+
+
+class Occurrence(NamedTuple):
+    place: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {excerpt(self.text)}" if self.text else self.place
+
+
+@dataclass
+class Change:
+    """One kind of repair or omission: how often it was made, and the first few cases."""
+
+    count: int = 0
+    examples: list[Occurrence] = field(default_factory=list)
+
+    def add(self, place: str, text: str = "") -> None:
+        self.count += 1
+        if len(self.examples) < MAX_EXAMPLES:
+            self.examples.append(Occurrence(place, text))
+
+
+@dataclass
+class Summary:
+    """Running totals, complete once the corpus has been read to its end."""
+
+    documents: int = 0
+    sentences: int = 0
+    entities: Counter[str] = field(default_factory=Counter)
+    unknown_ranges: int = 0
+    changes: dict[str, Change] = field(default_factory=dict)
+
+    def count(self, record: Record) -> None:
+        self.documents += 1
+        self.sentences += len(record.sentence_starts or ())
+        self.unknown_ranges += len(record.unknown)
+        for entity in record.entities:
+            self.entities[entity.label] += 1
+
+    def note(self, kind: str, place: str, text: str = "") -> None:
+        """Count one repair or omission."""
+        self.changes.setdefault(kind, Change()).add(place, text)
+
+    def merge(self, kind: str, change: Change) -> None:
+        """Count cases that could only be judged at the end of their file."""
+        if change.count:
+            total = self.changes.setdefault(kind, Change())
+            total.count += change.count
+            total.examples = (total.examples + change.examples)[:MAX_EXAMPLES]
+
+    def describe_changes(self) -> list[str]:
+        return [
+            f"{kind}: {change.count:,} ({'; '.join(map(str, change.examples))})"
+            for kind, change in self.changes.items()
+        ]
+
+    def __str__(self) -> str:
+        lines = [
+            f"documents: {self.documents:,}",
+            f"sentences: {self.sentences:,}",
+            f"entities: {self.entities.total():,}",
+            *(f"  {label}: {count:,}" for label, count in self.entities.most_common()),
+        ]
+        if self.unknown_ranges:
+            lines.append(f"stretches without annotation: {self.unknown_ranges:,}")
+        return "\n".join(lines + self.describe_changes())
