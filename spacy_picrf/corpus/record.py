@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from spacy.attrs import ENT_IOB, ENT_TYPE, IDX, LENGTH, ORTH, SENT_START, SPACY
 from spacy.language import Language
 from spacy.tokens import Doc, Span
+from thinc.types import Ints2d
 
 Range = tuple[int, int]
 # Called with the kind of a repair and the text that it concerns.
@@ -112,7 +113,7 @@ class Record:
             opens_sentence[:] = np.where(opens, 1, -1).astype(np.uint64)
         opens_sentence[:1] = 1
         if len(doc):
-            doc.from_array([ENT_IOB, ENT_TYPE, SENT_START], columns)
+            doc.from_array([ENT_IOB, ENT_TYPE, SENT_START], cast(Ints2d, columns))
         for key, group in self.spans.items():
             doc.spans[key] = [Span(doc, *locate(start, end), label) for start, end, label in group]
         if self.id is not None:

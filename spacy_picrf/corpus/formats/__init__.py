@@ -21,7 +21,7 @@ class Format(NamedTuple):
     name: str
     description: str
     detect: Callable[[Source], bool]
-    read: Callable[[Source, Options, Summary], Iterator[Record] | Iterator[Doc]]
+    read: Callable[[Source, Options, Summary], Iterator[Record | Doc]]
 
 
 # The first format to recognise a file reads it, so the loosest test goes last.

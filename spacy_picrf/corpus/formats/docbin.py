@@ -14,7 +14,7 @@ from ..summary import Summary
 
 def detect(source: Source) -> bool:
     # A damaged file in a folder should fail, not be skipped.
-    if ".spacy" in source.path.suffixes[-1:]:
+    if source.path.suffix == ".spacy":
         return True
     try:
         return b"attrs" in zlib.decompressobj().decompress(source.head, 64)

@@ -14,7 +14,8 @@ from .tags import is_tag, parse_tag
 if TYPE_CHECKING:
     from _csv import Reader
 
-DOCUMENT_MARKS = ("-DOCSTART-", "###MEDLINE:", "# newdoc")
+DOCSTART = "-DOCSTART-"
+DOCUMENT_MARKS = (DOCSTART, "###MEDLINE:", "# newdoc")
 SAMPLE_LINES = 500
 MAX_TITLE_ROWS = 5
 
@@ -80,7 +81,8 @@ def find_layout(lines: Sequence[str], columns: tuple[int, int] | None = None) ->
     rows = samples[dialect]
     content = [row for row in rows if _is_content(row)]
     widths = Counter(len(row) for row in content if any(map(is_tag, row[1:])))
-    width = max(2, *_commonest(widths or Counter(map(len, content))))
+    widths = widths or Counter(map(len, content))
+    width = max(2, max(widths, key=widths.__getitem__, default=0))
     layout = Layout(dialect, width, tag=_find_tag_column(content, width))
     _find_header(layout, rows)
     if columns:
@@ -95,8 +97,11 @@ def find_layout(lines: Sequence[str], columns: tuple[int, int] | None = None) ->
         layout.word = columns[0] - 1
     layout.width = max(layout.width, layout.word + 1, layout.tag + 1)
     layout.unspaced = is_unspaced([_cell(row, layout.word) for row in fitting])
-    tagged = layout.header is not None or any(is_tag(row[layout.tag]) for row in fitting)
-    layout.convincing = tagged and 2 * len(fitting) >= len(body)
+    # A line of prose is a wide row that may well hold one word like "B-cell".
+    enough = max(len(body), layout.width - 1) / 2
+    layout.convincing = len(fitting) >= enough and (
+        layout.header is not None or any(is_tag(row[layout.tag]) for row in fitting)
+    )
     return layout
 
 
@@ -128,10 +133,6 @@ def _is_content(row: Row) -> bool:
 
 def _cell(row: Row, column: int, default: str = "") -> str:
     return row[column].strip() if column < len(row) else default
-
-
-def _commonest(counts: Counter[int]) -> list[int]:
-    return [value for value, _ in counts.most_common(1)] or [0]
 
 
 def _fit(rows: list[Row]) -> tuple[int, int]:
@@ -185,7 +186,8 @@ def _count_title_rows(layout: Layout, rows: list[Row]) -> int:
         tag = _cell(row, layout.tag)
         mistyped_tag = re.match(r"\w[-_]|\d+$", tag) and len(row) == layout.width
         untagged_word = tag in ("", "-") and not any(" " in cell.strip() for cell in row)
-        if is_tag(tag) or mistyped_tag or untagged_word or not _is_content(row):
+        tagged = is_tag(tag) or is_tag(row[-1])
+        if tagged or mistyped_tag or untagged_word or not _is_content(row):
             return index
     return 0
 

@@ -4,16 +4,18 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice
 
 from ...errors import CorpusError, excerpt
 from ...source import Source
 from ...summary import Summary
-from .layout import DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
+from .layout import DOCSTART, DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
 from .tags import Tag, is_tag, parse_tag
 
-# A word that cannot be a mark, a comment, quoted or padded, and so needs no closer look.
-_PLAIN_WORD = re.compile(r'(?!-D)[^\s"#\ufeff]\S*')
+BLOCK_ROWS = 1000
+
+# Words that may be padded, quoted, a comment or a mark need a closer look.
+_SUSPECT = re.compile(r'[\s"#\ufeff]')
 # Spreadsheets quote these even in tab-separated files.
 _QUOTED_WORD = re.compile(r'"((?:[^",]*(?:""|,))+[^",]*)"')
 _DOCUMENT_ID = re.compile(r"(?:###MEDLINE:|# newdoc id =)\s*([^\t,;]*[^\s,;])")
@@ -44,42 +46,56 @@ class SentenceReader:
         self._line = 1
 
     def __iter__(self) -> Iterator[Sentence]:
-        layout = self._layout
-        width, word_column, tag_column = layout.width, layout.word, layout.tag
-        has_ids = layout.sentence is not None or layout.document is not None
-        is_plain = _PLAIN_WORD.fullmatch
         with self._source.open_text() as stream:
-            rows = layout.dialect.reader(stream)
+            rows = self._layout.dialect.reader(stream)
             try:
-                for row in islice(rows, layout.preamble):
-                    if not is_blank(row) and self._cells(row) != layout.header:
+                for row in islice(rows, self._layout.preamble):
+                    if not is_blank(row) and self._cells(row) != self._layout.header:
                         self._note("title rows skipped", row)
                     self._line = rows.line_num + 1
-                sentence = self._sentence
-                for row in rows:
-                    # Nearly every row passes this test, which keeps large files fast.
-                    if (
-                        len(row) == width
-                        and not has_ids
-                        and ((word := row[word_column]).isalnum() or is_plain(word))
-                        and (cell := row[tag_column])
-                        and (tag := parse_tag(cell))
-                    ):
-                        sentence.words.append(word)
-                        sentence.tags.append(tag)
-                        sentence.lines.append(self._line)
-                    else:
-                        self._read_row(row)
-                        if self._sentence is not sentence and sentence.words:
-                            yield sentence
-                        sentence = self._sentence
-                    self._line = rows.line_num + 1
+                for _, run in groupby(rows, bool):
+                    while block := list(islice(run, BLOCK_ROWS)):
+                        if not self._read_plain_block(block):
+                            yield from self._read_rows(block)
             except csv.Error as error:
                 raise self._source.error(
-                    self._line, f"{error}. Look for an unclosed quote or a stray control character."
+                    rows.line_num,
+                    f"{error}. Look for a control character here, or an unclosed quote above.",
                 ) from None
-        if sentence.words:
-            yield sentence
+        if self._sentence.words:
+            yield self._sentence
+
+    def _read_plain_block(self, block: list[Row]) -> bool:
+        """Take rows column by column if all are ordinary, which is several times faster."""
+        layout = self._layout
+        has_ids = layout.sentence is not None or layout.document is not None
+        if has_ids or set(map(len, block)) != {layout.width}:
+            return False
+        columns = list(zip(*block, strict=True))
+        words, cells = columns[layout.word], columns[layout.tag]
+        tags = list(filter(None, map(parse_tag, filter(None, cells))))
+        letters = "".join(words)
+        if len(tags) < len(block) or not all(words) or DOCSTART in letters:
+            return False
+        if _SUSPECT.search(letters) or self._line_breaks(block):
+            return False
+        self._sentence.words += words
+        self._sentence.tags += tags
+        self._sentence.lines += range(self._line, self._line + len(block))
+        self._line += len(block)
+        return True
+
+    def _read_rows(self, block: list[Row]) -> Iterator[Sentence]:
+        for row in block:
+            sentence = self._sentence
+            self._read_row(row)
+            self._line += 1 + self._line_breaks([row])
+            if self._sentence is not sentence and sentence.words:
+                yield sentence
+
+    def _line_breaks(self, block: list[Row]) -> int:
+        """The number of line breaks inside quoted cells."""
+        return "".join(map("".join, block)).count("\n") if self._layout.dialect.quoted else 0
 
     def _read_row(self, row: Row) -> None:
         layout = self._layout

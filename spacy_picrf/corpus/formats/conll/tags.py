@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...record import Entity, Range
 from ...source import Source
-from ...summary import Change, Summary
+from ...summary import MAX_EXAMPLES, Change, Summary
 
 DEFAULT_LABEL = "ENTITY"
 
@@ -71,13 +71,13 @@ class TagDecoder:
                 continue
             entities.append(Entity(start, end, opening.label))
             if opening.prefix in "IE":
-                self._unopened.add(self._source.place(lines[first]), text[start:end])
+                self._suspect(self._unopened, lines[first], text[start:end])
             elif not first or tags[first - 1].label != opening.label:
                 self._marks_beginnings = True
             if tags[last].prefix in "ES":
                 self._marks_ends = True
             else:
-                self._unclosed.add(self._source.place(lines[last]), text[start:end])
+                self._suspect(self._unclosed, lines[last], text[start:end])
         return entities, unknown
 
     def report(self, summary: Summary) -> None:
@@ -86,6 +86,13 @@ class TagDecoder:
             summary.merge("entities kept though they lack a B tag", self._unopened)
         if self._marks_ends:
             summary.merge("entities kept though they lack an E or L tag", self._unclosed)
+
+    def _suspect(self, change: Change, line: int, mention: str) -> None:
+        # Every entity of an IOB file comes here, so only the examples get a place.
+        if change.count < MAX_EXAMPLES:
+            change.add(self._source.place(line), mention)
+        else:
+            change.count += 1
 
 
 def _chunks(tags: Sequence[Tag]) -> list[list[int]]:
