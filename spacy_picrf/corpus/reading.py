@@ -91,8 +91,11 @@ class Reading(Iterator[Doc]):
 
     def _read_items(self) -> Iterator[tuple[Record | Doc, str]]:
         for source, format in self._folder() if self.path.is_dir() else [self._file()]:
+            number = 0
             for number, item in enumerate(format.read(source, self._options, self.summary), 1):
                 yield item, f"{source.path}, document {number}"
+            if not number:
+                self.summary.note("files without a document", str(source.path))
         if self.summary.changes:
             changes = "\n  ".join(self.summary.describe_changes())
             message = f"Parts of {self.path} were changed or left out:\n  {changes}"

@@ -70,6 +70,8 @@ class Source:
         for mark, encoding in _BYTE_ORDER_MARKS.items():
             if self.head.startswith(mark):
                 return encoding
+        if self.declared_encoding == "utf-32":  # This codec insists on a mark.
+            return "utf-32-le"
         if self.declared_encoding not in (None, "utf-16"):
             return self.declared_encoding
         # Text has no zero bytes, except as the high halves of ASCII characters in UTF-16.

@@ -72,6 +72,7 @@ LAYOUTS = {
     "comma quoted": PLAIN.replace(",", '","'),
     "semicolons": table("{};{}").replace("\n\n", "\n;\n"),
     "csv": CSV,
+    "empty sentence column": "sentence;word;tag\n" + table(";{};{}"),
     "csv with blank rows": CSV.replace("\n,mild", "\n,,,\n\n,mild"),
     "csv without header": '7,Sjögren,B-dis\n7,syndrome,I-dis\n7,",",O\n7,mild,O\n'
     "8,Gave,O\n8,aspirin,B-drug\n",
@@ -212,6 +213,7 @@ def test_omissions_are_reported_once(load, content, warning):
         (table("{} {}") + "vitamin B O\n", "line 8: .*expected 2 columns but found 3"),
         (CSV + ',",Q,O\n,a,N,O\n,",Q,O\n', "line 8: .*quote is not closed"),
         (CSV + ',"\n",SP,O\n,a,N,P\n', "line 10: .*'P' in column 4"),
+        (table("{} {}") + "aspirin B drug\n", "line 8: .*expected 2 columns but found 3"),
         ("a\t0\nb\t1\n", "line 1: .*'0' in column 2 is not a tag"),
         (PLAIN.encode() + "é\tO\n".encode("cp1252"), "line 8: .*not valid utf-8.*encoding="),
     ],
@@ -219,6 +221,16 @@ def test_omissions_are_reported_once(load, content, warning):
 def test_errors_give_the_place_and_the_remedy(load, content, message):
     with pytest.raises(CorpusError, match=r"corpus\.txt, " + message):
         load(content, format="conll")
+
+
+def test_a_header_alone_is_reported(load):
+    with pytest.warns(CorpusWarning, match="files without a document: 1"):
+        assert load("word,tag\n", format="conll") == []
+
+
+def test_a_first_token_may_be_named_like_a_column(load):
+    (record,) = load("token\t-\nring\tO\n")
+    assert (record.text, record.unknown) == ("token ring", [(0, 5)])
 
 
 def test_code_pages(load):

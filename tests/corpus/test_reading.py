@@ -107,10 +107,11 @@ def test_wrong_arguments_fail_at_the_call(conll, options, message):
     [
         ("a.txt", b"", "is empty"),
         ("a.txt", b"Prose on B-cell lines.\n", "none of the known formats"),
+        ("a.txt", b"The text has a label\nand more\n", "none of the known formats"),
         ("a.spacy", b"Just some prose.\n", "not a valid .spacy file"),
         ("a.gz", gzip.compress(CONLL.encode())[:-9], "gzip data is damaged"),
     ],
-    ids=["empty", "prose", "not a DocBin", "cut short"],
+    ids=["empty", "prose", "prose like a header", "not a DocBin", "cut short"],
 )
 def test_unreadable_files(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)

@@ -80,7 +80,7 @@ def find_layout(lines: Sequence[str], columns: tuple[int, int] | None = None) ->
     dialect = max(samples, key=lambda dialect: _fit(samples[dialect]))
     rows = samples[dialect]
     content = [row for row in rows if _is_content(row)]
-    widths = Counter(len(row) for row in content if any(map(is_tag, row[1:])))
+    widths = Counter(len(row) for row in content if len(row) > 1 and any(map(is_tag, row)))
     widths = widths or Counter(map(len, content))
     width = max(2, max(widths, key=widths.__getitem__, default=0))
     layout = Layout(dialect, width, tag=_find_tag_column(content, width))
@@ -99,9 +99,8 @@ def find_layout(lines: Sequence[str], columns: tuple[int, int] | None = None) ->
     layout.unspaced = is_unspaced([_cell(row, layout.word) for row in fitting])
     # A line of prose is a wide row that may well hold one word like "B-cell".
     enough = max(len(body), layout.width - 1) / 2
-    layout.convincing = len(fitting) >= enough and (
-        layout.header is not None or any(is_tag(row[layout.tag]) for row in fitting)
-    )
+    tagged = any(is_tag(row[layout.tag]) for row in fitting)
+    layout.convincing = len(fitting) >= enough and (tagged or layout.header is not None)
     return layout
 
 
@@ -160,7 +159,7 @@ def _find_header(layout: Layout, rows: list[Row]) -> None:
             return
         words = _named(row, _WORD_NAMES) or _named(row, _TEXT_NAME)
         tags = _named(row, _TAG_NAMES)
-        if words and (tags or _cell(row, layout.tag)) and len(row) >= layout.width:
+        if words and (tags or not parse_tag(_cell(row, layout.tag))) and len(row) >= layout.width:
             if tags and layout.tag not in tags:
                 below = rows[index + 1 :]
                 holding = [tag for tag in tags if any(is_tag(_cell(row, tag)) for row in below)]

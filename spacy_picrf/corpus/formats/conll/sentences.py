@@ -10,7 +10,7 @@ from ...errors import CorpusError, excerpt
 from ...source import Source
 from ...summary import Summary
 from .layout import DOCSTART, DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
-from .tags import Tag, is_tag, parse_tag
+from .tags import DEFAULT_LABEL, Tag, is_tag, parse_tag
 
 BLOCK_ROWS = 1000
 
@@ -53,9 +53,9 @@ class SentenceReader:
                     if not is_blank(row) and self._cells(row) != self._layout.header:
                         self._note("title rows skipped", row)
                     self._line = rows.line_num + 1
-                for _, run in groupby(rows, bool):
+                for filled, run in groupby(rows, bool):
                     while block := list(islice(run, BLOCK_ROWS)):
-                        if not self._read_plain_block(block):
+                        if not (filled and self._read_plain_block(block)):
                             yield from self._read_rows(block)
             except csv.Error as error:
                 raise self._source.error(
@@ -100,7 +100,7 @@ class SentenceReader:
     def _read_row(self, row: Row) -> None:
         layout = self._layout
         if is_blank(row):
-            if layout.sentence is None:
+            if not self._sentence_id:  # Where sentences have ids, those alone divide them.
                 self._begin_sentence()
             return
         line = self._join(row).lstrip("\ufeff")
@@ -118,7 +118,7 @@ class SentenceReader:
 
     def _read_token(self, row: Row, cells: Row) -> None:
         layout = self._layout
-        if len(cells) <= max(layout.word, layout.tag) or any(map(is_tag, cells[layout.width :])):
+        if len(cells) <= max(layout.word, layout.tag) or self._overflows(cells):
             raise self._error(
                 row,
                 f"expected {layout.width} columns but found {len(cells)}. Put one token and its "
@@ -142,6 +142,13 @@ class SentenceReader:
         self._sentence.words.append(word)
         self._sentence.tags.append(tag)
         self._sentence.lines.append(self._line)
+
+    def _overflows(self, cells: Row) -> bool:
+        """Extra cells are harmless, unless they may be the real tag, or the label of a bare B."""
+        extra = cells[self._layout.width :]
+        tag = parse_tag(cells[self._layout.tag])
+        is_bare = tag is not None and tag.label == DEFAULT_LABEL
+        return any(map(is_tag, extra)) or (is_bare and not is_blank(extra))
 
     def _cells(self, row: Row) -> Row:
         """Divide a row again where blanks, which people use freely, are the separator."""
