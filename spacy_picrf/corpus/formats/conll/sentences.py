@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
@@ -12,10 +12,8 @@ from ...summary import Summary
 from .layout import DOCSTART, DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
 from .tags import DEFAULT_LABEL, Tag, is_tag, parse_tag
 
-BLOCK_ROWS = 1000
+BLOCK_LINES = 1000
 
-# Words that may be padded, quoted, a comment or a mark need a closer look.
-_SUSPECT = re.compile(r'[\s"#\ufeff]')
 # Spreadsheets quote these even in tab-separated files.
 _QUOTED_WORD = re.compile(r'"((?:[^",]*(?:""|,))+[^",]*)"')
 _DOCUMENT_ID = re.compile(r"(?:###MEDLINE:|# newdoc id =)\s*([^\t,;]*[^\s,;])")
@@ -43,59 +41,62 @@ class SentenceReader:
         self._summary = summary
         self._sentence = Sentence(Document())
         self._sentence_id = ""
-        self._line = 1
+        self._line = 0
+        self._lines_read = 0
+        self._plain_lines = _plain_lines_pattern(layout)
 
     def __iter__(self) -> Iterator[Sentence]:
+        layout = self._layout
         with self._source.open_text() as stream:
-            rows = self._layout.dialect.reader(stream)
-            try:
-                for row in islice(rows, self._layout.preamble):
-                    if not is_blank(row) and self._cells(row) != self._layout.header:
-                        self._note("title rows skipped", row)
-                    self._line = rows.line_num + 1
-                for filled, run in groupby(rows, bool):
-                    while block := list(islice(run, BLOCK_ROWS)):
-                        if not (filled and self._read_plain_block(block)):
-                            yield from self._read_rows(block)
-            except csv.Error as error:
-                raise self._source.error(
-                    rows.line_num,
-                    f"{error}. Look for a control character here, or an unclosed quote above.",
-                ) from None
+            for row in islice(self._rows(stream), layout.preamble):
+                if not is_blank(row) and self._cells(row) != layout.header:
+                    self._note("title rows skipped", row)
+            if layout.dialect.quoted or layout.sentence is not None or layout.document is not None:
+                yield from self._read_lines(stream)
+            else:
+                for _, run in groupby(stream, str.isspace):
+                    while block := list(islice(run, BLOCK_LINES)):
+                        if not self._read_plain_lines(block):
+                            yield from self._read_lines(block)
         if self._sentence.words:
             yield self._sentence
 
-    def _read_plain_block(self, block: list[Row]) -> bool:
-        """Take rows column by column if all are ordinary, which is several times faster."""
+    def _read_plain_lines(self, lines: list[str]) -> bool:
+        """Take lines all at once if all are ordinary, which is several times faster."""
         layout = self._layout
-        has_ids = layout.sentence is not None or layout.document is not None
-        if has_ids or set(map(len, block)) != {layout.width}:
+        text = "".join(lines)
+        if not self._plain_lines.fullmatch(text) or DOCSTART in text:
             return False
-        columns = list(zip(*block, strict=True))
-        words, cells = columns[layout.word], columns[layout.tag]
-        tags = list(filter(None, map(parse_tag, filter(None, cells))))
-        letters = "".join(words)
-        if len(tags) < len(block) or not all(words) or DOCSTART in letters:
+        cells = text.replace(layout.dialect.separator, "\n").split()
+        tags = list(filter(None, map(parse_tag, cells[layout.tag :: layout.width])))
+        if len(tags) < len(lines):
             return False
-        if _SUSPECT.search(letters) or self._line_breaks(block):
-            return False
-        self._sentence.words += words
+        first = self._lines_read + 1
+        self._lines_read += len(lines)
+        self._sentence.words += cells[layout.word :: layout.width]
         self._sentence.tags += tags
-        self._sentence.lines += range(self._line, self._line + len(block))
-        self._line += len(block)
+        self._sentence.lines += range(first, first + len(lines))
         return True
 
-    def _read_rows(self, block: list[Row]) -> Iterator[Sentence]:
-        for row in block:
+    def _read_lines(self, lines: Iterable[str]) -> Iterator[Sentence]:
+        for row in self._rows(lines):
             sentence = self._sentence
             self._read_row(row)
-            self._line += 1 + self._line_breaks([row])
             if self._sentence is not sentence and sentence.words:
                 yield sentence
 
-    def _line_breaks(self, block: list[Row]) -> int:
-        """The number of line breaks inside quoted cells."""
-        return "".join(map("".join, block)).count("\n") if self._layout.dialect.quoted else 0
+    def _rows(self, lines: Iterable[str]) -> Iterator[Row]:
+        """Yield rows, keeping track of the line where each begins: a quoted cell can span lines."""
+        offset = self._lines_read
+        rows = self._layout.dialect.reader(lines)
+        try:
+            for row in rows:
+                self._line, self._lines_read = self._lines_read + 1, offset + rows.line_num
+                yield row
+        except csv.Error as error:
+            raise self._source.error(
+                self._lines_read + 1, f"{error}. Look for an unclosed quote or a control character."
+            ) from None
 
     def _read_row(self, row: Row) -> None:
         layout = self._layout
@@ -203,3 +204,10 @@ class SentenceReader:
 
     def _error(self, row: Row, message: str) -> CorpusError:
         return self._source.error(self._line, f"in {excerpt(self._join(row))}, {message}")
+
+
+def _plain_lines_pattern(layout: Layout) -> re.Pattern[str]:
+    """Full rows with no cell that is empty or padded, or might be quoted, a comment or a mark."""
+    separator = re.escape(layout.dialect.separator)
+    cell = rf'[^\s"#\ufeff{separator}]+'
+    return re.compile(rf"(?:{separator.join([cell] * layout.width)}\n)+")
