@@ -1,0 +1,249 @@
+"""spaCy's component contract, written once for every tagger."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.vocab import Vocab
+
+from .. import storage
+from ..corpus import Record
+from ..crf.learner import Run
+from ..crf.tags import Spans
+from ..features.hashing import seed_of
+from ..features.tokens import Tokens
+from ..features.words import WordTypes
+from ..files import replacing
+from ..progress import Progress
+from ..taggers.base import Preset, Tagger
+from ..taggers.gold import align, record_of
+from .annotations import entities_on, write_entities
+from .options import Options
+
+_MODEL_FILE = "model.msgpack"
+_BATCH_TOKENS = 12_000  # enough to hide Python's overhead, few enough to stay in cache
+_WORD_CACHE_BYTES = 64 << 20
+
+
+class CRFRecognizer(Pipe):
+    # spaCy's training loop leaves the optimizer out for a component whose `model` is None.
+    model = None
+
+    def __init__(
+        self, vocab: Vocab, name: str, new_tagger: Callable[[], Tagger], options: Options
+    ) -> None:
+        self.vocab = vocab
+        self.name = name
+        self.options = options
+        self.scorer = options.scorer
+        self._new_tagger = new_tagger
+        self._lock = threading.Lock()
+        self._reset(new_tagger())
+
+    @property
+    def is_trainable(self) -> bool:
+        return True
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(sorted(self.tagger.labels))
+
+    @property
+    def label_data(self) -> list[str]:
+        return list(self.labels)
+
+    def add_label(self, label: str) -> int:
+        """Returns 1 if the label is new, and otherwise 0."""
+        if not isinstance(label, str) or not label:
+            raise ValueError(f"A label must be a non-empty string, not {label!r}.")
+        return self._add_labels([label])
+
+    def __call__(self, doc: Doc) -> Doc:
+        self._annotate([doc])
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
+        handle_error = self.get_error_handler()
+        for docs in _batches(stream, batch_size):
+            try:
+                self._annotate(docs)
+            except Exception as error:
+                handle_error(self.name, self, docs, error)
+            else:
+                yield from docs
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: list[str] | None = None,
+    ) -> None:
+        """Start afresh and collect the labels. This trains nothing; `update` can add labels."""
+        validate_get_examples(get_examples, "CRFRecognizer.initialize")
+        self._reset(self._new_tagger())
+        for label in labels or ():
+            self.add_label(label)
+        found: set[str] = set()
+        annotated = False
+        for example in get_examples():
+            reference = example.reference
+            found.update(entity.label_ for entity in reference.ents)
+            annotated = annotated or reference.has_annotation("ENT_IOB")
+            self._corpus_size += len(reference) > 0
+        self._add_labels(found)
+        if annotated and not self.labels:
+            raise self._no_entities()
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: object = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """One pass over the examples. The trainer has its own dropout and step sizes."""
+        examples = list(examples)
+        validate_examples(examples, "CRFRecognizer.update")
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        docs, records = [each.predicted for each in examples], [*map(record_of, examples)]
+        whole = self.tagger.needs_whole_corpus
+        if examples and (not whole or self._is_first_whole_corpus(records)):
+            losses[self.name] += self._learn(docs, records, whole, verbose=whole)
+        return losses
+
+    def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
+        """Train to completion on Docs and their annotation. Returns the loss."""
+        if not any(record.entities for record in records):
+            raise self._no_entities()
+        loss = self._learn(docs, records, True, verbose)
+        self.tagger.finish()
+        self._reset(self.tagger)
+        return loss
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return storage.dumps(self.tagger.factory, self.tagger.to_data())
+
+    def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
+        return self._load(content, f"The data for {self.name!r}")
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        with replacing(Path(path) / _MODEL_FILE) as draft:
+            draft.write_bytes(self.to_bytes())
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
+        file = Path(path) / _MODEL_FILE
+        if not file.is_file():
+            raise ValueError(f"{file} is missing. Restore it, or train the pipeline again.")
+        return self._load(file.read_bytes(), str(file))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = self.to_bytes(), self.get_error_handler()
+        return type(self), (self.vocab, self.name, self._new_tagger, self.options), state
+
+    def __setstate__(self, state: tuple[bytes, Callable[..., Any]]) -> None:
+        self.from_bytes(state[0])
+        self.set_error_handler(state[1])
+
+    def _load(self, content: bytes, source: str) -> "CRFRecognizer":
+        tagger = self._new_tagger()
+        storage.loads(content, tagger.factory, source, tagger.load)
+        self._reset(tagger)
+        return self
+
+    def _reset(self, tagger: Tagger) -> None:
+        self.tagger = tagger
+        self._word_types = WordTypes()
+        self._texts_seen: set[int] = set()
+        self._corpus_size = 0
+        for label in tagger.labels:
+            self.vocab.strings.add(label, allow_transient=False)
+
+    def _add_labels(self, labels: Iterable[str]) -> int:
+        new = sorted(set(labels).difference(self.tagger.labels))
+        if new:
+            self.tagger.set_labels([*self.tagger.labels, *new])
+            for label in new:
+                self.vocab.strings.add(label, allow_transient=False)
+        return len(new)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        if not self.tagger.is_trained:
+            raise ValueError(
+                f"The component {self.name!r} is not trained. Call spacy_picrf.fit(nlp, docs) or "
+                "run `spacy train`, on data that has entities, or load a trained pipeline."
+            )
+        labels, overwrite = self.tagger.labels, self.options.overwrite
+        with self._lock:  # the word cache is shared
+            tokens = Tokens(docs, self._word_types)
+            kept, preset = (None, Spans.of([])) if overwrite else entities_on(tokens, labels)
+            tokens.keep_whole(preset)
+            spans = self.tagger.predict(tokens, Preset(preset))
+            if self._word_types.n_bytes > _WORD_CACHE_BYTES:
+                self._word_types = WordTypes()
+        write_entities(tokens, spans, labels, kept, overwrite)
+
+    def _learn(
+        self, docs: Sequence[Doc], records: Sequence[Record], to_completion: bool, verbose: bool
+    ) -> float:
+        self._add_labels(entity.label for record in records for entity in record.entities)
+        if not self.labels:
+            return 0.0
+        keys = [seed_of(record.text) for record in records]
+        is_new = np.array([key not in self._texts_seen for key in keys])
+        tokens = Tokens(docs)
+        gold = align(tokens, records, self.tagger.labels, np.array(keys, np.uint64), is_new)
+        n_entities = len(gold.spans.starts) + gold.n_unreachable
+        if gold.n_unreachable and is_new.any():
+            warnings.warn(
+                f"{gold.n_unreachable:,} of {n_entities:,} training entities begin or end inside a "
+                f"token. {self.name!r} cannot predict such spans, and treats their tokens as "
+                "unknown. The tokenizer spacy_picrf.Tokenizer.v1 splits more finely.",
+                stacklevel=2,
+            )
+        n_threads = self.options.n_threads or min(os.cpu_count() or 1, 8)
+        run = Run(to_completion, n_threads, Progress(self.name) if verbose else None)
+        run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
+        self._word_types = WordTypes()
+        loss = self.tagger.learn(tokens, gold, run)
+        self._texts_seen.update(keys)
+        return loss
+
+    def _is_first_whole_corpus(self, records: Sequence[Record]) -> bool:
+        """A batch trainer converges in its first step. Later steps must bring the same corpus."""
+        texts = {seed_of(record.text) for record in records}
+        if len(records) < self._corpus_size or (self._texts_seen and texts != self._texts_seen):
+            raise ValueError(
+                f"The trainer of {self.name!r} needs the whole corpus in each step, but got a "
+                f'minibatch of {len(records):,}. Set @batchers = "spacy_picrf.WholeCorpus.v1" under '
+                "[training.batcher], with accumulate_gradient = 1, or use spacy_picrf.fit."
+            )
+        return not self._texts_seen
+
+    def _no_entities(self) -> ValueError:
+        return ValueError(
+            f"The training data has no entity, so {self.name!r} has nothing to learn. Check that "
+            "the gold Docs have `ents`, or that the file's tags are read as you meant."
+        )
+
+
+def _batches(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:
+    batch, n_tokens = [], 0
+    for doc in docs:
+        batch.append(doc)
+        n_tokens += len(doc)
+        if len(batch) >= most_docs or n_tokens >= _BATCH_TOKENS:
+            yield batch
+            batch, n_tokens = [], 0
+    if batch:
+        yield batch

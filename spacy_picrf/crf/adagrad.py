@@ -1,0 +1,93 @@
+"""The default trainer: AdaGrad on the softmax-margin loss."""
+
+from typing import NamedTuple
+
+from ..trainers import AdaGrad
+from .arrays import Array
+from .jit import kernel, subroutine
+from .lattice import Lattice, set_transitions
+from .likelihood import clear, sequence_loss
+from .observations import Dataset
+from .online import OnlineLearner, Step, score_with_dropout
+from .simd import LANES, absolute, largest, load, multiply_add, prefetch, splat, sqrt, store
+from .states import Graph
+from .weights import Weights
+
+# After an epoch or two most positions are certain, and skipping them saves most of the writes.
+_SMALLEST_GRADIENT = 0.005
+
+
+class Settings(NamedTuple):
+    learn_rate: float
+    damping: float
+    dropout: float
+    margin: float
+
+
+@subroutine
+def descend(
+    weights: Array, squares: Array, lag: Array, at: int, slope: Array, by: Settings, share: float
+) -> None:
+    """One vector: weight -= rate * gradient / sqrt(damping + the sum of squared gradients)"""
+    summed = multiply_add(slope, slope, load(squares, at))
+    store(squares, at, summed)
+    change = splat(-by.learn_rate) * slope / sqrt(summed + splat(by.damping))
+    store(weights, at, load(weights, at) + change)
+    store(lag, at, multiply_add(splat(share), change, load(lag, at)))
+
+
+@subroutine
+def apply_step(
+    weights: Weights, squares: Weights, lag: Weights, step: Step, n: int, by: Settings, share: float
+) -> None:
+    width = weights.features.shape[1]
+    for t in range(n):
+        features = step.active[step.starts[t] : step.starts[t + 1]]
+        for block in range(0, width, LANES):
+            slope = load(step.score_gradient, t * width + block)
+            if largest(absolute(slope)) < _SMALLEST_GRADIENT:
+                continue
+            for k in range(len(features)):
+                prefetch(squares.features, features[k] * width + block)
+                prefetch(lag.features, features[k] * width + block)
+            for k in range(len(features)):
+                at = features[k] * width + block
+                descend(weights.features, squares.features, lag.features, at, slope, by, share)
+    for at in range(0, len(weights.transitions), LANES):
+        slope = load(step.transition_gradient, at)
+        descend(weights.transitions, squares.transitions, lag.transitions, at, slope, by, share)
+    clear(step.transition_gradient)
+
+
+@kernel
+def _epoch(
+    graph: Graph,
+    lattice: Lattice,
+    step: Step,
+    data: Dataset,
+    shares: Array,
+    weights: Weights,
+    squares: Weights,
+    lag: Weights,
+    by: Settings,
+) -> float:
+    loss = 0.0
+    for i in range(len(data.starts)):
+        start, end = data.starts[i], data.ends[i]
+        score_with_dropout(data.observations, start, end, weights.features, by.dropout, step)
+        set_transitions(graph, lattice, weights.transitions)
+        masks, gradient = data.masks[start:end], step.score_gradient[: end - start]
+        loss += sequence_loss(
+            graph, lattice, step.scores, masks, by.margin, gradient, step.transition_gradient
+        )
+        apply_step(weights, squares, lag, step, end - start, by, shares[i])
+    return loss
+
+
+class AdaGradLearner(OnlineLearner):
+    settings: AdaGrad
+
+    def run_epoch(self, data: Dataset, shares: Array, lattice: Lattice, step: Step) -> float:
+        by = Settings(*(float(getattr(self.settings, name)) for name in Settings._fields))
+        graph = self.space.graph
+        return _epoch(graph, lattice, step, data, shares, self.weights, self.scratch, self.lag, by)

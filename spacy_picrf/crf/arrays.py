@@ -1,0 +1,55 @@
+"""Array helpers: aligned rows, growth, and rows of varying length."""
+
+import numpy as np
+
+from .jit import kernel
+
+Array = np.ndarray
+_CACHE_LINE = 64
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """float32 zeros that start on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    buffer = np.zeros(size + _CACHE_LINE // 4, np.float32)
+    skip = -buffer.ctypes.data % _CACHE_LINE // 4
+    return buffer[skip : skip + size].reshape(shape)
+
+
+def with_room(array: Array, n_rows: int) -> Array:
+    """`array`, or a zero-extended copy with at least `n_rows`. Repeated growth is linear."""
+    if n_rows <= len(array):
+        return array
+    shape = (max(n_rows, len(array) * 3 // 2), *array.shape[1:])
+    grown = aligned_zeros(*shape) if array.dtype == np.float32 else np.zeros(shape, array.dtype)
+    grown[: len(array)] = array
+    return grown
+
+
+def starts_of(lengths: Array | list[int]) -> Array:
+    """Where rows of these lengths start when laid end to end, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Every index in the ranges [start, end), and the number of the range that it is in."""
+    lengths = ends - starts
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    return np.arange(len(owners)) + (starts - starts_of(lengths)[:-1])[owners], owners
+
+
+def group_by(groups: Array, members: Array, n_groups: int) -> tuple[Array, Array]:
+    """Sort `members` by group, stably and in linear time. Returns group starts and members."""
+    starts = starts_of(np.bincount(groups, minlength=n_groups))
+    grouped = np.empty(len(members), np.uint32)
+    _distribute(groups.astype(np.uint32), members.astype(np.uint32), starts.copy(), grouped)
+    return starts, grouped
+
+
+@kernel
+def _distribute(groups: Array, members: Array, cursors: Array, grouped: Array) -> None:
+    for i in range(len(groups)):
+        grouped[cursors[groups[i]]] = members[i]
+        cursors[groups[i]] += 1

@@ -1,0 +1,161 @@
+"""A CRF over features that are known by 64-bit keys: it grows, learns and is stored."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..storage import check, pack_array, strings_in, unpack_array
+from ..trainers import Trainer
+from .arrays import Array, with_room
+from .index import KeyIndex
+from .learner import Learner, Run
+from .observations import Dataset, Observations
+from .states import StateSpace
+from .tags import TagSet
+from .weights import Weights
+
+_LARGEST = float(np.finfo(np.float16).max)
+
+
+class Snapshot(NamedTuple):
+    """What tagging uses. It is pruned and rounded as in the file, so saving changes nothing."""
+
+    index: KeyIndex
+    weights: Weights
+
+    def scores(self, keys: Observations) -> Array:
+        return self.weights.scores(numbered(keys, self.index))
+
+
+def numbered(keys: Observations, index: KeyIndex) -> Observations:
+    return keys._replace(
+        features=index.find(keys.features), bag_features=index.find(keys.bag_features)
+    )
+
+
+class Model:
+    def __init__(self, structure: str, scheme: str, trainer: Trainer) -> None:
+        self.space = StateSpace(TagSet((), scheme), structure)
+        self.trainer = trainer
+        self._snapshot: Snapshot | None = None
+        self._stop_learning()
+
+    @property
+    def tags(self) -> TagSet:
+        return self.space.tags
+
+    @property
+    def is_trained(self) -> bool:
+        return self._snapshot is not None or self._learner is not None
+
+    @property
+    def snapshot(self) -> Snapshot:
+        if self._snapshot is None:
+            self._snapshot = self._take_snapshot()
+        return self._snapshot
+
+    @property
+    def learner(self) -> Learner:
+        if self._learner is None:
+            weights = Weights.zeros(self.space)
+            if self._snapshot is not None:
+                self.index = KeyIndex(self._snapshot.index.keys)
+                weights = self._snapshot.weights.moved(self.space, self.space)
+            self._learner = self.trainer.learner(self.space, weights)
+        return self._learner
+
+    def set_labels(self, labels: Sequence[str]) -> None:
+        """`labels` starts with the present ones."""
+        if tuple(labels) == self.tags.labels:
+            return
+        space = StateSpace(TagSet(labels, self.tags.scheme), self.space.structure)
+        if self.is_trained:
+            self.learner.move_to(space)
+        self.space, self._snapshot = space, None
+
+    def admit(self, keys: Observations, counted: Array | slice = slice(None)) -> Observations:
+        """Give rows to new features. Those at the `counted` positions count for `min_count`."""
+        self.learner  # noqa: B018 (takes over the index of a stored model)
+        if self.trainer.min_count == 1:
+            return keys._replace(
+                features=self.index.add(keys.features),
+                bag_features=self.index.add(keys.bag_features),
+            )
+        own, shared = self._candidates.add(keys.features), self._candidates.add(keys.bag_features)
+        n = len(self._candidates)
+        bag_uses = np.bincount(keys.bags[counted].ravel(), minlength=len(keys.bag_starts) - 1)
+        self._counts = with_room(self._counts, n)
+        self._counts[:n] += np.bincount(own[counted].ravel(), minlength=n)
+        self._counts[:n] += np.bincount(shared, bag_uses.repeat(np.diff(keys.bag_starts)), n)
+        self.index.add(self._candidates.keys[self._counts[:n] >= self.trainer.min_count])
+        return numbered(keys, self.index)
+
+    def learn(self, data: Dataset, run: Run) -> float:
+        learner, self._snapshot = self.learner, None
+        return learner.learn(data, len(self.index), run)
+
+    def finish(self) -> None:
+        """Free the memory that only training needs."""
+        if self._learner is not None:
+            self._snapshot = self.snapshot
+            self._stop_learning()
+
+    def to_data(self) -> dict[str, Any]:
+        space = self.space
+        data: dict[str, Any] = {
+            "structure": space.structure,
+            "scheme": self.tags.scheme,
+            "labels": list(self.tags.labels),
+            "weights": None,
+        }
+        if self.is_trained:
+            index, weights = self.snapshot
+            rows = weights.features[1:, : len(space.column_names)]
+            present = rows != 0
+            data["weights"] = {
+                "keys": pack_array(index.keys[1:], "<u8"),
+                "present": np.packbits(present).tobytes(),
+                "values": pack_array(rows[present], "<f2"),
+                "transitions": pack_array(weights.transitions[space.slots], "<f2"),
+            }
+        return data
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any], trainer: Trainer) -> "Model":
+        model = cls(data["structure"], data["scheme"], trainer)
+        model.set_labels(strings_in(data["labels"]))
+        if (stored := data["weights"]) is not None:
+            space, n_columns = model.space, len(model.space.column_names)
+            keys = unpack_array(stored["keys"], "<u8")
+            index = KeyIndex(keys)
+            check(len(index) == len(keys) + 1, "a feature is listed twice")
+            bits = unpack_array(stored["present"], "u1", -(-len(keys) * n_columns // 8))
+            present = np.unpackbits(bits, count=len(keys) * n_columns).view(bool)
+            values = unpack_array(stored["values"], "<f2", np.count_nonzero(present))
+            weights = Weights.zeros(space, len(index))
+            weights.features[1:, :n_columns][present.reshape(-1, n_columns)] = values
+            transitions = unpack_array(stored["transitions"], "<f2", len(space.slots))
+            weights.transitions[space.slots] = transitions
+            model._snapshot = Snapshot(index, weights)
+        return model
+
+    def _stop_learning(self) -> None:
+        self._learner: Learner | None = None
+        self.index = KeyIndex()
+        self._candidates, self._counts = KeyIndex(), np.zeros(1)
+
+    def _take_snapshot(self) -> Snapshot:
+        result = self.learner.result().with_room(len(self.index))
+        rows = result.features[: len(self.index)]
+        threshold = max(self.trainer.prune, 1e-4)
+        present = (rows >= threshold) | (rows <= -threshold)
+        kept = present.any(axis=1)
+        weights = Weights.zeros(self.space, 1 + np.count_nonzero(kept))
+        weights.features[1:][present[kept]] = _rounded(rows[present])
+        weights.transitions[:] = _rounded(result.transitions)
+        return Snapshot(KeyIndex(self.index.keys[kept]), weights)
+
+
+def _rounded(values: Array) -> Array:
+    return values.clip(-_LARGEST, _LARGEST).astype(np.float16)

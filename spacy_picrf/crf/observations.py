@@ -1,0 +1,95 @@
+"""Which features each position has, and the scores that they add up to."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, aligned_zeros
+from .jit import kernel, subroutine
+from .simd import LANES, load, splat, store
+
+NO_FEATURE = 0  # its row of weights stays zero
+
+
+class Observations(NamedTuple):
+    """A position has some features of its own, and shares *bags* of features with others.
+
+    All that depends on one word at one offset is a bag, so its weights can be summed once for
+    each word type instead of once for each token.
+    """
+
+    features: Array  # [position, i] -> feature
+    bags: Array  # [position, i] -> bag
+    bag_starts: Array
+    bag_features: Array
+
+
+class Dataset(NamedTuple):
+    observations: Observations
+    masks: Array  # the tags that the annotation allows at each position
+    starts: Array  # of each sequence; sequences are not empty, and need not cover the positions
+    ends: Array
+
+    def select(self, sequences: Array) -> "Dataset":
+        return self._replace(starts=self.starts[sequences], ends=self.ends[sequences])
+
+    @property
+    def longest(self) -> int:
+        return int((self.ends - self.starts).max(initial=0))
+
+
+@subroutine
+def sum_rows(starts: Array, members: Array, rows: Array, sums: Array) -> None:
+    """sums[i] = the sum of rows[members[starts[i]:starts[i + 1]]]"""
+    width = rows.shape[1]
+    for i in range(len(starts) - 1):
+        for block in range(0, width, LANES):
+            store(sums, i * width + block, splat(0))
+        # In stretches, so that a long list's rows are still cached for their next vector.
+        for first in range(starts[i], starts[i + 1], 64):
+            stretch = members[first : min(first + 64, starts[i + 1])]
+            for block in range(0, width, LANES):
+                value = splat(0)
+                for k in range(len(stretch)):
+                    value = value + load(rows, stretch[k] * width + block)
+                store(sums, i * width + block, load(sums, i * width + block) + value)
+
+
+@subroutine
+def score_positions(
+    features: Array, bags: Array, weights: Array, bag_scores: Array, scores: Array
+) -> None:
+    width = weights.shape[1]
+    for t in range(len(features)):
+        for block in range(0, width, LANES):
+            own, shared = splat(0), splat(0)
+            for i in range(features.shape[1]):
+                own = own + load(weights, features[t, i] * width + block)
+            for i in range(bags.shape[1]):
+                shared = shared + load(bag_scores, bags[t, i] * width + block)
+            store(scores, t * width + block, own + shared)
+
+
+@kernel
+def write_row_sums(starts: Array, members: Array, rows: Array, sums: Array) -> None:
+    sum_rows(starts, members, rows, sums)
+
+
+@kernel
+def _write_scores(
+    features: Array, bags: Array, weights: Array, bag_scores: Array, scores: Array
+) -> None:
+    score_positions(features, bags, weights, bag_scores, scores)
+
+
+def bag_scores_of(bag_starts: Array, bag_features: Array, weights: Array) -> Array:
+    sums = aligned_zeros(len(bag_starts) - 1, weights.shape[1])
+    write_row_sums(bag_starts, bag_features, weights, sums)
+    return sums
+
+
+def scores_of(features: Array, bags: Array, weights: Array, bag_scores: Array) -> Array:
+    """The score of each column at each position."""
+    scores = np.empty((len(features), weights.shape[1]), np.float32)
+    _write_scores(features, bags, weights, bag_scores, scores)
+    return scores

@@ -1,0 +1,202 @@
+"""A vector of eight float32 values for kernels.
+
+A lattice row is two to four vectors long. LLVM's loop vectoriser spends more on checking such a
+loop than on running it, so kernels name their vectors. LLVM maps them to AVX, SSE or NEON.
+
+`load` and `store` take a flat index into a C-contiguous array, and check no bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 8
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+
+
+def padded(size: int) -> int:
+    """`size`, rounded up to whole vectors."""
+    return -(-size // LANES) * LANES
+
+
+class VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name=f"float32x{LANES}")
+
+
+_vector = VectorType()
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _instruction(signature: Any, build: Callable[..., Any]) -> tuple[Any, Callable[..., Any]]:
+    return signature, lambda context, builder, _, values: build(builder, *values)
+
+
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    signature = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f32")
+    return builder.call(function, values)
+
+
+def _constant(value: float) -> Any:
+    return ir.Constant(_FLOATS, [float(value)] * LANES)
+
+
+def _larger(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+
+def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    for distance in (4, 2, 1):
+        swap = ir.Constant(_INTEGERS, [lane ^ distance for lane in range(LANES)])
+        value = combine(value, builder.shuffle_vector(value, value, swap))
+    return builder.extract_element(value, ir.IntType(32)(0))
+
+
+def _memory_access(array: Any, result: Any, extra: tuple, build: Callable[..., Any]) -> Any:
+    if array.layout != "C":
+        return None
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
+        built = build(builder, address, *values[2:])
+        return context.get_dummy_value() if result == types.none else built
+
+    return result(array, types.intp, *extra), generate
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    if array.dtype != types.float32:
+        return None
+    return _memory_access(array, _vector, (), lambda builder, at: builder.load(at, align=4))
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    if array.dtype != types.float32:
+        return None
+    return _memory_access(
+        array, types.none, (_vector,), lambda builder, at, value: builder.store(value, at, align=4)
+    )
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    def build(builder: Any, address: Any) -> None:
+        word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        signature = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(address, pointer), word(0), word(3), word(1)])
+
+    return _memory_access(array, types.none, (), build)
+
+
+@intrinsic
+def splat(_: Any, scalar: Any) -> Any:
+    """The vector with `scalar` in every lane."""
+
+    def build(builder: Any, value: Any) -> Any:
+        first = builder.insert_element(_constant(0), value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, [0] * LANES))
+
+    return _instruction(_vector(types.float32), build)
+
+
+@intrinsic
+def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
+    signature = _vector(_vector, _vector, _vector)
+    return _instruction(signature, lambda builder, *values: _call(builder, "fmuladd", *values))
+
+
+@intrinsic
+def maximum(_: Any, left: Any, right: Any) -> Any:
+    return _instruction(_vector(_vector, _vector), _larger)
+
+
+@intrinsic
+def absolute(_: Any, value: Any) -> Any:
+    return _instruction(_vector(_vector), lambda builder, value: _call(builder, "fabs", value))
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    return _instruction(_vector(_vector), lambda builder, value: _call(builder, "sqrt", value))
+
+
+@intrinsic
+def where_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def build(builder: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
+
+    return _instruction(_vector(_vector, _vector, _vector, _vector), build)
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+    signature = types.float32(_vector)
+    return _instruction(signature, lambda builder, value: _fold(builder, value, builder.fadd))
+
+
+@intrinsic
+def largest(_: Any, value: Any) -> Any:
+    """The greatest of the lanes."""
+
+    def build(builder: Any, value: Any) -> Any:
+        return _fold(builder, value, lambda left, right: _larger(builder, left, right))
+
+    return _instruction(types.float32(_vector), build)
+
+
+@intrinsic
+def exp(_: Any, value: Any) -> Any:
+    """e^x for x <= 0, to float32 precision; exactly 0 below -69, where it is under 1e-30."""
+
+    def build(builder: Any, x: Any) -> Any:
+        # e^x = 2^n e^r with n = round(x / ln 2); ln 2 comes in two parts so that r is exact.
+        negligible = builder.fcmp_ordered("<", x, _constant(-69))
+        x = builder.select(negligible, _constant(0), x)
+        rounded = _call(builder, "fmuladd", x, _constant(1.4426950408889634), _constant(-0.5))
+        n = builder.fptosi(rounded, _INTEGERS)
+        for part in (-0.693359375, 2.12194440e-4):
+            x = _call(builder, "fmuladd", builder.sitofp(n, _FLOATS), _constant(part), x)
+        series = _constant(1 / 720)
+        for factorial in (120, 24, 6, 2, 1, 1):
+            series = _call(builder, "fmuladd", series, x, _constant(1 / factorial))
+        biased = builder.add(n, ir.Constant(_INTEGERS, [127] * LANES))
+        power = builder.bitcast(builder.shl(biased, ir.Constant(_INTEGERS, [23] * LANES)), _FLOATS)
+        return builder.select(negligible, _constant(0), builder.fmul(series, power))
+
+    return _instruction(_vector(_vector), build)
+
+
+def _define_operator(symbol: Callable[[Any, Any], Any], name: str) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        signature = _vector(_vector, _vector)
+        return _instruction(signature, lambda builder, *values: getattr(builder, name)(*values))
+
+    @overload(symbol, jit_options={"forceinline": True})
+    def select(left, right):  # type: ignore[no-untyped-def]  # must match the lambda's signature
+        if left == right == _vector:
+            return lambda left, right: apply(left, right)
+        return None
+
+
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")

@@ -1,0 +1,177 @@
+"""State spaces: a model's structure, as data for the lattice kernels.
+
+A state is a tag and a memory of what came before. The next state follows from the state and the
+next tag, so every legal tagging has exactly one path, and an illegal one has none.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, aligned_zeros, starts_of
+from .simd import LANES, padded
+from .tags import OUTSIDE, TagSet
+
+NOTHING = -1
+
+
+class State(NamedTuple):
+    tag: int
+    memory: int
+
+
+def _no_memory(tags: TagSet, state: State, tag: int) -> int:
+    return NOTHING
+
+
+def _precursor(tags: TagSet, state: State, tag: int) -> int:
+    """Label induction: an outside state remembers the label of the last entity."""
+    if tag != OUTSIDE:
+        return NOTHING
+    return state.memory if state.tag == OUTSIDE else int(tags.label_of[state.tag])
+
+
+def _previous_tag(tags: TagSet, state: State, tag: int) -> int:
+    return state.tag
+
+
+class Structure(NamedTuple):
+    remember: Callable[[TagSet, State, int], int]
+    # Whether all states of a tag read one column of weights (equation 4 of Lee and Choi).
+    shares_columns: bool
+
+
+STRUCTURES = {
+    "linear": Structure(_no_memory, True),
+    "precursor": Structure(_precursor, True),
+    "induced": Structure(_precursor, False),
+    "second_order": Structure(_previous_tag, True),
+    "tag_pairs": Structure(_previous_tag, False),
+}
+
+
+class Graph(NamedTuple):
+    """What a kernel sees of a state space. States are padded to whole vectors.
+
+    The transition matrix is block-sparse. Vector `b` of targets has the entries
+    `in_starts[b]:in_starts[b + 1]`, one for each source that reaches any of its lanes; lane `l`
+    of entry `k` has its weight in *slot* `k * LANES + l`. The `out_` arrays are the transpose.
+    """
+
+    tags: Array
+    columns: Array
+    successors: Array  # [state, tag] -> state, or -1; the last row is the start of a sequence
+    slots: Array  # [state, tag] -> the slot of that transition
+    initial: Array  # 1 for a state that may begin a sequence
+    final: Array
+    masks: Array  # [mask, state] -> 1 where allowed
+    legal: Array  # 1 for a slot that holds a transition
+    in_starts: Array
+    in_states: Array
+    out_starts: Array
+    out_states: Array
+    out_slots: Array  # the slot whose weight each lane of the transpose holds
+
+
+class StateSpace:
+    def __init__(self, tags: TagSet, structure: str) -> None:
+        self.tags = tags
+        self.structure = structure
+        self._remember, shares_columns = STRUCTURES[structure]
+        self.states, successors = self._explore()
+        self.state_names = [self._name(state) for state in self.states]
+        self.column_names = tags.names if shares_columns else self.state_names
+        self.width = padded(len(self.column_names))
+
+        n_states = len(self.states)
+        state_tags = np.array([state.tag for state in self.states])
+        self.sources, via = np.nonzero(successors[:-1] >= 0)
+        self.targets = successors[self.sources, via]
+        in_starts, in_states, self.slots = _blocks(self.sources, self.targets, n_states)
+        out_starts, out_states, mirrored = _blocks(self.targets, self.sources, n_states)
+        # One spare vector of slots stays illegal, for the empty lanes of the transpose.
+        self.n_slots = (len(in_states) + 1) * LANES
+        legal = aligned_zeros(self.n_slots)
+        legal[self.slots] = 1
+        out_slots = np.full(len(out_states) * LANES, self.n_slots - 1, np.uint32)
+        out_slots[mirrored] = self.slots
+        slots = np.zeros(successors.shape, np.uint32)
+        slots[self.sources, via] = self.slots
+        self.graph = Graph(
+            tags=state_tags.astype(np.uint32),
+            columns=(state_tags if shares_columns else np.arange(n_states)).astype(np.uint32),
+            successors=successors,
+            slots=slots,
+            initial=_pad(np.isin(np.arange(n_states), successors[-1])),
+            final=_pad(np.array([tags.may_end(tag) for tag in state_tags])),
+            masks=_pad(tags.masks[:, state_tags]),
+            legal=legal,
+            in_starts=in_starts,
+            in_states=in_states,
+            out_starts=out_starts,
+            out_states=out_states,
+            out_slots=out_slots,
+        )
+
+    @property
+    def transition_names(self) -> list[tuple[str, str]]:
+        names = self.state_names
+        return [(names[a], names[b]) for a, b in zip(self.sources, self.targets, strict=True)]
+
+    def _explore(self) -> tuple[list[State], Array]:
+        tags = self.tags
+        followers = [
+            [tag for tag in range(len(tags)) if tags.may_follow(previous, tag)]
+            for previous in range(len(tags))
+        ]
+
+        def step(state: State) -> list[State]:
+            return [State(tag, self._remember(tags, state, tag)) for tag in followers[state.tag]]
+
+        first = step(State(OUTSIDE, NOTHING))
+        steps: dict[State, list[State]] = {}
+        pending = list(first)
+        while pending:
+            state = pending.pop()
+            if state not in steps:
+                steps[state] = step(state)
+                pending += steps[state]
+
+        def layout(state: State) -> tuple[int, ...]:
+            # The states that one source reaches are neighbours, so they fill few vectors.
+            group = state.memory if self._remember is _previous_tag else 0
+            return group, "BOULI".index(tags.roles[state.tag]), *state
+
+        states = sorted(steps, key=layout)
+        number = {state: i for i, state in enumerate(states)}
+        successors = np.full((len(states) + 1, len(tags)), -1, np.int32)
+        for row, reached in enumerate([*(steps[state] for state in states), first]):
+            successors[row, [state.tag for state in reached]] = [number[s] for s in reached]
+        return states, successors
+
+    def _name(self, state: State) -> str:
+        name = self.tags.names[state.tag]
+        if state.memory == NOTHING:
+            return name
+        memories = self.tags.labels if self._remember is _precursor else self.tags.names
+        return f"{name} after {memories[state.memory]}"
+
+
+def _pad(rows: Array) -> Array:
+    result = aligned_zeros(*rows.shape[:-1], padded(rows.shape[-1]))
+    result[..., : rows.shape[-1]] = rows
+    return result
+
+
+def _blocks(sources: Array, targets: Array, n_states: int) -> tuple[Array, Array, Array]:
+    """Lay transitions out by vector of targets: entry starts, entry sources, transition slots."""
+    keys = targets.astype(np.int64) // LANES * n_states + sources
+    entries, entry_of = np.unique(keys, return_inverse=True)
+    blocks = entries // n_states
+    counts = np.bincount(blocks, minlength=padded(n_states) // LANES)
+    starts = starts_of(counts + counts % 2)  # kernels take entries two at a time
+    places = starts[blocks] + np.arange(len(entries)) - starts_of(counts)[blocks]
+    states = np.zeros(starts[-1], np.uint32)
+    states[places] = entries % n_states
+    return starts.astype(np.uint32), states, places[entry_of] * LANES + targets % LANES

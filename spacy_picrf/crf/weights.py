@@ -1,0 +1,42 @@
+"""A model's parameters."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, aligned_zeros, with_room
+from .observations import Observations, bag_scores_of, scores_of
+from .states import StateSpace
+
+
+class Weights(NamedTuple):
+    """Also the shape of anything kept for each parameter, such as a sum of gradients."""
+
+    features: Array  # [feature, column]; there may be spare rows
+    transitions: Array  # by slot
+
+    @classmethod
+    def zeros(cls, space: StateSpace, n_features: int = 1) -> "Weights":
+        return cls(aligned_zeros(n_features, space.width), aligned_zeros(space.n_slots))
+
+    def with_room(self, n_features: int) -> "Weights":
+        return self._replace(features=with_room(self.features, n_features))
+
+    def moved(self, old: StateSpace, new: StateSpace) -> "Weights":
+        """A copy for a state space that has the same labels or more."""
+        moved = Weights.zeros(new, len(self.features))
+        columns = _places(old.column_names, new.column_names)
+        moved.features[:, columns] = self.features[:, : len(columns)]
+        slots = new.slots[_places(old.transition_names, new.transition_names)]
+        moved.transitions[slots] = self.transitions[old.slots]
+        return moved
+
+    def scores(self, seen: Observations) -> Array:
+        bag_scores = bag_scores_of(seen.bag_starts, seen.bag_features, self.features)
+        return scores_of(seen.features, seen.bags, self.features, bag_scores)
+
+
+def _places(names: Sequence[Hashable], among: Sequence[Hashable]) -> Array:
+    place = {name: i for i, name in enumerate(among)}
+    return np.array([place[name] for name in names], np.int64)

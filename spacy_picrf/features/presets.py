@@ -1,0 +1,66 @@
+"""Ready-made feature sets. A released preset never changes: a better one gets a new version."""
+
+from collections.abc import Iterable
+
+from ..settings import require
+from .templates import MAX_OFFSET, Features, WordFunction
+
+
+def at(offsets: Iterable[int], *attributes: str) -> list[str]:
+    return [f"{attribute}[{offset}]" for offset in offsets for attribute in attributes]
+
+
+def around(window: int) -> range:
+    require(0 <= window <= MAX_OFFSET, "window", window, f"from 0 to {MAX_OFFSET}")
+    return range(-window, window + 1)
+
+
+def ngrams(attribute: str, n: int, window: int) -> list[str]:
+    """Every run of `n` neighbours within the window."""
+    starts = around(window)[: max(2 * window + 2 - n, 0)]
+    return ["+".join(at(range(start, start + n), attribute)) for start in starts]
+
+
+def affixes(form: str, sizes: Iterable[int]) -> list[str]:
+    return [f"{form}.{end}{size}[0]" for size in sizes for end in ("prefix", "suffix")]
+
+
+def custom(*, templates: list[str], attributes: dict[str, WordFunction] | None = None) -> Features:
+    return Features(templates, attributes)
+
+
+def tokens(*, window: int = 2) -> Features:
+    """Setting 1 of Lee and Choi: the tokens alone."""
+    return Features(["bias[0]", *at(around(window), "text")])
+
+
+def tokens_and_affixes(*, window: int = 2) -> Features:
+    """Setting 2 of Lee and Choi."""
+    return Features([*tokens(window=window).names, *affixes("text", (2, 3))])
+
+
+def biomedical(
+    *,
+    pos: bool = False,
+    lemma: bool = False,
+    extra: list[str] | None = None,
+    attributes: dict[str, WordFunction] | None = None,
+) -> Features:
+    templates = [
+        *at([0], "bias", "text", "shape", "length", "parts.each"),
+        *at([0], "norm.ngrams3", "norm.ngrams4"),
+        *affixes("lower", (2, 3, 4, 5)),
+        *at(around(2), "norm", "brief"),
+        *at([-1, 1], "lower.suffix3"),
+        *ngrams("norm", 2, 1),
+        "brief[-1]+brief[0]+brief[1]",
+    ]
+    if pos:
+        templates += [*at(around(2), "tag"), *ngrams("tag", 2, 1)]
+    if lemma:
+        templates += at(around(1), "lemma")
+    return Features([*templates, *(extra or ())], attributes)
+
+
+def for_language(lang: str | None) -> Features:
+    return biomedical()

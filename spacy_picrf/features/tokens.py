@@ -1,0 +1,120 @@
+"""A batch of Docs as arrays: the positions that a model sees, cut into sequences."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+from spacy.attrs import ORTH, SENT_START, SPACY
+from spacy.tokens import Doc
+
+from ..crf.arrays import Array, ranges, starts_of
+from ..crf.tags import Spans
+from .words import WordTypes
+
+_WORD, _OPENER, _STOP, _WIDE_STOP, _SPACE, _LINE_BREAK, _BLANK_LINE = range(7)
+
+
+def _kind(word: str) -> int:
+    if word.isspace():
+        return _SPACE + min(word.count("\n"), 2)
+    if word in (".", "?", "!"):
+        return _STOP
+    if word in ("。", "？", "！"):
+        return _WIDE_STOP
+    # "The", "mRNA" and "p53" can open a sentence; "coli", "5" and ")" do not.
+    opens = not word.islower() or not word.isalpha()
+    return _OPENER if opens and word[0].isalpha() else _WORD
+
+
+def _kinds(words: list[str]) -> Array:
+    return np.array([_kind(word) for word in words], np.uint8)
+
+
+class Tokens:
+    """Whitespace tokens are hidden; the others are the *positions*, numbered across the batch.
+
+    A sequence ends at a Doc's own sentence boundaries, at a blank line, and at a full stop that
+    a likely first word follows. So a model meets the same sequences in training and in tagging,
+    whether or not the pipeline finds sentences.
+    """
+
+    def __init__(self, docs: Sequence[Doc], types: WordTypes | None = None) -> None:
+        self.docs = docs
+        self.types = WordTypes() if types is None else types
+        self.doc_starts = starts_of([len(doc) for doc in docs])  # counting every token
+        hashes, sentence_starts = self.all_tokens([ORTH, SENT_START]).T
+        type_ids = self.types.identify(hashes, lambda at: self._spell(at, hashes[at]))
+        self._kinds = self.types.table("kinds", _kinds)[type_ids]
+        self.places = np.flatnonzero(self._kinds < _SPACE)  # of each position, among all tokens
+        self.type_ids = type_ids[self.places]
+        self.doc_bounds = np.searchsorted(self.places, self.doc_starts)
+
+        kinds = self._kinds[self.places]
+        opens = np.zeros(len(self) + 1, bool)
+        opens[1:-1] = (kinds[:-1] == _STOP) & (kinds[1:] == _OPENER) | (kinds[:-1] == _WIDE_STOP)
+        opens[self._positions_from((sentence_starts == 1) | (self._kinds == _BLANK_LINE))] = True
+        opens[self.doc_bounds] = True
+        self.bounds = np.flatnonzero(opens)
+        self._columns: dict[str, Array] = {}
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def keep_whole(self, spans: Spans) -> None:
+        """Let no sequence end inside one of these spans."""
+        if len(spans.starts):
+            inner, _ = ranges(spans.starts + 1, spans.ends)
+            self.bounds = self.bounds[~np.isin(self.bounds, inner)]
+
+    def all_tokens(self, attributes: list) -> Array:
+        """[token, attribute], whitespace included."""
+        rows = [doc.to_array(attributes) for doc in self.docs] or [np.zeros(0, np.uint64)]
+        return np.concatenate(rows).reshape(-1, len(attributes))
+
+    def column(self, attribute: str) -> Array:
+        """A spaCy attribute of each position."""
+        if attribute not in self._columns:
+            self._columns[attribute] = self.all_tokens([attribute])[self.places, 0]
+        return self._columns[attribute]
+
+    def by_word(self, function: Callable[[str], object], dtype: type = bool) -> Array:
+        """`function` of each position's word."""
+        table = self.types.table(function, lambda words: np.array([*map(function, words)], dtype))
+        return table[self.type_ids]
+
+    def require(self, attribute: str, reason: str, source: str) -> None:
+        for doc, size in zip(self.docs, np.diff(self.doc_bounds), strict=True):
+            if size and not doc.has_annotation(attribute):
+                raise ValueError(
+                    f"This model's {reason}, but the Doc has no {attribute} annotation. Put "
+                    f"{source} ahead of it in the pipeline, and for `spacy train` list that "
+                    "under [training] annotating_components."
+                )
+
+    @cached_property
+    def doc_of(self) -> Array:
+        return np.repeat(np.arange(len(self.docs)), np.diff(self.doc_bounds))
+
+    @cached_property
+    def attached(self) -> Array:
+        """Whether each position follows the one before with no whitespace between."""
+        spaces = self.all_tokens([SPACY])[self.places, 0]
+        attached = np.zeros(len(self) + 1, bool)
+        attached[1:-1] = (spaces[:-1] == 0) & (np.diff(self.places) == 1)
+        attached[self.doc_bounds] = False
+        return attached[:-1]
+
+    @cached_property
+    def opens_line(self) -> Array:
+        opens = np.zeros(len(self) + 1, bool)
+        opens[self._positions_from(self._kinds >= _LINE_BREAK)] = True
+        return opens[:-1]
+
+    def _positions_from(self, marked: Array) -> Array:
+        """The first position at or after each marked token."""
+        return np.searchsorted(self.places, np.flatnonzero(marked))
+
+    def _spell(self, places: Array, hashes: Array) -> list[str]:
+        owners = np.searchsorted(self.doc_starts, places, side="right") - 1
+        stores = [doc.vocab.strings for doc in self.docs]
+        return [stores[i][key] for i, key in zip(owners.tolist(), hashes.tolist(), strict=True)]

@@ -1,0 +1,55 @@
+"""Word types: whatever follows from a word's spelling is computed once, and kept here."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from ..crf.arrays import Array, with_room
+from ..crf.index import KeyIndex
+
+# Type 0 stands beyond either end of a sequence.
+PADDING = 0
+_PADDING_WORD = "\ufffe"
+_LONGEST_WORD = 100
+_STRETCH = 20_000  # words computed at once
+
+
+class WordTypes:
+    def __init__(self) -> None:
+        self.words = [_PADDING_WORD]
+        self._index = KeyIndex()
+        self._tables: dict[Hashable, tuple[Array, int]] = {}
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    @property
+    def n_bytes(self) -> int:
+        return 200 * len(self) + sum(table.nbytes for table, _ in self._tables.values())
+
+    def identify(self, hashes: Array, spell: Callable[[Array], list[str]]) -> Array:
+        """The type of each token. `spell` gives the words at some indices of `hashes`."""
+        types = self._index.find(hashes)
+        unknown = np.flatnonzero(types == PADDING)
+        if len(unknown):
+            # New types are numbered in order, so the running maximum rises at each one's first use.
+            order = KeyIndex().add(hashes[unknown])
+            firsts = unknown[np.flatnonzero(np.diff(np.maximum.accumulate(order), prepend=0))]
+            self.words += [w if len(w) <= _LONGEST_WORD else _shorten(w) for w in spell(firsts)]
+            types[unknown] = self._index.add(hashes[unknown])
+        return types
+
+    def table(self, name: Hashable, compute: Callable[[list[str]], Any]) -> Array:
+        """An array with a row for each type. `compute` sees only the words that are new to it."""
+        table, done = self._tables.get(name, (None, 0))
+        for start in range(done, len(self), _STRETCH):
+            rows = np.asarray(compute(self.words[start : start + _STRETCH]))
+            table = with_room(rows[:0] if table is None else table, len(self))
+            table[start : start + len(rows)] = rows
+            self._tables[name] = table, start + len(rows)
+        return self._tables[name][0][: len(self)]
+
+
+def _shorten(word: str) -> str:
+    return word[: _LONGEST_WORD // 2] + word[-_LONGEST_WORD // 2 :]

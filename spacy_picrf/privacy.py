@@ -1,0 +1,48 @@
+"""Keeps the words of the training text out of a saved pipeline's `vocab/strings.json`."""
+
+import copy
+
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.vocab import Vocab, create_vocab
+
+
+def scratch_vocab(nlp: Language) -> Vocab:
+    return create_vocab(nlp.lang, nlp.Defaults)
+
+
+def scratch_tokenizer(nlp: Language) -> object:
+    """`nlp`'s tokenizer, writing to a vocabulary of its own where that can be arranged."""
+    tokenizer = nlp.tokenizer
+    if type(tokenizer) is Tokenizer:
+        return Tokenizer(
+            scratch_vocab(nlp),
+            rules=tokenizer.rules,
+            prefix_search=tokenizer.prefix_search,
+            suffix_search=tokenizer.suffix_search,
+            infix_finditer=tokenizer.infix_finditer,
+            token_match=tokenizer.token_match,
+            url_match=tokenizer.url_match,
+            faster_heuristics=tokenizer.faster_heuristics,
+        )
+    if "vocab" in getattr(tokenizer, "__dict__", ()):
+        tokenizer = copy.copy(tokenizer)
+        tokenizer.vocab = scratch_vocab(nlp)  # type: ignore[attr-defined]
+    return tokenizer
+
+
+def forget_words(nlp: Language) -> Language:
+    """A view of `nlp` for `to_disk`, whose strings are only labels and the words of its vectors."""
+    vocab = scratch_vocab(nlp)
+    vocab.lookups = nlp.vocab.lookups
+    vocab.vectors = copy.copy(nlp.vocab.vectors)
+    strings = nlp.vocab.strings
+    for key in getattr(vocab.vectors, "key2row", ()):
+        if key in strings:
+            vocab.strings.add(strings[key])
+    for _, component in nlp.components:
+        for label in getattr(component, "labels", ()):
+            vocab.strings.add(label)
+    view = copy.copy(nlp)
+    view.vocab = vocab
+    return view

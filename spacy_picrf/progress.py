@@ -1,0 +1,31 @@
+"""Lines of progress on standard error."""
+
+import sys
+import time
+
+_INTERVAL = 1.0
+
+
+class Progress:
+    """Prints steps (lines with a loss) at most once a second, and any other line at once."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._last_step = -_INTERVAL
+        self._pending: str | None = None
+
+    def __call__(self, line: str) -> None:
+        if "  loss " not in line:
+            self._flush()
+            self._pending = line
+        else:
+            self._pending = line
+            if time.monotonic() - self._last_step < _INTERVAL:
+                return
+            self._last_step = time.monotonic()
+        self._flush()
+
+    def _flush(self) -> None:
+        if self._pending is not None:
+            print(f"{self.name}: {self._pending}", file=sys.stderr, flush=True)
+            self._pending = None

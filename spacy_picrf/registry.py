@@ -1,0 +1,53 @@
+"""Every registered function. The names are public and keep their meaning for ever."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.training import Example
+from spacy.util import registry
+
+from . import trainers
+from .features import presets
+from .privacy import forget_words
+from .tokenizer import make_tokenizer
+
+for _name, _function in {
+    "Features": presets.custom,
+    "BiomedicalFeatures": presets.biomedical,
+    "TokenFeatures": presets.tokens,
+    "AffixFeatures": presets.tokens_and_affixes,
+    "AdaGrad": trainers.AdaGrad,
+    "LBFGS": trainers.LBFGS,
+}.items():
+    registry.misc.register(f"spacy_picrf.{_name}.v1", func=_function)
+
+
+@registry.readers("spacy_picrf.Corpus.v1")
+def corpus(
+    path: Path | None, format: str | None = None, encoding: str | None = None, limit: int = 0
+) -> Callable[[Language], Iterable[Example]]:
+    from .corpus.examples import ExampleReader
+
+    return ExampleReader(path, format=format, encoding=encoding, limit=limit)
+
+
+@registry.batchers("spacy_picrf.WholeCorpus.v1")
+def whole_corpus() -> Callable[[Iterable[Any]], Iterable[list[Any]]]:
+    """Makes each step an epoch, so that every epoch is scored, whatever the corpus's size."""
+    return _one_batch
+
+
+def _one_batch(examples: Iterable[Any]) -> Iterator[list[Any]]:
+    yield list(examples)
+
+
+@registry.tokenizers("spacy_picrf.Tokenizer.v1")
+def tokenizer() -> Callable[[Language], Any]:
+    return make_tokenizer
+
+
+@registry.callbacks("spacy_picrf.ForgetWords.v1")
+def forget_words_callback() -> Callable[[Language], Language]:
+    return forget_words

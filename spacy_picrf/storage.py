@@ -1,0 +1,77 @@
+"""The model file: versioned, checksummed msgpack. Kernels check no bounds, so loading does."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import srsly
+
+FORMAT_VERSION = 1
+_MAGIC = "spacy_picrf"
+_REMEDY = "Restore it from a copy, or train the pipeline again."
+
+T = TypeVar("T")
+
+
+def dumps(component: str, data: dict[str, Any]) -> bytes:
+    payload = srsly.msgpack_dumps(data)
+    header = {"format": _MAGIC, "version": FORMAT_VERSION, "component": component}
+    return srsly.msgpack_dumps({**header, "sha256": _digest(payload), "payload": payload})
+
+
+def loads(content: bytes, component: str, source: str, build: Callable[[dict[str, Any]], T]) -> T:
+    """`build` a model from a file's content. Any fault is a ValueError that names `source`."""
+    try:
+        outer = srsly.msgpack_loads(content)
+        check(outer["format"] == _MAGIC, "another program wrote it")
+        version, kind, payload = int(outer["version"]), outer["component"], outer["payload"]
+    except Exception as error:  # msgpack raises many kinds
+        raise ValueError(f"{source} is not a whole spacy_picrf model. {_REMEDY}") from error
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"{source} has model format {version}, and this spacy_picrf reads up to "
+            f"{FORMAT_VERSION}. Upgrade spacy_picrf."
+        )
+    if kind != component:
+        raise ValueError(f"{source} holds a {kind!r} model, which {component!r} cannot load.")
+    try:
+        check(version == FORMAT_VERSION, f"there is no format {version}")
+        check(outer["sha256"] == _digest(payload), "its checksum does not match")
+        return build(srsly.msgpack_loads(payload))
+    except MissingFunctionError as error:
+        raise ValueError(f"{source} cannot be loaded. {error}") from error
+    except Exception as error:
+        raise ValueError(f"{source} is damaged ({error}). {_REMEDY}") from error
+
+
+class MissingFunctionError(ValueError):
+    """A sound model needs a function that its config does not supply."""
+
+
+def check(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
+
+
+def pack_array(array: np.ndarray, dtype: str) -> bytes:
+    return array.astype(dtype).tobytes()
+
+
+def unpack_array(content: bytes, dtype: str, length: int | None = None) -> np.ndarray:
+    array = np.frombuffer(content, dtype)
+    check(length is None or len(array) == length, "an array has the wrong length")
+    check(array.dtype.kind != "f" or np.isfinite(array).all(), "a weight is not finite")
+    return array.astype(array.dtype.newbyteorder("="))
+
+
+def strings_in(values: Any) -> list[str]:
+    """A stored list of distinct, non-empty strings."""
+    check(isinstance(values, list), "a list is missing")
+    check(all(isinstance(value, str) and value for value in values), "a name is not text")
+    check(len(set(values)) == len(values), "a name is listed twice")
+    return values
+
+
+def _digest(payload: bytes) -> str:
+    return hashlib.sha256(payload).hexdigest()

@@ -1,0 +1,1 @@
+"""The models behind the components: tokens in, spans out."""

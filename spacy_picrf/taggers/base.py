@@ -1,0 +1,61 @@
+"""What a component needs of its model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+from ..crf.arrays import Array, ranges
+from ..crf.learner import Run
+from ..crf.tags import OUTSIDE, Spans, TagSet
+from ..features.tokens import Tokens
+from .gold import Gold
+
+
+class Preset(NamedTuple):
+    """What is on the Docs already. Label -1 marks blocked tokens and labels foreign to the model."""
+
+    spans: Spans
+
+    def masks(self, tags: TagSet, n_positions: int) -> Array:
+        known = self.spans.labels >= 0
+        masks = tags.encode(self.spans.select(known), n_positions, elsewhere=tags.any_tag)
+        masks[ranges(self.spans.starts[~known], self.spans.ends[~known])[0]] = OUTSIDE
+        return masks
+
+
+class Tagger(ABC):
+    factory: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def labels(self) -> tuple[str, ...]: ...
+
+    @property
+    @abstractmethod
+    def is_trained(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def needs_whole_corpus(self) -> bool: ...
+
+    @abstractmethod
+    def set_labels(self, labels: Sequence[str]) -> None:
+        """`labels` starts with the present ones."""
+
+    @abstractmethod
+    def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
+        """Returns the loss."""
+
+    @abstractmethod
+    def finish(self) -> None:
+        """Free the memory that only training needs."""
+
+    @abstractmethod
+    def predict(self, tokens: Tokens, preset: Preset) -> Spans: ...
+
+    @abstractmethod
+    def to_data(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def load(self, data: dict[str, Any]) -> None:
+        """Take on a stored model. Its structure and templates hold, whatever the config says."""

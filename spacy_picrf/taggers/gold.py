@@ -1,0 +1,99 @@
+"""Gold annotation, moved from characters to the positions that a model sees."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from spacy.attrs import IDX, LENGTH
+from spacy.training import Example
+
+from ..corpus import Entity, Record
+from ..crf.arrays import Array, ranges, starts_of
+from ..crf.observations import Dataset, Observations
+from ..crf.tags import OUTSIDE, Spans, TagSet
+from ..features.tokens import Tokens
+
+
+class Gold(NamedTuple):
+    spans: Spans
+    unknown: Array  # for each position
+    n_unreachable: int  # entities with an edge inside a token, whose tokens are unknown
+    text_keys: Array  # for each Doc, the same in every epoch
+    is_new: Array  # for each Doc: whether training has not met its text before
+
+    def masks(self, tags: TagSet) -> Array:
+        masks = tags.encode(self.spans, len(self.unknown), elsewhere=tags.any_tag)
+        masks[(masks >= tags.any_tag) & ~self.unknown] = OUTSIDE
+        return masks
+
+    def dataset(self, seen: Observations, tags: TagSet, bounds: Array) -> Dataset:
+        """A sequence that has no annotation teaches nothing, and is left out."""
+        known = np.diff(starts_of(~self.unknown)[bounds]) > 0
+        return Dataset(seen, self.masks(tags), bounds[:-1][known], bounds[1:][known])
+
+
+def align(
+    tokens: Tokens,
+    records: Sequence[Record],
+    labels: Sequence[str],
+    text_keys: Array,
+    is_new: Array,
+) -> Gold:
+    """Each record has the text of its Doc. Offsets run on through the batch, so one search does."""
+    shifts = starts_of([len(record.text) + 1 for record in records])
+    offsets, lengths = tokens.all_tokens([IDX, LENGTH])[tokens.places].astype(np.int64).T
+    token_starts = offsets + shifts[tokens.doc_of]
+    token_ends = token_starts + lengths
+    number = {label: i for i, label in enumerate(labels)}
+    entities, gaps = [], []
+    for shift, record in zip(shifts.tolist(), records, strict=False):
+        entities += [(shift + start, shift + end, number[x]) for start, end, x in record.entities]
+        gaps += [(shift + start, shift + end, 0) for start, end in record.unknown]
+
+    def touched(characters: Spans) -> Spans:
+        starts = np.searchsorted(token_ends, characters.starts, side="right")
+        return Spans(starts, np.searchsorted(token_starts, characters.ends), characters.labels)
+
+    characters = Spans.of(entities)
+    spans = touched(characters)
+    exact = token_starts[spans.starts] == characters.starts
+    exact &= token_ends[spans.ends - 1] == characters.ends
+    unknown = np.zeros(len(tokens), bool)
+    for doubtful in (touched(Spans.of(gaps)), spans.select(~exact)):
+        unknown[ranges(doubtful.starts, doubtful.ends)[0]] = True
+    spans = spans.select(exact)
+    unknown[ranges(spans.starts, spans.ends)[0]] = False
+    tokens.keep_whole(spans)
+    return Gold(spans, unknown, int(np.count_nonzero(~exact)), text_keys, is_new)
+
+
+def record_of(example: Example) -> Record:
+    """The reference's annotation, on the text of the predicted Doc."""
+    record = Record.from_doc(example.reference, layout=False)
+    text = Record.from_doc(example.predicted, layout=False).text
+    if text == record.text:
+        return record
+    # As in spaCy's own alignment, the texts may differ in whitespace and case.
+    if "".join(text.lower().split()) != "".join(record.text.lower().split()):
+        raise ValueError(
+            "An Example's two Docs differ in more than whitespace and case, so they cannot be "
+            f"aligned: {text[:60]!r} and {record.text[:60]!r}. Build both from the same text."
+        )
+    places = [i for i, char in enumerate(text) if not char.isspace()] + [len(text)]
+    before = starts_of([not char.isspace() for char in record.text])
+
+    def move(start: int, end: int) -> tuple[int, int]:
+        first = places[before[start]]
+        return first, places[before[end] - 1] + 1 if before[end] > before[start] else first
+
+    def move_all(spans: list[Entity]) -> list[Entity]:
+        return [Entity(*move(start, end), label) for start, end, label in spans]
+
+    return replace(
+        record,
+        text=text,
+        entities=move_all(record.entities),
+        unknown=[move(start, end) for start, end in record.unknown],
+        spans={key: move_all(group) for key, group in record.spans.items()},
+    )

@@ -1,0 +1,102 @@
+"""`fit`: train a pipeline's CRF components in one call."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from .components.recognizer import CRFRecognizer
+from .corpus import Reading, Record
+from .privacy import scratch_tokenizer
+from .taggers.gold import record_of
+
+GoldData = Iterable[Doc | Example]
+
+
+def fit(
+    nlp: Language,
+    train: GoldData,
+    dev: GoldData | None = None,
+    *,
+    components: Sequence[str] | None = None,
+    verbose: bool = True,
+) -> dict[str, dict[str, Any]]:
+    """Train the pipeline's CRF components, in order. One that is trained already goes on learning.
+
+    train: Gold Docs, whose text `nlp` tokenizes again, or Examples, which are taken as they are.
+    dev: Data to score on. It does not change the weights.
+    components: The names to train; by default, every enabled CRF component.
+    verbose: Whether to show progress on standard error.
+    RETURNS: For each component its `loss` and, with `dev`, `ents_p`, `ents_r` and `ents_f`.
+    """
+    names = _names_to_train(nlp, components)
+    pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
+    alone = all(isinstance(component, CRFRecognizer) for _, component in pipeline)
+    # Other components need the pipeline's own vocabulary, which then keeps the words.
+    tokenize: Any = scratch_tokenizer(nlp) if alone else nlp.make_doc
+    docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
+    dev_docs, dev_records = _prepare(() if dev is None else dev, tokenize, copy=True)
+    results = {}
+    for name, component in pipeline:
+        if name in names:
+            assert isinstance(component, CRFRecognizer)
+            results[name] = {"loss": component.fit(docs, records, verbose)}
+        dev_docs = _apply(component, dev_docs)
+        if name in names and dev_docs:
+            results[name].update(_scores(dev_docs, dev_records))
+        if name != names[-1]:
+            docs = _apply(component, docs)
+    return results
+
+
+def _names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
+    names = [name for name, component in nlp.pipeline if isinstance(component, CRFRecognizer)]
+    if not names:
+        raise ValueError('The pipeline has no CRF component. Call nlp.add_pipe("picrf_ner") first.')
+    if wanted is None:
+        return names
+    if not wanted or not set(wanted) <= set(names):
+        raise ValueError(f"`components` is {wanted!r}, but it must list some of {names}.")
+    return [name for name in names if name in wanted]
+
+
+def _prepare(
+    data: GoldData, tokenize: Callable[[str], Doc], copy: bool
+) -> tuple[list[Doc], list[Record]]:
+    docs, records = [], []
+    for item in data.records() if isinstance(data, Reading) else data:
+        if isinstance(item, Example):
+            docs.append(item.predicted.copy() if copy else item.predicted)
+            records.append(record_of(item))
+            continue
+        if isinstance(item, Doc):
+            item = Record.from_doc(item, layout=False)
+        if not isinstance(item, Record):
+            raise TypeError(
+                f"fit takes gold Docs or Examples, not {type(item).__name__}. For a file, pass "
+                "spacy_picrf.read(path, nlp)."
+            )
+        item.tokens = None  # the pipeline's tokens are the ones that count
+        docs.append(tokenize(item.text))
+        records.append(item)
+    return docs, records
+
+
+def _apply(component: Callable[[Doc], Doc], docs: list[Doc]) -> list[Doc]:
+    return list(component.pipe(docs) if hasattr(component, "pipe") else map(component, docs))
+
+
+def _scores(docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:
+    correct = predicted = gold = 0
+    for doc, record in zip(docs, records, strict=True):
+        found = Record.from_doc(doc, layout=False).entities
+        correct += len(set(found) & set(record.entities))
+        predicted += len(found)
+        gold += len(record.entities)
+    return {
+        "ents_p": correct / max(predicted, 1),
+        "ents_r": correct / max(gold, 1),
+        "ents_f": 2 * correct / max(predicted + gold, 1),
+    }
