@@ -35,7 +35,9 @@ def forget_words(nlp: Language) -> Language:
     """A view of `nlp` for `to_disk`, whose strings are only labels and the words of its vectors."""
     vocab = scratch_vocab(nlp)
     vocab.lookups = nlp.vocab.lookups
-    vocab.vectors = copy.copy(nlp.vocab.vectors)
+    vectors = copy.copy(nlp.vocab.vectors)
+    vectors.strings = vocab.strings  # or the vocabulary would take over all the old strings
+    vocab.vectors = vectors
     strings = nlp.vocab.strings
     for key in getattr(vocab.vectors, "key2row", ()):
         if key in strings:

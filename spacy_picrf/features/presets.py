@@ -1,9 +1,10 @@
 """Ready-made feature sets. A released preset never changes: a better one gets a new version."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from ..settings import require
-from .templates import MAX_OFFSET, Features, WordFunction
+from .templates import MAX_OFFSET, Features
 
 
 def at(offsets: Iterable[int], *attributes: str) -> list[str]:
@@ -25,7 +26,7 @@ def affixes(form: str, sizes: Iterable[int]) -> list[str]:
     return [f"{form}.{end}{size}[0]" for size in sizes for end in ("prefix", "suffix")]
 
 
-def custom(*, templates: list[str], attributes: dict[str, WordFunction] | None = None) -> Features:
+def custom(*, templates: list[str], attributes: dict[str, Any] | None = None) -> Features:
     return Features(templates, attributes)
 
 
@@ -44,7 +45,7 @@ def biomedical(
     pos: bool = False,
     lemma: bool = False,
     extra: list[str] | None = None,
-    attributes: dict[str, WordFunction] | None = None,
+    attributes: dict[str, Any] | None = None,
 ) -> Features:
     templates = [
         *at([0], "bias", "text", "shape", "length", "parts.each"),

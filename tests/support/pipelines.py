@@ -1,0 +1,60 @@
+"""Small gold data and pipelines for the component tests."""
+
+import re
+
+import spacy
+from spacy.training import Example
+
+import spacy_picrf
+from spacy_picrf.corpus import Entity, Record
+
+FACTORIES = ["picrf_ner"]
+NOTES = [
+    "Started [warfarin|drug] for [atrial fibrillation|problem].",
+    "No [chest pain|problem] since [aspirin|drug] was stopped.",
+    "She takes [folic acid|drug] and [insulin|drug] daily.",
+    "The [type 2 diabetes|problem] is stable. Continue [insulin|drug].",
+    "He walked to the shops and back.",
+]
+
+
+def record(marked):
+    """A Record from text with [mention|label] marks. The label ? marks unknown text."""
+    result = Record("")
+    for i, part in enumerate(re.split(r"\[(.*?\|.*?)\]", marked, flags=re.DOTALL)):
+        text, _, label = part.partition("|") if i % 2 else (part, "", "")
+        start, end = len(result.text), len(result.text) + len(text)
+        if label == "?":
+            result.unknown.append((start, end))
+        elif label:
+            result.entities.append(Entity(start, end, label))
+        result.text += text
+    return result
+
+
+def gold(notes=NOTES, lang="en"):
+    nlp = spacy.blank(lang)
+    return [record(note).to_doc(nlp) for note in notes]
+
+
+def examples(nlp, notes=NOTES):
+    return [Example(nlp.make_doc(doc.text), doc) for doc in gold(notes)]
+
+
+def entities(doc):
+    return [(entity.text, entity.label_) for entity in doc.ents]
+
+
+def tags_like_gold(nlp, notes=NOTES):
+    return [entities(nlp(doc.text)) for doc in gold(notes)] == [*map(entities, gold(notes))]
+
+
+def trained(factory="picrf_ner", notes=NOTES, lang="en", **config):
+    nlp = spacy.blank(lang)
+    nlp.add_pipe(factory, config=config)
+    spacy_picrf.fit(nlp, gold(notes, lang), verbose=False)
+    return nlp
+
+
+def misc(name, **settings):
+    return {"@misc": f"spacy_picrf.{name}.v1", **settings}
