@@ -49,11 +49,11 @@ class OnlineTrainer(Trainer):
 @dataclass(frozen=True, kw_only=True)
 class AdaGrad(OnlineTrainer):
     averaging_power: ClassVar[int] = 3
-    learn_rate: float = 0.1
+    learn_rate: float = 0.05
     damping: float = 0.1
     dropout: float = 0.3
-    margin: float = 2.0
-    prune: float = 0.02
+    margin: float = 3.0
+    prune: float = 0.03
 
     def __post_init__(self) -> None:
         super().__post_init__()

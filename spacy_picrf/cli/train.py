@@ -6,6 +6,7 @@ from typing import Annotated
 import spacy
 import typer
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 
 from ..corpus import read
 from ..files import replacing
@@ -49,5 +50,8 @@ def _pipeline(component: str, lang: str, config: Path | None) -> Language:
     if config is not None:
         return spacy.util.load_model_from_config(spacy.util.load_config(config), auto_fill=True)
     nlp = spacy.blank(lang)
+    if type(nlp.tokenizer) is Tokenizer:
+        finer = {"tokenizer": {"@tokenizers": "spacy_picrf.Tokenizer.v1"}}
+        nlp = spacy.blank(lang, config={"nlp": finer})
     nlp.add_pipe(component)
     return nlp

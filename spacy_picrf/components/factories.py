@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from spacy.language import Language
+from spacy.pipeline import Pipe
 
 from .. import registry  # noqa: F401 (registers the functions that the defaults name)
 from ..features import presets
@@ -12,9 +12,6 @@ from ..features.templates import Features
 from ..settings import require_one_of
 from ..trainers import Trainer
 from .options import Options
-
-if TYPE_CHECKING:
-    from .recognizer import CRFRecognizer
 
 _STRUCTURES = ("precursor", "linear", "induced", "second_order")
 _SCHEMES = ("bilou", "iob2")
@@ -45,7 +42,7 @@ def make_picrf_ner(
     overwrite: bool,
     n_threads: int | None,
     scorer: Callable | None,
-):
+) -> Pipe:
     from ..taggers.chain import ChainTagger
     from .recognizer import CRFRecognizer
 

@@ -142,7 +142,9 @@ class Objective:
     def _sum_rows(self, starts: Array, members: Array, rows: Array, sums: Array) -> None:
         cuts = np.searchsorted(starts, np.arange(_N_PARTS + 1) * starts[-1] // _N_PARTS)
         self._each_part(
-            lambda i: write_row_sums(starts[cuts[i] : cuts[i + 1] + 1], members, rows, sums[cuts[i] :])
+            lambda i: write_row_sums(
+                starts[cuts[i] : cuts[i + 1] + 1], members, rows, sums[cuts[i] :]
+            )
         )
 
     def _each_part(self, work: Callable[[int], float]) -> list[float]:

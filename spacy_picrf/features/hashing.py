@@ -72,7 +72,9 @@ def _cut(program: Program, chars: Array, starts: Array, n_words: int, out: Piece
                     opened = start
                     for at in range(start, end + 1):
                         if at == end or chars[at] == _SPACE:
-                            wanted = cut == _EACH or (opened == start if cut == _FIRST else at == end)
+                            wanted = cut == _EACH or (
+                                opened == start if cut == _FIRST else at == end
+                            )
                             if wanted and opened < at:
                                 n = _emit(chars, opened, at, rule, seed, out, n)
                             opened = at + 1

@@ -49,11 +49,13 @@ def biomedical(
 ) -> Features:
     templates = [
         *at([0], "bias", "text", "shape", "length", "parts.each"),
-        *at([0], "norm.ngrams3", "norm.ngrams4"),
+        *at([0], "norm.ngrams2", "norm.ngrams3", "norm.ngrams4"),
         *affixes("lower", (2, 3, 4, 5)),
         *at(around(2), "norm", "brief"),
         *at([-1, 1], "lower.suffix3"),
-        *ngrams("norm", 2, 1),
+        *ngrams("norm", 2, 2),
+        "norm[-1]+brief[0]",
+        "brief[0]+norm[1]",
         "brief[-1]+brief[0]+brief[1]",
     ]
     if pos:

@@ -94,7 +94,8 @@ class Features:
         cut = Cut.__members__.get((cut_name or "whole").upper())
         if cut is None or (cut in _SIZED) != bool(size) or (cut and name in CONTEXT_ATTRIBUTES):
             raise _refusal(
-                template, "A word attribute takes .prefixN, .suffixN, .ngramsN, .each, .first, .last."
+                template,
+                "A word attribute takes .prefixN, .suffixN, .ngramsN, .each, .first, .last.",
             )
         offsets = range(int(first), int(last or first) + 1)
         if not offsets or offsets[0] < -MAX_OFFSET or offsets[-1] > MAX_OFFSET:

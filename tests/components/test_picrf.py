@@ -39,7 +39,9 @@ def test_a_registered_attribute_is_a_feature(tmp_path):
     spacy.registry.misc.register("tests.DrugClass.v1", func=lambda: drug_class)
     attributes = {"listed": {"@misc": "tests.DrugClass.v1"}}
     features = misc("Features", templates=["bias[0]", "listed[0]"], attributes=attributes)
-    trained(notes=["[warfarin|drug] or tea", "or tea", "tea"] * 9, features=features).to_disk(tmp_path)
+    trained(notes=["[warfarin|drug] or tea", "or tea", "tea"] * 9, features=features).to_disk(
+        tmp_path
+    )
     assert entities(spacy.load(tmp_path)("digoxin or water")) == [("digoxin", "drug")]
     with pytest.raises(ValueError, match="unknown attribute 'listed'"):
         spacy.blank("en").add_pipe("picrf_ner").from_disk(tmp_path / "picrf_ner")
