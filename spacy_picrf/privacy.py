@@ -1,9 +1,12 @@
 """Keeps the words of the training text out of a saved pipeline's `vocab/strings.json`."""
 
 import copy
+from collections.abc import Callable
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
+from spacy.tokens import Doc
 from spacy.vocab import Vocab, create_vocab
 
 
@@ -11,9 +14,9 @@ def scratch_vocab(nlp: Language) -> Vocab:
     return create_vocab(nlp.lang, nlp.Defaults)
 
 
-def scratch_tokenizer(nlp: Language) -> object:
+def scratch_tokenizer(nlp: Language) -> Callable[[str], Doc]:
     """`nlp`'s tokenizer, writing to a vocabulary of its own where that can be arranged."""
-    tokenizer = nlp.tokenizer
+    tokenizer: Any = nlp.tokenizer
     if type(tokenizer) is Tokenizer:
         return Tokenizer(
             scratch_vocab(nlp),
@@ -27,7 +30,7 @@ def scratch_tokenizer(nlp: Language) -> object:
         )
     if "vocab" in getattr(tokenizer, "__dict__", ()):
         tokenizer = copy.copy(tokenizer)
-        tokenizer.vocab = scratch_vocab(nlp)  # type: ignore[attr-defined]
+        tokenizer.vocab = scratch_vocab(nlp)
     return tokenizer
 
 

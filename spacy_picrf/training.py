@@ -9,6 +9,7 @@ from spacy.training import Example
 
 from .components.recognizer import CRFRecognizer
 from .corpus import Reading, Record
+from .evaluation.counts import match_counts, precision_recall_f1
 from .privacy import scratch_tokenizer
 from .taggers.gold import record_of
 
@@ -35,7 +36,7 @@ def fit(
     pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
     alone = all(isinstance(component, CRFRecognizer) for _, component in pipeline)
     # Other components need the pipeline's own vocabulary, which then keeps the words.
-    tokenize: Any = scratch_tokenizer(nlp) if alone else nlp.make_doc
+    tokenize = scratch_tokenizer(nlp) if alone else nlp.make_doc
     docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
     dev_docs, dev_records = _prepare(() if dev is None else dev, tokenize, copy=True)
     results = {}
@@ -89,14 +90,6 @@ def _apply(component: Callable[[Doc], Doc], docs: list[Doc]) -> list[Doc]:
 
 
 def _scores(docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:
-    correct = predicted = gold = 0
-    for doc, record in zip(docs, records, strict=True):
-        found = Record.from_doc(doc, layout=False).entities
-        correct += len(set(found) & set(record.entities))
-        predicted += len(found)
-        gold += len(record.entities)
-    return {
-        "ents_p": correct / max(predicted, 1),
-        "ents_r": correct / max(gold, 1),
-        "ents_f": 2 * correct / max(predicted + gold, 1),
-    }
+    predicted = [Record.from_doc(doc, layout=False) for doc in docs]
+    scores = precision_recall_f1(match_counts(records, predicted).sum(axis=0))
+    return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}

@@ -61,4 +61,4 @@ def write_entities(
             vocab.strings.add(label)
     for doc, (start, end) in zip(tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True):
         if start < end:
-            doc.from_array(attributes, columns[start:end])
+            doc.from_array(attributes, columns[start:end])  # type: ignore[arg-type]

@@ -166,15 +166,17 @@ class CRFRecognizer(Pipe):
         self._word_types = WordTypes()
         self._texts_seen: set[int] = set()
         self._corpus_size = 0
-        for label in tagger.labels:
-            self.vocab.strings.add(label, allow_transient=False)
+        self._remember(tagger.labels)
+
+    def _remember(self, labels: Iterable[str]) -> None:
+        for label in labels:  # for good, even inside a memory zone
+            self.vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
 
     def _add_labels(self, labels: Iterable[str]) -> int:
         new = sorted(set(labels).difference(self.tagger.labels))
         if new:
             self.tagger.set_labels([*self.tagger.labels, *new])
-            for label in new:
-                self.vocab.strings.add(label, allow_transient=False)
+            self._remember(new)
         return len(new)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
@@ -225,8 +227,8 @@ class CRFRecognizer(Pipe):
         if len(records) < self._corpus_size or (self._texts_seen and texts != self._texts_seen):
             raise ValueError(
                 f"The trainer of {self.name!r} needs the whole corpus in each step, but got a "
-                f'minibatch of {len(records):,}. Set @batchers = "spacy_picrf.WholeCorpus.v1" under '
-                "[training.batcher], with accumulate_gradient = 1, or use spacy_picrf.fit."
+                f'minibatch of {len(records):,}. Set @batchers = "spacy_picrf.WholeCorpus.v1" '
+                "under [training.batcher], with accumulate_gradient = 1, or use spacy_picrf.fit."
             )
         return not self._texts_seen
 

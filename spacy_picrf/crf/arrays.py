@@ -1,10 +1,14 @@
 """Array helpers: aligned rows, growth, and rows of varying length."""
 
+from typing import Any
+
 import numpy as np
 
 from .jit import kernel
 
 Array = np.ndarray
+# A machine integer or float in a kernel, where numba and not Python sets the rules.
+Scalar = Any
 _CACHE_LINE = 64
 
 

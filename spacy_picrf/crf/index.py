@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, with_room
+from .arrays import Array, Scalar, with_room
 from .jit import kernel, subroutine
 from .simd import prefetch
 
@@ -11,7 +11,7 @@ _STRETCH = 1 << 16  # keys added between two checks of the table's load
 
 
 @subroutine
-def _home(key: int, table: Array) -> int:
+def _home(key: Scalar, table: Array) -> Scalar:
     spread = (key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
     return np.int64(spread) & (len(table) - 1)
 

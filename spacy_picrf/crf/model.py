@@ -1,7 +1,8 @@
 """A CRF over features that are known by 64-bit keys: it grows, learns and is stored."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from .weights import Weights
 _LARGEST = float(np.finfo(np.float16).max)
 
 
-class Snapshot(NamedTuple):
+@dataclass(frozen=True)
+class Snapshot:
     """What tagging uses. It is pruned and rounded as in the file, so saving changes nothing."""
 
     index: KeyIndex
@@ -35,6 +37,11 @@ def numbered(keys: Observations, index: KeyIndex) -> Observations:
 
 
 class Model:
+    index: KeyIndex  # of the features in training
+    _learner: Learner | None
+    _candidates: KeyIndex  # with `_counts`, the features on their way to `min_count`
+    _counts: Array
+
     def __init__(self, structure: str, scheme: str, trainer: Trainer) -> None:
         self.space = StateSpace(TagSet((), scheme), structure)
         self.trainer = trainer
@@ -110,7 +117,7 @@ class Model:
             "weights": None,
         }
         if self.is_trained:
-            index, weights = self.snapshot
+            index, weights = self.snapshot.index, self.snapshot.weights
             rows = weights.features[1:, : len(space.column_names)]
             present = rows != 0
             data["weights"] = {
@@ -132,7 +139,7 @@ class Model:
             check(len(index) == len(keys) + 1, "a feature is listed twice")
             bits = unpack_array(stored["present"], "u1", -(-len(keys) * n_columns // 8))
             present = np.unpackbits(bits, count=len(keys) * n_columns).view(bool)
-            values = unpack_array(stored["values"], "<f2", np.count_nonzero(present))
+            values = unpack_array(stored["values"], "<f2", int(np.count_nonzero(present)))
             weights = Weights.zeros(space, len(index))
             weights.features[1:, :n_columns][present.reshape(-1, n_columns)] = values
             transitions = unpack_array(stored["transitions"], "<f2", len(space.slots))
@@ -141,7 +148,7 @@ class Model:
         return model
 
     def _stop_learning(self) -> None:
-        self._learner: Learner | None = None
+        self._learner = None
         self.index = KeyIndex()
         self._candidates, self._counts = KeyIndex(), np.zeros(1)
 
@@ -151,7 +158,7 @@ class Model:
         threshold = max(self.trainer.prune, 1e-4)
         present = (rows >= threshold) | (rows <= -threshold)
         kept = present.any(axis=1)
-        weights = Weights.zeros(self.space, 1 + np.count_nonzero(kept))
+        weights = Weights.zeros(self.space, 1 + int(np.count_nonzero(kept)))
         weights.features[1:][present[kept]] = _rounded(rows[present])
         weights.transitions[:] = _rounded(result.transitions)
         return Snapshot(KeyIndex(self.index.keys[kept]), weights)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, Scalar
 from .jit import kernel, subroutine
 from .lattice import IMPOSSIBLE, Lattice, new_lattice, set_scores, set_transitions
 from .simd import LANES, largest, load, maximum, splat, store
@@ -37,7 +37,7 @@ def viterbi(graph: Graph, lattice: Lattice, n: int) -> None:
             store(best, at, value)
             top = maximum(top, value)
         offset = splat(largest(top))
-    state = np.int64(0)
+    state: Scalar = np.int64(0)
     for candidate in range(len(graph.tags)):
         if best[n - 1, candidate] > best[n - 1, state]:
             state = candidate

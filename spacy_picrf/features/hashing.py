@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..crf.arrays import Array, starts_of
+from ..crf.arrays import Array, Scalar, starts_of
 from ..crf.jit import kernel, subroutine
 from .templates import Cut
 
@@ -21,7 +21,7 @@ def seed_of(name: str) -> int:
 
 
 @subroutine
-def mix(key: int, value: int) -> int:
+def mix(key: Scalar, value: Scalar) -> Scalar:
     """Never 0, which stands for no feature."""
     key = (key ^ value) * np.uint64(0xBF58476D1CE4E5B9)
     key = (key ^ (key >> np.uint64(29))) * np.uint64(0x94D049BB133111EB)
@@ -47,7 +47,7 @@ class Pieces(NamedTuple):
 
 
 @subroutine
-def _emit(chars: Array, start: int, end: int, rule: int, seed: int, out: Pieces, n: int) -> int:
+def _emit(chars: Array, start: int, end: int, rule: int, seed: Scalar, out: Pieces, n: int) -> int:
     key = seed
     for at in range(start, end):
         key = (key ^ np.uint64(chars[at])) * np.uint64(0x9E3779B97F4A7C15)
@@ -61,7 +61,7 @@ def _emit(chars: Array, start: int, end: int, rule: int, seed: int, out: Pieces,
 @kernel
 def _cut(program: Program, chars: Array, starts: Array, n_words: int, out: Pieces) -> int:
     n_groups = len(program.group_starts) - 1
-    n = np.int64(0)
+    n: Scalar = np.int64(0)
     for word in range(n_words):
         for group in range(n_groups):
             for rule in range(program.group_starts[group], program.group_starts[group + 1]):

@@ -12,7 +12,7 @@ from .gold import Gold
 
 
 class Preset(NamedTuple):
-    """What is on the Docs already. Label -1 marks blocked tokens and labels foreign to the model."""
+    """What is on the Docs already. Label -1 is for blocked tokens and foreign labels."""
 
     spans: Spans
 

@@ -1,0 +1,42 @@
+"""Measure tables, and write each between its two marks in docs/."""
+
+import argparse
+import re
+import warnings
+
+from . import picrf, speed
+from .measure import ROOT, Table
+
+TABLES = {
+    "accuracy": picrf.accuracy,
+    "structures": picrf.structures,
+    "peers": speed.against_peers,
+}
+
+
+def markdown(table: Table) -> str:
+    header, *rows = table
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def write(name: str, text: str) -> None:
+    marks = re.compile(f"(<!-- table: {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in (ROOT / "docs").rglob("*.md"):
+        content, n_found = marks.subn(lambda m: m[1] + text + m[2], page.read_text("utf8"))
+        if n_found:
+            page.write_text(content, "utf8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="+", choices=[*TABLES, "all"])
+    names = parser.parse_args().tables
+    warnings.simplefilter("ignore", UserWarning)
+    for name in TABLES if "all" in names else names:
+        text = markdown(TABLES[name]())
+        print(f"{name}\n{text}", flush=True)
+        write(name, text)
+
+
+if __name__ == "__main__":
+    main()

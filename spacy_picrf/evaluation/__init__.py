@@ -1,0 +1,1 @@
+"""Scores and reports. Nothing here knows the engine."""
