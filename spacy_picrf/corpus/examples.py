@@ -1,7 +1,7 @@
 """A corpus reader for `spacy train`."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,6 +9,7 @@ from spacy.language import Language
 from spacy.training import Example
 
 from .errors import CorpusError
+from .labels import Labels
 from .reading import read
 
 
@@ -20,6 +21,10 @@ class ExampleReader:
     format: str | None = None
     encoding: str | None = None
     limit: int = 0
+    columns: tuple[int, int] | None = None
+    labels: Labels | None = None
+    drop: Collection[str] | None = None
+    tag_names: Sequence[str] | None = None
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         # Not checked on construction: spaCy also builds readers that it never calls.
@@ -28,7 +33,17 @@ class ExampleReader:
                 "The corpus has no path. Pass --paths.train and --paths.dev, "
                 "or set them under [paths] in the config."
             )
-        docs = filter(len, read(self.path, nlp, format=self.format, encoding=self.encoding))
+        reading = read(
+            self.path,
+            nlp,
+            format=self.format,
+            encoding=self.encoding,
+            columns=self.columns,
+            labels=self.labels,
+            drop=self.drop,
+            tag_names=self.tag_names,
+        )
+        docs = filter(len, reading)
         return (
             Example(nlp.make_doc(gold.text), gold)
             for gold in islice(docs, self.limit if self.limit > 0 else None)

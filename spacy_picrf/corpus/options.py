@@ -1,5 +1,6 @@
 """The settings of one reading that a format may need."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spacy.vocab import Vocab
@@ -11,10 +12,12 @@ from .errors import CorpusError
 class Options:
     """
     columns: The columns of the token and of the tag, counted from 1.
+    tag_names: The tags that the numbers 0, 1, 2 and so on stand for.
     vocab: Where a format that stores Docs loads them; None keeps them out of any pipeline.
     """
 
     columns: tuple[int, int] | None = None
+    tag_names: Sequence[str] | None = None
     vocab: Vocab | None = None
 
     def __post_init__(self) -> None:
@@ -25,4 +28,13 @@ class Options:
             raise CorpusError(
                 f"columns={self.columns!r} must be the token's column and the tag's, "
                 "counted from 1, such as columns=(1, 4)."
+            )
+        if self.tag_names is not None and (
+            isinstance(self.tag_names, str)
+            or not isinstance(self.tag_names, Sequence)
+            or not all(isinstance(name, str) for name in self.tag_names)
+        ):
+            raise CorpusError(
+                f"tag_names={self.tag_names!r} must list the tags in order of their numbers, "
+                "such as ['O', 'B-Drug', 'I-Drug']."
             )

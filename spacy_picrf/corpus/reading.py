@@ -1,9 +1,8 @@
 """Reading a file or folder, in whichever format, as a stream."""
 
-import codecs
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -11,11 +10,14 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from .draft import Draft
 from .errors import CorpusError, CorpusWarning
 from .formats import FORMATS, Format, describe_formats
+from .labels import LabelChoice, Labels
 from .options import Options
 from .record import Record
-from .source import Source, find_files
+from .resolution import resolve
+from .source import Source, codec_name, find_files
 from .summary import Summary
 
 
@@ -26,13 +28,21 @@ def read(
     format: str | None = None,
     encoding: str | None = None,
     columns: tuple[int, int] | None = None,
+    labels: Labels | None = None,
+    drop: Collection[str] | None = None,
+    tag_names: Sequence[str] | None = None,
 ) -> "Reading":
     """Read gold Docs from a file, a gzipped file or a folder.
 
     nlp: Gives the Docs their vocabulary. The default is a blank multi-language pipeline.
-    format: "spacy" or "conll". By default each file's content decides.
+    format: "spacy", "conll", "brat", "pubtator", "bioc", "biocreative", "genia" or "json".
+        By default each file's content decides.
     encoding: For text that is neither UTF-8 nor UTF-16, such as "cp1252".
     columns: The columns of the token and the tag in a token-per-line file, counted from 1.
+    labels: The labels to keep, or a mapping from old labels to new ones, in which the key "*"
+        stands for all others. Labels that are not named are left out.
+    drop: Labels to leave out.
+    tag_names: The tags that the numbers in a JSON file's "ner_tags" stand for.
     """
     path = Path(path)
     if not (path.is_file() or path.is_dir()):
@@ -40,7 +50,12 @@ def read(
     if format is not None and format not in FORMATS:
         raise CorpusError(f"Unknown format {format!r}. The formats are {describe_formats()}.")
     formats = list(FORMATS.values()) if format is None else [FORMATS[format]]
-    return Reading(path, nlp, formats, _codec_name(encoding), Options(columns))
+    codec = None if encoding is None else codec_name(encoding)
+    if encoding is not None and codec is None:
+        raise CorpusError(
+            f"Unknown encoding {encoding!r}. Use a Python codec name, such as 'cp1252'."
+        )
+    return Reading(path, nlp, formats, codec, Options(columns, tag_names), labels, drop)
 
 
 class Reading(Iterator[Doc]):
@@ -53,6 +68,8 @@ class Reading(Iterator[Doc]):
         formats: list[Format],
         encoding: str | None,
         options: Options,
+        labels: Labels | None,
+        drop: Collection[str] | None,
     ) -> None:
         self.path = path
         self.summary = Summary()
@@ -60,12 +77,18 @@ class Reading(Iterator[Doc]):
         self._formats = formats
         self._encoding = encoding
         self._options = options
+        self._choice = LabelChoice(labels, drop, self.summary)
         self._items = self._read_items()
 
     def __next__(self) -> Doc:
         vocab = self._options.vocab = self._nlp.vocab
-        item, _ = next(self._items)
+        item, place = next(self._items)
         if isinstance(item, Record):
+            if item.tokens is None and len(item.text) > self._nlp.max_length:
+                raise CorpusError(
+                    f"{place}: its {len(item.text):,} characters pass the pipeline's limit of "
+                    f"{self._nlp.max_length:,}. Divide the text, or raise nlp.max_length."
+                )
             self.summary.count(item)
             return item.to_doc(self._nlp)
         self.summary.count(Record.from_doc(item))
@@ -76,48 +99,58 @@ class Reading(Iterator[Doc]):
         """Yield the remaining documents as Records, adding nothing to the pipeline's vocabulary."""
         self._options.vocab = None
         for item, place in self._items:
-            record = item if isinstance(item, Record) else self._to_record(item, place)
-            self.summary.count(record)
-            yield record
+            if not isinstance(item, Record):
+                item = Record.from_doc(item, on_change=self.summary.noter(place))
+            self.summary.count(item)
+            yield item
 
     @cached_property
     def _nlp(self) -> Language:
         return spacy.blank("xx") if self._given_nlp is None else self._given_nlp
 
-    def _to_record(self, doc: Doc, place: str) -> Record:
-        return Record.from_doc(
-            doc, on_change=lambda kind, text: self.summary.note(kind, place, text)
-        )
+    def _finish(self, item: Draft | Record | Doc) -> Record | Doc:
+        if isinstance(item, Draft):
+            return resolve(item, self._choice, self.summary)
+        if isinstance(item, Record):
+            item.entities = self._choice.apply(item.entities)
+        else:
+            self._choice.apply_to_doc(item)
+        return item
 
     def _read_items(self) -> Iterator[tuple[Record | Doc, str]]:
         for source, format in self._folder() if self.path.is_dir() else [self._file()]:
             number = 0
             for number, item in enumerate(format.read(source, self._options, self.summary), 1):
-                yield item, f"{source.path}, document {number}"
+                yield self._finish(item), f"{source.path}, document {number}"
             if not number:
                 self.summary.note("files without a document", str(source.path))
+        for label in sorted(self._choice.never_seen):
+            self.summary.note("labels named but never found", str(self.path), label)
         if self.summary.changes:
             changes = "\n  ".join(self.summary.describe_changes())
             message = f"Parts of {self.path} were changed or left out:\n  {changes}"
             warnings.warn(message, CorpusWarning, stacklevel=3)
 
     def _file(self) -> tuple[Source, Format]:
-        source = Source(self.path, self._encoding)
+        source = Source(self._main_file(self.path) or self.path, self._encoding)
+        if format := self._detect(source):
+            return source, format
         if not source.head:
             raise CorpusError(
                 f"{self.path}: the file is empty. Check the path, or export it again."
             )
-        format = self._formats[0] if len(self._formats) == 1 else self._detect(source)
-        if format is None:
+        if len(self._formats) > 1:
             raise CorpusError(
                 f"{self.path}: the content is in none of the known formats: {describe_formats()}. "
                 "Name one with format= to see where the file departs from it."
             )
-        return source, format
+        return source, self._formats[0]
 
     def _folder(self) -> Iterator[tuple[Source, Format]]:
         found = False
         for path in find_files(self.path):
+            if self._main_file(path):
+                continue
             source = Source(path, self._encoding)
             if path.is_file() and (format := self._detect(source)):
                 found = True
@@ -133,14 +166,6 @@ class Reading(Iterator[Doc]):
     def _detect(self, source: Source) -> Format | None:
         return next((format for format in self._formats if format.detect(source)), None)
 
-
-def _codec_name(encoding: str | None) -> str | None:
-    if encoding is None:
-        return None
-    try:
-        "a".encode(encoding)  # Unlike a lookup, this refuses codecs such as base64.
-    except LookupError:
-        raise CorpusError(
-            f"Unknown encoding {encoding!r}. Use a Python codec name, such as 'cp1252'."
-        ) from None
-    return codecs.lookup(encoding).name
+    def _main_file(self, path: Path) -> Path | None:
+        found = (format.main_file(path) for format in self._formats if format.main_file)
+        return next(filter(None, found), None)

@@ -3,20 +3,23 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import IO, cast
 
 from .errors import CorpusError
+from .limits import MAX_CHARACTERS, too_large
 
 HEAD_SIZE = 1 << 16
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,6 +39,23 @@ def find_files(folder: Path) -> list[Path]:
         if not path.is_dir()
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     ]
+
+
+def unpacked_name(path: Path) -> Path:
+    return Path(path.name.removesuffix(".gz"))
+
+
+def find_beside(path: Path, name: str) -> Path | None:
+    """The file of this name in the same folder, gzipped or not."""
+    return next(filter(Path.is_file, [path.parent / name, path.parent / f"{name}.gz"]), None)
+
+
+def codec_name(encoding: str) -> str | None:
+    try:
+        "a".encode(encoding)  # Unlike a lookup, this refuses codecs such as base64.
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(encoding).name
 
 
 @dataclass
@@ -58,12 +78,15 @@ class Source:
             return stream.read(HEAD_SIZE)
 
     @cached_property
-    def head_lines(self) -> list[str]:
-        """The first lines. Bytes that do not decode are left for `open_text` to report."""
+    def head_text(self) -> str:
+        """The first characters. Bytes that do not decode are left for `open_text` to report."""
         with self._decode("replace") as stream:
-            text = stream.read(HEAD_SIZE)
-        lines = io.StringIO(text).readlines()
-        return lines if len(text) < HEAD_SIZE else lines[:-1]
+            return stream.read(HEAD_SIZE)
+
+    @cached_property
+    def head_lines(self) -> list[str]:
+        lines = io.StringIO(self.head_text).readlines()
+        return lines if len(self.head_text) < HEAD_SIZE else lines[:-1]
 
     @cached_property
     def encoding(self) -> str:
@@ -78,7 +101,10 @@ class Source:
         even, odd = self.head[::2].count(0), self.head[1::2].count(0)
         if self.declared_encoding or max(even, odd) > len(self.head) / 8:
             return "utf-16-be" if even > odd else "utf-16-le"
-        return "utf-8"
+        declaration = _XML_ENCODING.match(self.head)
+        named = codec_name(declaration[1].decode()) if declaration else None
+        # A declaration that could be read as ASCII is in neither UTF-16 nor UTF-32.
+        return named if named and not named.startswith("utf") else "utf-8"
 
     @contextmanager
     def open_bytes(self) -> Iterator[IO[bytes]]:
@@ -97,9 +123,9 @@ class Source:
             raise CorpusError(f"{self.path}: cannot be read ({error.strerror}).") from None
 
     @contextmanager
-    def open_text(self) -> Iterator[IO[str]]:
+    def open_text(self, newline: str | None = None) -> Iterator[IO[str]]:
         try:
-            with self._decode("strict") as stream:
+            with self._decode("strict", newline) as stream:
                 yield stream
         except UnicodeDecodeError:
             raise self.error(
@@ -108,18 +134,49 @@ class Source:
                 "encoding, such as encoding='cp1252' (Western) or encoding='gb18030' (Chinese).",
             ) from None
 
+    @contextmanager
+    def open_lines(self) -> Iterator[Iterator[str]]:
+        with self.open_text() as stream:
+            yield chain.from_iterable(map(io.StringIO, self._blocks(stream)))
+
+    def filled_lines(self) -> Iterator[tuple[int, str]]:
+        """Yield each line that is not blank, after its number and without its ending."""
+        with self.open_lines() as lines:
+            for number, line in enumerate(lines, 1):
+                # Joined files can have a byte-order mark on any line.
+                line = line.lstrip("\ufeff").rstrip("\r\n")
+                if line.strip():
+                    yield number, line
+
+    def read_exactly(self) -> str:
+        """The whole text, with its own line endings."""
+        with self.open_text(newline="") as stream:
+            text = stream.read(MAX_CHARACTERS + 1)
+        if len(text) > MAX_CHARACTERS:
+            raise too_large(str(self.path))
+        return text
+
     def contains(self, needles: Collection[str]) -> bool:
         """Whether any line of the file holds any of these strings."""
         with self.open_text() as stream:
-            while block := stream.read(HEAD_SIZE) + stream.readline():
-                if any(needle in block for needle in needles):
-                    return True
-        return False
+            return any(needle in block for block in self._blocks(stream) for needle in needles)
+
+    def _blocks(self, stream: IO[str]) -> Iterator[str]:
+        """Yield whole lines, many at a time, so that bounding their length costs nothing."""
+        line = 1
+        while block := stream.read(HEAD_SIZE):
+            line += block.count("\n")
+            rest = stream.readline(MAX_CHARACTERS)
+            if len(rest) + len(block.rpartition("\n")[2]) >= MAX_CHARACTERS:
+                raise too_large(self.place(line))
+            line += 1
+            yield block + rest
 
     @contextmanager
-    def _decode(self, errors: str) -> Iterator[IO[str]]:
+    def _decode(self, errors: str, newline: str | None = None) -> Iterator[IO[str]]:
         # CRLF written through a Windows text stream gains a second CR, which is no blank line.
-        newline = "\n" if b"\r\r\n" in self.head else None
+        if b"\r\r\n" in self.head:
+            newline = "\n"
         with (
             self.open_bytes() as stream,
             io.TextIOWrapper(stream, self.encoding, errors, newline) as text,

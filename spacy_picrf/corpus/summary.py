@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .errors import excerpt
-from .record import Record
+from .record import OnChange, Record
 
 MAX_EXAMPLES = 3
 
@@ -38,6 +38,7 @@ class Summary:
     documents: int = 0
     sentences: int = 0
     entities: Counter[str] = field(default_factory=Counter)
+    left_out: Counter[str] = field(default_factory=Counter)
     unknown_ranges: int = 0
     changes: dict[str, Change] = field(default_factory=dict)
 
@@ -51,6 +52,9 @@ class Summary:
     def note(self, kind: str, place: str, text: str = "") -> None:
         """Count one repair or omission."""
         self.changes.setdefault(kind, Change()).add(place, text)
+
+    def noter(self, place: str) -> OnChange:
+        return lambda kind, text: self.note(kind, place, text)
 
     def merge(self, kind: str, change: Change) -> None:
         """Count cases that could only be judged at the end of their file."""
@@ -72,6 +76,9 @@ class Summary:
             f"entities: {self.entities.total():,}",
             *(f"  {label}: {count:,}" for label, count in self.entities.most_common()),
         ]
+        if self.left_out:
+            counts = (f"{label} {count:,}" for label, count in self.left_out.most_common())
+            lines.append(f"entities left out by label: {', '.join(counts)}")
         if self.unknown_ranges:
             lines.append(f"stretches without annotation: {self.unknown_ranges:,}")
         return "\n".join(lines + self.describe_changes())

@@ -1,27 +1,31 @@
 """The table of formats. A format is a module with `detect` and `read`, and a row here."""
 
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from spacy.tokens import Doc
 
+from ..draft import Draft
 from ..options import Options
 from ..record import Record
 from ..source import Source
 from ..summary import Summary
-from . import conll, docbin
+from . import bioc, biocreative, brat, conll, docbin, genia, json_rows, pubtator
 
 
 class Format(NamedTuple):
     """
     detect: Judges a file by its head, and never raises on another format's file.
     read: Streams a file's documents, and notes in the summary whatever it changes or drops.
+    main_file: In a format of several files, finds the one through which another is read.
     """
 
     name: str
     description: str
     detect: Callable[[Source], bool]
-    read: Callable[[Source, Options, Summary], Iterator[Record | Doc]]
+    read: Callable[[Source, Options, Summary], Iterator[Draft | Record | Doc]]
+    main_file: Callable[[Path], Path | None] | None = None
 
 
 # The first format to recognise a file reads it, so the loosest test goes last.
@@ -29,10 +33,22 @@ FORMATS = {
     format.name: format
     for format in [
         Format("spacy", "a DocBin", docbin.detect, docbin.read),
+        Format("brat", ".ann beside .txt", brat.detect, brat.read, brat.main_file),
+        Format(
+            "biocreative",
+            ".in beside GENE.eval",
+            biocreative.detect,
+            biocreative.read,
+            biocreative.main_file,
+        ),
+        Format("bioc", "BioC XML", bioc.detect, bioc.read),
+        Format("genia", "GENIA XML", genia.detect, genia.read),
+        Format("json", "JSON or JSON Lines", json_rows.detect, json_rows.read),
+        Format("pubtator", "'id|t|title' lines", pubtator.detect, pubtator.read),
         Format("conll", "a token and its tag on each line", conll.detect, conll.read),
     ]
 }
 
 
 def describe_formats(formats: Iterable[Format] = FORMATS.values()) -> str:
-    return " or ".join(f"{format.name!r} ({format.description})" for format in formats)
+    return ", ".join(f"{format.name!r} ({format.description})" for format in formats)

@@ -7,8 +7,9 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ..errors import CorpusError
+from ..limits import MAX_DOCBIN_BYTES, too_large
 from ..options import Options
-from ..source import Source
+from ..source import HEAD_SIZE, Source
 from ..summary import Summary
 
 
@@ -23,8 +24,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: Options, summary: Summary) -> Iterator[Doc]:
-    with source.open_bytes() as stream:
-        data = stream.read()
+    data = _read_bounded(source)
     try:
         yield from (
             DocBin().from_bytes(data).get_docs(Vocab() if options.vocab is None else options.vocab)
@@ -34,3 +34,18 @@ def read(source: Source, options: Options, summary: Summary) -> Iterator[Doc]:
             f"{source.path}: not a valid .spacy file. Write it again with DocBin.to_disk, "
             "or name its real format with format=."
         ) from error
+
+
+def _read_bounded(source: Source) -> bytes:
+    """DocBin unpacks a file whole, so its unpacked size is measured first."""
+    blocks, size, unpacker = [], 0, zlib.decompressobj()
+    with source.open_bytes() as stream:
+        while not unpacker.eof and (block := stream.read(HEAD_SIZE)):
+            blocks.append(block)
+            try:
+                size += len(unpacker.decompress(block))
+            except zlib.error:
+                break  # DocBin finds the same damage.
+            if size > MAX_DOCBIN_BYTES:
+                raise too_large(str(source.path), MAX_DOCBIN_BYTES, "bytes when unpacked")
+    return b"".join(blocks)

@@ -1,11 +1,12 @@
 """Token-per-line files: CoNLL and its relatives, and CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 from operator import attrgetter
 
+from ...limits import MAX_TOKENS, too_large
 from ...options import Options
-from ...record import OnChange, Record, trim_entities
+from ...record import Record, trim_entities
 from ...source import Source
 from ...summary import Summary
 from .layout import DOCUMENT_MARKS, find_layout
@@ -24,7 +25,9 @@ def read(source: Source, options: Options, summary: Summary) -> Iterator[Record]
     documents: Iterator[list[Sentence]]
     # The first mark may come late: some corpora put it after each document.
     if layout.document is not None or source.contains(DOCUMENT_MARKS):
-        documents = (list(group) for _, group in groupby(sentences, attrgetter("document")))
+        documents = (
+            _gather(group, source) for _, group in groupby(sentences, attrgetter("document"))
+        )
     else:
         documents = ([sentence] for sentence in sentences)
     decoder = TagDecoder(source)
@@ -40,10 +43,17 @@ def read(source: Source, options: Options, summary: Summary) -> Iterator[Record]
             record.sentence_starts.append(own_tokens[0][0])
             entities, unknown = decoder.decode(sentence.tags, own_tokens, sentence.lines, text)
             record.unknown += unknown
-            record.entities += trim_entities(text, entities, _noter(source, summary, sentence))
+            on_change = summary.noter(source.place(sentence.lines[0]))
+            record.entities += trim_entities(text, entities, on_change)
         yield record
     decoder.report(summary)
 
 
-def _noter(source: Source, summary: Summary, sentence: Sentence) -> OnChange:
-    return lambda kind, text: summary.note(kind, source.place(sentence.lines[0]), text)
+def _gather(sentences: Iterable[Sentence], source: Source) -> list[Sentence]:
+    document, size = [], 0
+    for sentence in sentences:
+        document.append(sentence)
+        size += len(sentence.words)
+        if size > MAX_TOKENS:
+            raise too_large(source.place(document[0].lines[0]), MAX_TOKENS, "tokens")
+    return document

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, islice
 
 from ...errors import CorpusError, excerpt
+from ...limits import MAX_TOKENS, too_large
 from ...source import Source
 from ...summary import Summary
 from .layout import DOCSTART, DOCUMENT_MARKS, Layout, Row, is_blank, split_on_blanks
@@ -47,7 +48,7 @@ class SentenceReader:
 
     def __iter__(self) -> Iterator[Sentence]:
         layout = self._layout
-        with self._source.open_text() as stream:
+        with self._source.open_lines() as stream:
             for row in islice(self._rows(stream), layout.preamble):
                 if not is_blank(row) and self._cells(row) != layout.header:
                     self._note("title rows skipped", row)
@@ -76,6 +77,7 @@ class SentenceReader:
         self._sentence.words += cells[layout.word :: layout.width]
         self._sentence.tags += tags
         self._sentence.lines += range(first, first + len(lines))
+        self._limit_sentence()
         return True
 
     def _read_lines(self, lines: Iterable[str]) -> Iterator[Sentence]:
@@ -143,6 +145,11 @@ class SentenceReader:
         self._sentence.words.append(word)
         self._sentence.tags.append(tag)
         self._sentence.lines.append(self._line)
+        self._limit_sentence()
+
+    def _limit_sentence(self) -> None:
+        if len(self._sentence.words) > MAX_TOKENS:
+            raise too_large(self._source.place(self._sentence.lines[0]), MAX_TOKENS, "tokens")
 
     def _overflows(self, cells: Row) -> bool:
         """Extra cells are harmless, unless they may be the real tag, or the label of a bare B."""

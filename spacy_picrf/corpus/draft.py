@@ -1,0 +1,46 @@
+"""A document as its file gives it, before its spans are checked."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .record import Entity, Range
+
+
+class Mention(NamedTuple):
+    """
+    fragments: More than one if the mention is discontinuous.
+    label: Empty if it is unknown.
+    place: The file and line.
+    quote: The mention's text, if the file repeats it.
+    """
+
+    fragments: list[Range]
+    label: str
+    place: str
+    quote: str = ""
+
+    def shifted(self, distance: int) -> "Mention":
+        moved = [(start + distance, end + distance) for start, end in self.fragments]
+        return self._replace(fragments=moved)
+
+    def text_in(self, text: str) -> str:
+        return " ".join(text[start:end] for start, end in self.fragments)
+
+    def lies_in(self, text: str) -> bool:
+        return all(0 <= start <= end <= len(text) for start, end in self.fragments)
+
+    def is_quoted_from(self, text: str) -> bool:
+        # Files whose fields end at a tab or line break quote those as spaces.
+        return self.lies_in(text) and self.text_in(text).split() == self.quote.split()
+
+
+@dataclass
+class Draft:
+    """`partial` means that the text outside the mentions is unknown, not outside any entity."""
+
+    text: str
+    mentions: list[Mention]
+    id: str | None = None
+    sentence_starts: list[int] | None = None
+    spans: dict[str, list[Entity]] = field(default_factory=dict)
+    partial: bool = False

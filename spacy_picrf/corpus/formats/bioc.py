@@ -1,0 +1,111 @@
+"""BioC XML: documents of passages or sentences, with standoff annotations."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from xml.etree.ElementTree import Element
+
+from ..draft import Draft, Mention
+from ..errors import CorpusError, excerpt
+from ..offsets import character_positions, translate
+from ..options import Options
+from ..source import Source
+from ..summary import Summary
+from .conll.tags import DEFAULT_LABEL
+from .xml_elements import has_root, place_of, stream_elements
+
+MAX_GAP = 1000
+
+
+@dataclass
+class _Piece:
+    """A passage or sentence with text. `offset` is the file's; `start` is in the joined text."""
+
+    text: str
+    offset: int
+    start: int
+
+    def locate(self, mention: Mention) -> Mention:
+        # Some tools count from the start of the piece, not of the document.
+        is_relative = mention.fragments[0][0] < self.offset
+        local = mention if is_relative else mention.shifted(-self.offset)
+        if not self.text.isascii() and not local.is_quoted_from(self.text):
+            in_bytes = translate(local, self._byte_positions)
+            local = in_bytes if in_bytes.is_quoted_from(self.text) else local
+        return local.shifted(self.start)
+
+    @cached_property
+    def _byte_positions(self) -> dict[int, int]:
+        return character_positions(self.text, "utf-8")
+
+
+def detect(source: Source) -> bool:
+    return has_root(source, "collection")
+
+
+def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft]:
+    for document in stream_elements(source, "document"):
+        text, pieces = _join_pieces(document)
+        draft = Draft(text, [], document.findtext("id", "").strip() or None)
+        draft.mentions += _mentions(document, pieces, summary)
+        if pieces and all(element.tag == "sentence" for element in pieces):
+            draft.sentence_starts = [piece.start for piece in pieces.values()]
+            draft.sentence_starts[0] = 0
+        for relation in document.iter("relation"):
+            summary.note("relations skipped", place_of(relation))
+        yield draft
+
+
+def _join_pieces(document: Element) -> tuple[str, dict[Element, _Piece]]:
+    """Spaces fill the gaps, so that the file's offsets hold wherever they are sound."""
+    texts, pieces, length = [], {}, 0
+    for element in document.iter():
+        if element.tag in ("passage", "sentence") and (text := element.findtext("text")):
+            offset = _number(element, "offset", element.findtext("offset"))
+            gap = offset - length if 0 <= offset - length <= MAX_GAP else min(length, 1)
+            pieces[element] = _Piece(text, offset, length + gap)
+            texts.append(" " * gap + text)
+            length += gap + len(text)
+    return "".join(texts), pieces
+
+
+def _mentions(
+    document: Element, pieces: dict[Element, _Piece], summary: Summary
+) -> Iterator[Mention]:
+    by_offset = sorted(pieces.values(), key=attrgetter("offset"))
+    for parent in document.iter():
+        for annotation in parent.findall("annotation"):
+            mention = _mention(annotation, summary)
+            if mention is None:
+                continue
+            index = bisect_right(by_offset, mention.fragments[0][0], key=attrgetter("offset"))
+            piece = pieces.get(parent, by_offset[index - 1] if index else None)
+            yield piece.locate(mention) if piece else mention
+
+
+def _mention(annotation: Element, summary: Summary) -> Mention | None:
+    place, quote = place_of(annotation), annotation.findtext("text", "")
+    infons = {infon.get("key"): (infon.text or "").strip() for infon in annotation.iter("infon")}
+    if infons.get("CompositeRole") == "IndividualMention":
+        summary.note("parts of composite mentions skipped", place, quote)
+        return None
+    fragments = []
+    for location in annotation.iter("location"):
+        start, length = (_number(location, key, location.get(key)) for key in ("offset", "length"))
+        fragments.append((start, start + length))
+    if not fragments:
+        summary.note("annotations without a location skipped", place, quote)
+        return None
+    return Mention(fragments, infons.get("label", infons.get("type", DEFAULT_LABEL)), place, quote)
+
+
+def _number(element: Element, name: str, value: str | None) -> int:
+    digits = (value or "").strip()
+    if not digits.isdecimal() or len(digits) > 15:
+        raise CorpusError(
+            f"{place_of(element)}: the {name} of this <{element.tag}> is {excerpt(digits)}. "
+            "Give it as a whole number of characters."
+        )
+    return int(digits)

@@ -1,0 +1,60 @@
+"""brat's standoff format: a `.txt` file with the text, and an `.ann` file with its spans."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..draft import Draft, Mention
+from ..errors import CorpusError, excerpt
+from ..limits import MAX_CHARACTERS, too_large
+from ..options import Options
+from ..source import Source, find_beside, unpacked_name
+from ..summary import Summary
+
+_RANGE = r"\d{1,15} +\d{1,15}"
+_ENTITY = re.compile(
+    rf"T\S*\t([^\t]{{0,200}}?) ({_RANGE}(?:; ?{_RANGE})*) *(?:\t(.*))?", flags=re.DOTALL
+)
+_OTHER_ANNOTATION = re.compile(r"[REAMN*]\S*\t|#")
+
+
+def detect(source: Source) -> bool:
+    return unpacked_name(source.path).suffix == ".ann"
+
+
+def main_file(path: Path) -> Path | None:
+    name = unpacked_name(path)
+    return find_beside(path, f"{name.stem}.ann") if name.suffix == ".txt" else None
+
+
+def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft]:
+    stem = unpacked_name(source.path).stem
+    text_path = find_beside(source.path, f"{stem}.txt")
+    if text_path is None or not detect(source):
+        raise CorpusError(
+            f"{source.path}: brat needs both {stem}.ann and {stem}.txt. Put them in one folder."
+        )
+    text = Source(text_path, source.declared_encoding).read_exactly()
+    yield Draft(text, list(_mentions(source, summary)), stem)
+
+
+def _mentions(source: Source, summary: Summary) -> Iterator[Mention]:
+    size = 0
+    for number, line in source.filled_lines():
+        place = source.place(number)
+        size += len(line)
+        if size > MAX_CHARACTERS:
+            raise too_large(place)
+        if match := _ENTITY.fullmatch(line.lstrip()):
+            label, ranges, quote = match.groups("")
+            pairs = map(str.split, ranges.split(";"))
+            fragments = [(int(start), int(end)) for start, end in pairs]
+            yield Mention(fragments, label.strip(), place, quote.strip())
+        elif _OTHER_ANNOTATION.match(line.lstrip()):
+            summary.note("relations, events, attributes and notes skipped", place, line)
+        else:
+            raise source.error(
+                number,
+                f"{excerpt(line)} is not a brat annotation. "
+                "Write an entity as 'T1<tab>Label start end<tab>text'.",
+            )

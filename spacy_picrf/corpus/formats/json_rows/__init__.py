@@ -1,0 +1,52 @@
+"""JSON and JSON Lines, with one object for each document."""
+
+import re
+from collections.abc import Iterator
+
+from ...draft import Draft
+from ...errors import CorpusError
+from ...options import Options
+from ...record import Record
+from ...source import Source
+from ...summary import Summary
+from ..conll.tags import TagDecoder
+from .label_studio import is_task, read_task
+from .spans import SPAN_KEYS, is_annotated, read_spans
+from .stream import stream_rows
+from .tokens import TAG_KEYS, read_tokens
+
+_OPENING = re.compile(r'\s*(\[\s*)?\{\s*"')
+_TELLING_KEY = re.compile(r'"(text|data|tokens|ner_tags|spans|annotations)"\s*:')
+
+
+def detect(source: Source) -> bool:
+    return bool(_OPENING.match(source.head_text) and _TELLING_KEY.search(source.head_text))
+
+
+def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft | Record]:
+    decoder = TagDecoder(source)
+    any_annotated = False
+    row = None
+    for row in stream_rows(source):
+        document: Draft | Record | None
+        if not row.is_accepted():
+            summary.note("rows that were not accepted skipped", row.place, str(row["answer"]))
+            document = None
+        elif is_task(row):
+            document = read_task(row, summary)
+        elif is_annotated(row):
+            document = read_spans(row, summary)
+        elif row.first_key(TAG_KEYS):
+            document = read_tokens(row, options.tag_names, decoder, summary)
+        else:
+            summary.note("rows without annotation skipped", row.place)
+            continue
+        any_annotated = True
+        if document:
+            yield document
+    if row is not None and not any_annotated:
+        raise CorpusError(
+            f"{row.place}: no row up to this last one is annotated. Give each a 'text' with one "
+            f"of {', '.join(map(repr, SPAN_KEYS))}, or 'tokens' with 'ner_tags'."
+        )
+    decoder.report(summary)

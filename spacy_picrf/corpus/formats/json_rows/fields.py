@@ -1,0 +1,67 @@
+"""Checked access to the fields of a JSON object."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from ...errors import CorpusError, excerpt
+from ...source import Source
+
+T = TypeVar("T")
+
+_KINDS = {str: "a string", int: "a whole number", list: "a list", dict: "an object"}
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+@dataclass
+class Fields:
+    """An object within a row. `line` and `number` are those of the row."""
+
+    values: dict[str, Any]
+    source: Source
+    line: int
+    number: int
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values.get(key)
+
+    @property
+    def place(self) -> str:
+        # A whole array is often on one line.
+        place = self.source.place(self.line)
+        return place if self.line == self.number else f"{place}, row {self.number}"
+
+    @property
+    def id(self) -> str | None:
+        return None if self["id"] is None else self.check(str(self["id"]), str, "'id'")
+
+    def is_accepted(self) -> bool:
+        return self["answer"] in (None, "accept")
+
+    def first_key(self, keys: Iterable[str]) -> str | None:
+        return next((key for key in keys if self[key] is not None), None)
+
+    def get(self, key: str, kind: type[T]) -> T:
+        if key not in self.values:
+            raise self.error(f"{key!r} is missing. Add it as {_KINDS[kind]}.")
+        return self.check(self[key], kind, repr(key))
+
+    def child(self, value: object, name: str) -> "Fields":
+        return replace(self, values=self.check(value, dict, name))
+
+    def children(self, key: str) -> list["Fields"]:
+        return [self.child(value, f"an item of {key!r}") for value in self.get(key, list)]
+
+    def check(self, value: Any, kind: type[T], name: str) -> T:
+        # Data frames write whole numbers as floats.
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if type(value) is not kind:
+            raise self.error(f"{name} is {excerpt(str(value))}. Write it as {_KINDS[kind]}.")
+        if isinstance(value, str) and not value.isascii() and _SURROGATE.search(value):
+            raise self.error(f"{name} holds half of a surrogate pair. Replace it with \\ufffd.")
+        return value
+
+    def error(self, message: str) -> CorpusError:
+        return CorpusError(f"{self.place}: {message}")

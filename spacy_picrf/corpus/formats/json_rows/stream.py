@@ -1,0 +1,117 @@
+"""Streaming the objects of a JSON array or of JSON Lines."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import IO, Any
+
+from ...errors import excerpt
+from ...limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
+from ...source import HEAD_SIZE, Source
+from .fields import Fields
+
+# Joined files can have a byte-order mark between two rows.
+_SEPARATORS = re.compile(r"[\s,\ufeff]*")
+_LONGEST_LITERAL = len(r"\ud83d\ude00")
+_DECODER = json.JSONDecoder()
+
+
+def stream_rows(source: Source) -> Iterator[Fields]:
+    with source.open_text() as stream:
+        cursor = _Cursor(source, stream)
+        in_array = False
+        number = 0
+        while character := cursor.next_character():
+            if character == "{":
+                number += 1
+                line = cursor.line
+                yield Fields(cursor.take_object(), source, line, number)
+            elif character == ("]" if in_array else "["):
+                in_array = not in_array
+                cursor.skip(1)
+            else:
+                raise source.error(
+                    cursor.line,
+                    f"{excerpt(cursor.rest_of_line())} is not a JSON object. Write an object for "
+                    "each document, either one on each line or all in one array.",
+                )
+        if in_array:
+            raise source.error(cursor.line, "the array is never closed. Export the file again.")
+
+
+class _Cursor:
+    """A position in a stream, of which only the part not yet read is held."""
+
+    def __init__(self, source: Source, stream: IO[str]) -> None:
+        self.line = 1
+        self._source = source
+        self._stream = stream
+        self._buffer = ""
+        self._position = 0
+
+    def next_character(self) -> str:
+        """Move past separators, and return what follows them: nothing, at the end."""
+        while True:
+            if separators := _SEPARATORS.match(self._buffer, self._position):
+                self.skip(len(separators[0]))
+            if self._position < len(self._buffer) or not self._extend():
+                return self._buffer[self._position : self._position + 1]
+
+    def skip(self, length: int) -> None:
+        self.line += self._buffer.count("\n", self._position, self._position + length)
+        self._position += length
+
+    def rest_of_line(self) -> str:
+        return self._buffer[self._position :].partition("\n")[0]
+
+    def take_object(self) -> dict[str, Any]:
+        while True:
+            try:
+                value, end = _DECODER.raw_decode(self._buffer, self._position)
+                break
+            except RecursionError:
+                raise too_deep(self._source.place(self.line)) from None
+            except ValueError as error:
+                if not (self._may_be_cut_short(error) and self._extend()):
+                    raise self._source.error(self.line, self._describe(error)) from None
+        if _is_too_deep(value):
+            raise too_deep(self._source.place(self.line))
+        self.skip(end - self._position)
+        return value
+
+    def _may_be_cut_short(self, error: ValueError) -> bool:
+        return isinstance(error, json.JSONDecodeError) and (
+            error.msg.startswith("Unterminated") or error.pos > len(error.doc) - _LONGEST_LITERAL
+        )
+
+    def _describe(self, error: ValueError) -> str:
+        cause = "a number is too long"
+        if isinstance(error, json.JSONDecodeError):
+            line = self.line + self._buffer.count("\n", self._position, error.pos)
+            before = self._buffer[max(self._position, error.pos - 30) : error.pos]
+            cause = f"{error.msg.removesuffix(' at')}, on line {line} after {before!r}"
+        return f"this row is not valid JSON ({cause}). Correct it, or export the file again."
+
+    def _extend(self) -> bool:
+        """Double what is held, so that parsing a long row again stays linear in all."""
+        held = len(self._buffer) - self._position
+        if held >= MAX_CHARACTERS:
+            raise too_large(self._source.place(self.line))
+        block = self._stream.read(min(max(held, HEAD_SIZE), MAX_CHARACTERS - held))
+        if block:
+            self._buffer, self._position = self._buffer[self._position :] + block, 0
+        return bool(block)
+
+
+def _is_too_deep(value: dict[str, Any]) -> bool:
+    level: list[Any] = [value]
+    for _ in range(MAX_DEPTH):
+        level = [
+            child
+            for parent in level
+            for child in (parent.values() if isinstance(parent, dict) else parent)
+            if isinstance(child, dict | list)
+        ]
+        if not level:
+            return False
+    return True

@@ -1,0 +1,111 @@
+"""Streaming the elements of an XML file, without expanding or fetching entities."""
+
+import re
+from collections.abc import Iterator
+from typing import cast
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from ..limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
+from ..source import Source
+
+# Older expat scans an unfinished token again for each block, so the blocks are large.
+BLOCK_SIZE = 1 << 20
+
+
+class _PlacedElement(Element):
+    place: str
+
+
+def place_of(element: Element) -> str:
+    """The file and line of an element that `stream_elements` built."""
+    return cast(_PlacedElement, element).place
+
+
+def has_root(source: Source, tag: str) -> bool:
+    head = source.head_text.lstrip()
+    return head.startswith("<") and bool(re.search(rf"<(!DOCTYPE\s+)?{tag}[\s>/\[]", head))
+
+
+def stream_elements(source: Source, tag: str) -> Iterator[Element]:
+    """Yield each outermost element of this name, and keep nothing else."""
+    collector = _Collector(source, tag)
+    with source.open_text() as stream:
+        while block := stream.read(BLOCK_SIZE):
+            yield from collector.feed(block)
+    yield from collector.feed("", final=True)
+
+
+class _Collector:
+    """ElementTree's own parser neither tells an element's line nor lets entities be refused."""
+
+    def __init__(self, source: Source, tag: str) -> None:
+        self._source = source
+        self._tag = tag
+        self._builder: TreeBuilder | None = None
+        self._finished: list[Element] = []
+        self._depth = 0
+        self._own_depth = 0
+        self._pending_size = 0
+        self._started = False
+        self._blank_lines = 0
+        self._parser = parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.specified_attributes = True  # A default would be copied to every element.
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+
+    def feed(self, block: str, *, final: bool = False) -> list[Element]:
+        if not self._started:  # expat refuses anything before the declaration.
+            self._blank_lines += block.count("\n", 0, len(block) - len(block.lstrip()))
+            block = block.lstrip()
+            self._started = bool(block)
+        try:
+            self._parser.Parse(block, final)
+        except expat.ExpatError as error:
+            raise self._source.error(
+                error.lineno + self._blank_lines,
+                f"the XML is not well formed: {expat.ErrorString(error.code)} in column "
+                f"{error.offset + 1}. Close every element, and write & as &amp; and < as &lt;.",
+            ) from None
+        finished, self._finished = self._finished, []
+        self._pending_size = 0 if finished else self._pending_size + len(block)
+        if self._pending_size > MAX_CHARACTERS:
+            raise too_large(self._source.place(self._line))
+        return finished
+
+    @property
+    def _line(self) -> int:
+        return self._parser.CurrentLineNumber + self._blank_lines
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise too_deep(self._source.place(self._line))
+        if self._builder is None and tag == self._tag:
+            self._builder = TreeBuilder(element_factory=_PlacedElement)
+            self._own_depth = self._depth
+        if self._builder is not None:
+            element = cast(_PlacedElement, self._builder.start(tag, dict(attributes)))
+            element.place = self._source.place(self._line)
+
+    def _end(self, tag: str) -> None:
+        if self._builder is not None:
+            element = self._builder.end(tag)
+            if self._depth == self._own_depth:
+                self._finished.append(element)
+                self._builder = None
+        self._depth -= 1
+
+    def _text(self, text: str) -> None:
+        if self._builder is not None:
+            self._builder.data(text)
+
+    def _refuse_entity(self, name: str, *_: object) -> None:
+        raise self._source.error(
+            self._line,
+            f"the XML entity {name!r} is not one of the five standard ones, and no other is "
+            "expanded. Write out its text, and remove its declaration.",
+        )

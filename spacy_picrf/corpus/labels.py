@@ -1,0 +1,87 @@
+"""Keeping, dropping and merging labels on the way in."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from spacy.tokens import Doc, Span, SpanGroup
+
+from .errors import CorpusError
+from .overlaps import NESTED, find_losers
+from .record import Entity
+from .summary import Summary
+
+OTHERS = "*"
+
+Labels = Collection[str] | Mapping[str, str]
+
+
+class LabelChoice:
+    """Applies `read`'s `labels` and `drop`, and counts in the summary what they leave out."""
+
+    def __init__(
+        self, labels: Labels | None, drop: Collection[str] | None, summary: Summary
+    ) -> None:
+        if labels is None:
+            self._renames = {OTHERS: OTHERS}
+        elif isinstance(labels, Mapping):
+            olds, news = _names("labels", labels), _names("labels", labels.values())
+            self._renames = dict(zip(olds, news, strict=True))
+        else:
+            self._renames = {label: label for label in _names("labels", labels)}
+        if not self._renames:
+            raise CorpusError("labels is empty. Name the labels to keep, or leave it out for all.")
+        self._drop = set(_names("drop", drop or ()))
+        self._keeps_all = labels is None and not self._drop
+        self._summary = summary
+        self.never_seen = {*self._renames, *self._drop} - {OTHERS}
+
+    def choose(self, label: str, *, tally: bool = True) -> str | None:
+        """The label to use for one of the file's, or None if it is left out."""
+        self.never_seen.discard(label)
+        new = self._renames.get(label, self._renames.get(OTHERS))
+        if new is None or label in self._drop:
+            if tally:
+                self._summary.left_out[label] += 1
+            return None
+        return label if new == OTHERS else new
+
+    def apply(self, entities: list[Entity], *, tally: bool = True) -> list[Entity]:
+        if self._keeps_all:
+            return entities
+        return [
+            Entity(start, end, new)
+            for start, end, label in entities
+            if (new := self.choose(label, tally=tally))
+        ]
+
+    def apply_to_doc(self, doc: Doc) -> None:
+        """Entities that an earlier reading set aside compete again, as they would in their file."""
+        if self._keeps_all:
+            return
+        chosen = self._relabel([*doc.ents, *doc.spans.pop(NESTED, ())], tally=True)
+        spans = list({(span.start, span.end, span.label): span for span in chosen}.values())
+        losers = find_losers([(span.start_char, span.end_char) for span in spans])
+        doc.set_ents([], outside=list(doc.ents), default="unmodified")
+        winners = [span for index, span in enumerate(spans) if index not in losers]
+        doc.set_ents(winners, default="unmodified")
+        for key, group in list(doc.spans.items()):
+            members = self._relabel(group, tally=False)
+            doc.spans[key] = SpanGroup(doc, name=group.name, attrs=group.attrs, spans=members)
+        if losers:
+            doc.spans[NESTED] = [spans[index] for index in sorted(losers)]
+
+    def _relabel(self, spans: Iterable[Span], *, tally: bool) -> list[Span]:
+        kept = []
+        for span in spans:
+            label = self.choose(span.label_, tally=tally) if span.label else ""
+            if label is not None:
+                span.label_ = label
+                kept.append(span)
+        return kept
+
+
+def _names(option: str, given: Iterable[str]) -> list[str]:
+    names = [given] if isinstance(given, str) else list(given)
+    for name in names:
+        if not isinstance(name, str) or not name.strip():
+            raise CorpusError(f"{option} holds {name!r}. Give each label's name, such as 'Drug'.")
+    return names

@@ -1,0 +1,22 @@
+"""Bounds on one document, far above any real corpus, so that a damaged file fails quickly."""
+
+from .errors import CorpusError
+
+MAX_CHARACTERS = 20_000_000
+MAX_TOKENS = 2_000_000
+MAX_DEPTH = 100
+MAX_DOCBIN_BYTES = 2_000_000_000
+
+
+def too_large(place: str, limit: int = MAX_CHARACTERS, unit: str = "characters") -> CorpusError:
+    return CorpusError(
+        f"{place}: this passes the limit of {limit:,} {unit}. "
+        "Divide it into smaller parts, or check that the file is not damaged."
+    )
+
+
+def too_deep(place: str) -> CorpusError:
+    return CorpusError(
+        f"{place}: the nesting passes the limit of {MAX_DEPTH} levels. "
+        "Look for something that is never closed, or export the file again."
+    )

@@ -1,0 +1,90 @@
+"""Reconciling offsets with the text that a file quotes for them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import accumulate, product
+
+from .draft import Draft, Mention
+from .errors import CorpusError, excerpt
+from .summary import Summary
+
+MAX_SHIFT = 20
+
+_SHIFTS = sorted(range(-MAX_SHIFT, MAX_SHIFT + 1), key=abs)
+_UNIT_BYTES = {"utf-32-le": 4, "utf-16-le": 2, "utf-8": 1}
+
+
+def recount(draft: Draft, summary: Summary) -> Draft:
+    """Read a document's offsets in whichever way of counting fits most of its quotes."""
+    misquoted = _misquoted(draft)
+    if not misquoted:
+        return draft
+    best = min(_recountings(draft), key=lambda version: len(_misquoted(version)))
+    if len(_misquoted(best)) >= len(misquoted):
+        return draft
+    summary.note("documents whose offsets were recounted", misquoted[0].place, misquoted[0].quote)
+    return best
+
+
+def align(mention: Mention, text: str, summary: Summary) -> Mention | None:
+    """Return the mention at the place that its quote confirms, if there is one."""
+    misquoted = bool(mention.quote) and not mention.is_quoted_from(text)
+    if misquoted:
+        for moved in map(mention.shifted, _SHIFTS):
+            if moved.is_quoted_from(text):
+                summary.note("entities moved to their quoted text", mention.place, mention.quote)
+                return moved
+    if not mention.lies_in(text):
+        offsets = ";".join(f"{start} {end}" for start, end in mention.fragments)
+        raise CorpusError(
+            f"{mention.place}: the offsets {excerpt(offsets)} are not a range in a text of "
+            f"{len(text):,} characters. Correct them, or restore the text that was annotated."
+        )
+    if not misquoted:
+        return mention
+    if _letters(mention.text_in(text)) == _letters(mention.quote):
+        summary.note("entities kept though quoted inexactly", mention.place, mention.quote)
+        return mention
+    summary.note("entities dropped as their quote is not there", mention.place, mention.quote)
+    return None
+
+
+def character_positions(text: str, encoding: str, first: int = 0) -> dict[int, int]:
+    """Map offsets in an encoding's code units, counted from `first`, to character offsets."""
+    widths = (len(character.encode(encoding)) // _UNIT_BYTES[encoding] for character in text)
+    return {offset: index for index, offset in enumerate(accumulate(widths, initial=first))}
+
+
+def translate(mention: Mention, positions: Mapping[int, int]) -> Mention:
+    """An offset that has no position is left as it is, for `align` to judge."""
+    return mention._replace(
+        fragments=[
+            (positions.get(start, start), positions.get(end, end))
+            for start, end in mention.fragments
+        ]
+    )
+
+
+def _recountings(draft: Draft) -> Iterator[Draft]:
+    texts = [draft.text]
+    if draft.sentence_starts is None:
+        unix = draft.text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+        texts += [unix, unix.replace("\n", "\r\n")]
+    # Browsers count in UTF-16, C in bytes, and some tools count a byte-order mark.
+    encodings = ["utf-8"] if draft.text.isascii() else _UNIT_BYTES
+    for first, encoding, text in product((0, 1), encodings, dict.fromkeys(texts)):
+        positions = character_positions(text, encoding, first)
+        mentions = [translate(mention, positions) for mention in draft.mentions]
+        yield replace(draft, text=text, mentions=mentions)
+
+
+def _misquoted(draft: Draft) -> list[Mention]:
+    return [
+        mention
+        for mention in draft.mentions
+        if mention.quote and not mention.is_quoted_from(draft.text)
+    ]
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))

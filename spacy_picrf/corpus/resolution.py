@@ -1,0 +1,88 @@
+"""The one rule that turns any format's spans into entities that a Doc can hold."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from .draft import Draft, Mention
+from .labels import LabelChoice
+from .offsets import align, recount
+from .overlaps import NESTED, find_losers
+from .record import Entity, Range, Record, trim_entities
+from .summary import Summary
+
+
+def resolve(draft: Draft, choice: LabelChoice, summary: Summary) -> Record:
+    draft = recount(draft, summary)
+    text = draft.text
+    unknown = [(0, len(text))] if draft.partial else []
+    places: dict[Entity, str] = {}
+    for given in draft.mentions:
+        label = choice.choose(given.label) if given.label else ""
+        if label is None or (mention := align(given, text, summary)) is None:
+            continue
+        if not label:
+            summary.note("unlabelled spans taken as unknown", mention.place, mention.text_in(text))
+            unknown += mention.fragments
+            continue
+        for entity in _entities(mention, label, text, summary):
+            if entity in places:
+                summary.note("repeated entities dropped", mention.place, mention.text_in(text))
+            places.setdefault(entity, mention.place)
+    entities, nested = _separate(places, text, summary)
+    spans = {key: choice.apply(group, tally=False) for key, group in draft.spans.items()}
+    if nested:
+        spans[NESTED] = nested
+    unknown = _subtract(unknown, entities, len(text)) if unknown else []
+    return Record(text, entities, unknown, spans, draft.id, sentence_starts=draft.sentence_starts)
+
+
+def _entities(mention: Mention, label: str, text: str, summary: Summary) -> list[Entity]:
+    parts = [Entity(start, end, label) for start, end in _join_adjacent(mention.fragments, text)]
+    if len(parts) > 1:
+        summary.note("discontinuous entities split", mention.place, mention.text_in(text))
+    return trim_entities(text, parts, summary.noter(mention.place))
+
+
+def _join_adjacent(fragments: list[Range], text: str) -> Iterator[Range]:
+    """brat divides an entity at each line break, which does not make it discontinuous."""
+    (start, end), *others = sorted(fragments)
+    for next_start, next_end in others:
+        if text[end:next_start].strip():
+            yield start, end
+            start = next_start
+        end = max(end, next_end)
+    yield start, end
+
+
+def _separate(
+    places: dict[Entity, str], text: str, summary: Summary
+) -> tuple[list[Entity], list[Entity]]:
+    """Return the entities that stay, and those that an overlap displaces."""
+    losers = find_losers([(start, end) for start, end, _ in places])
+    kept, nested = [], []
+    for index, (entity, place) in enumerate(places.items()):
+        start, end, _ = entity
+        if index in losers:
+            nested.append(entity)
+            summary.note("overlapped entities set aside", place, text[start:end])
+            continue
+        kept.append(entity)
+        if _is_inside_word(text, start) or _is_inside_word(text, end):
+            summary.note("entities kept though they cut a word", place, text[start:end])
+    return sorted(kept), sorted(nested)
+
+
+def _is_inside_word(text: str, position: int) -> bool:
+    # Scripts without case, such as Chinese and Thai, may not show where a word ends.
+    return 0 < position < len(text) and all(
+        letter.islower() or letter.isupper() for letter in text[position - 1 : position + 1]
+    )
+
+
+def _subtract(ranges: Iterable[Range], entities: Iterable[Entity], length: int) -> list[Range]:
+    marked = bytearray(length)
+    for start, end in ranges:
+        marked[start:end] = b"x" * (end - start)
+    for start, end, _ in entities:
+        marked[start:end] = bytes(end - start)
+    return [run.span() for run in re.finditer(b"x+", marked)]
