@@ -1,0 +1,74 @@
+"""What a section is made of. The terminal, the JSON and the page each render any section."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+# An int is a count, a float is a share that is shown as a percentage, and None is undefined.
+Cell = str | int | float | None
+
+
+def format_cell(cell: Cell) -> str:
+    if cell is None:
+        return "-"
+    if isinstance(cell, str):
+        return cell
+    return f"{100 * cell:.2f}" if isinstance(cell, float) else f"{cell:,}"
+
+
+def format_difference(difference: float) -> str:
+    return f"{100 * difference:+.2f}"
+
+
+@dataclass
+class Table:
+    """The first cell of a row names it.
+
+    has_total: The last row sums up the others.
+    is_matrix: The page shades each count by its share of the row.
+    in_terminal: False for a table that is too wide for one.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    has_total: bool = False
+    is_matrix: bool = False
+    in_terminal: bool = True
+
+
+class Bar(NamedTuple):
+    """A count or a share; with an interval, a difference of shares."""
+
+    name: str
+    value: float
+    interval: tuple[float, float] | None = None
+
+
+@dataclass
+class BarPlot:
+    """`limit` is the least value that the full width stands for."""
+
+    title: str
+    bars: Sequence[Bar]
+    limit: float = 0.0
+
+
+@dataclass
+class LinePlot:
+    """Up to three series of shares, each with a value, or None, for each step along the x axis."""
+
+    title: str
+    x_label: str
+    steps: Sequence[str]
+    series: dict[str, Sequence[float | None]]
+
+
+@dataclass
+class Section:
+    """`data` goes to the JSON, `tables` to the terminal and the page, and `plots` to the page."""
+
+    title: str
+    note: str
+    data: dict[str, Any]
+    tables: Sequence[Table]
+    plots: Sequence[BarPlot | LinePlot] = ()

@@ -1,0 +1,96 @@
+"""One model's predictions beside the gold data: what every section of an evaluation reads."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..corpus import Entity, Record
+from ..corpus.formats.biocreative import ALTERNATIVES
+from .counts import Items, counts_by_label, judged, total_counts, with_nested
+from .layout import Layout
+from .mistakes import Mistake, find_mistakes
+from .official import official_counts
+
+# What a prediction must share with a gold entity.
+_CRITERIA: dict[str, Callable[[Entity], tuple]] = {
+    "exact": lambda entity: entity,
+    "left": lambda entity: (entity.start, entity.label),
+    "right": lambda entity: (entity.end, entity.label),
+    "boundaries": lambda entity: (entity.start, entity.end, ""),
+}
+
+
+@dataclass
+class Outcome:
+    """Entities may overlap. Counts are [document] -> correct, predicted and gold.
+
+    model, data: Names to show.
+    train: The training data, which tells seen mentions from unseen ones.
+    against: Another model's outcome on the same data.
+    """
+
+    gold: Sequence[Record]
+    predicted: Sequence[Record]
+    model: str = "model"
+    data: str = "data"
+    train: Sequence[Record] | None = None
+    against: "Outcome | None" = None
+
+    def __post_init__(self) -> None:
+        self.gold = with_nested(self.gold)
+        self.train = self.train and with_nested(self.train)
+
+    @cached_property
+    def pairs(self) -> list[tuple[list[Entity], list[Entity]]]:
+        """Each document's gold entities, and the predictions that can be judged."""
+        return [
+            (truth.entities, judged(truth, guess))
+            for truth, guess in zip(self.gold, self.predicted, strict=True)
+        ]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return sorted({entity.label for truth, guess in self.pairs for entity in truth + guess})
+
+    @cached_property
+    def layouts(self) -> list[Layout]:
+        return [Layout(record) for record in self.gold]
+
+    @cached_property
+    def mistakes(self) -> list[list[Mistake]]:
+        return [list(find_mistakes(truth, guess)) for truth, guess in self.pairs]
+
+    @property
+    def n_unjudged(self) -> int:
+        n_judged = sum(len(guess) for _, guess in self.pairs)
+        return sum(len(record.entities) for record in self.predicted) - n_judged
+
+    def counts(self, criterion: str = "exact") -> np.ndarray:
+        return total_counts(*self._items(criterion))
+
+    def counts_by_type(self, criterion: str = "exact") -> dict[str, np.ndarray]:
+        return counts_by_label(*self._items(criterion))
+
+    def multi_entity_counts(self) -> np.ndarray:
+        """Exact matches in the sentences that have two or more gold entities."""
+        gold, predicted = [], []
+        for layout, (truth, guess) in zip(self.layouts, self.pairs, strict=True):
+            sizes = Counter(map(layout.sentence_of, truth))
+            gold.append([entity for entity in truth if sizes[layout.sentence_of(entity)] > 1])
+            predicted.append([entity for entity in guess if sizes[layout.sentence_of(entity)] > 1])
+        return total_counts(gold, predicted)
+
+    def official_counts(self) -> np.ndarray | None:
+        """BioCreative's counts, if the data has alternatives."""
+        if not any(ALTERNATIVES in record.spans for record in self.gold):
+            return None
+        return official_counts(self.gold, self.predicted)
+
+    def _items(self, criterion: str) -> tuple[Items, Items]:
+        key = _CRITERIA[criterion]
+        gold = [map(key, truth) for truth, _ in self.pairs]
+        predicted = [map(key, guess) for _, guess in self.pairs]
+        return gold, predicted

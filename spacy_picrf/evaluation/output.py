@@ -1,0 +1,47 @@
+"""Sections as text for a terminal, and as JSON."""
+
+import json
+import textwrap
+from typing import Literal
+
+import wasabi
+
+from .figures import Section, Table, format_cell
+from .outcome import Outcome
+
+_NOTE_WIDTH = 80
+
+
+def describe(outcome: Outcome) -> str:
+    """What the scores cover."""
+    summary = f"Documents: {len(outcome.gold):,}. Scores are percentages."
+    if outcome.n_unjudged:
+        summary += f" Predictions left out for touching unannotated text: {outcome.n_unjudged:,}."
+    return summary
+
+
+def as_text(outcome: Outcome, sections: dict[str, Section]) -> str:
+    blocks = [f"{outcome.model} on {outcome.data}\n{describe(outcome)}"]
+    for section in sections.values():
+        blocks.append(f"== {section.title} ==\n{textwrap.fill(section.note, _NOTE_WIDTH)}")
+        blocks += [_table_text(table) for table in section.tables if table.in_terminal]
+    return "\n\n".join(blocks)
+
+
+def as_json(outcome: Outcome, sections: dict[str, Section]) -> str:
+    scores = {
+        "model": outcome.model,
+        "data": outcome.data,
+        "documents": len(outcome.gold),
+        "unjudged_predictions": outcome.n_unjudged,
+        **{key: section.data for key, section in sections.items()},
+    }
+    return json.dumps(scores, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _table_text(table: Table) -> str:
+    rows = [[format_cell(cell) for cell in row] for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(table.header, *rows, strict=True)]
+    aligns: list[Literal["l", "r"]] = ["r" if column else "l" for column in range(len(widths))]
+    text = wasabi.table(rows, header=table.header, divider=True, widths=widths, aligns=aligns)
+    return text.strip("\n")

@@ -1,0 +1,25 @@
+"""The sections of an evaluation. To add one, write its function and list it in `SECTIONS`."""
+
+from collections.abc import Callable
+
+from ..figures import Section
+from ..outcome import Outcome
+from . import comparison, context, errors, matches
+
+# By JSON key, in the order shown. A function returns None where its section does not apply.
+SECTIONS: dict[str, Callable[[Outcome], Section | None]] = {
+    "matches": matches.by_type,
+    "official": matches.official,
+    "comparison": comparison.paired,
+    "boundaries": matches.boundaries,
+    "confusion": errors.confusion,
+    "tags": matches.by_tag,
+    "multi_entity_sentences": context.multi_entity_sentences,
+    "distance": context.by_distance,
+    "novelty": context.by_novelty,
+    "errors": errors.by_kind,
+}
+
+
+def measure(outcome: Outcome) -> dict[str, Section]:
+    return {key: section for key, build in SECTIONS.items() if (section := build(outcome))}

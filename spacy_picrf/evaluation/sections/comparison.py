@@ -1,0 +1,73 @@
+"""Two models on the same data, with a paired bootstrap interval for each difference."""
+
+import numpy as np
+
+from ..counts import paired_bootstrap
+from ..figures import Bar, BarPlot, Cell, Section, Table, format_difference
+from ..outcome import Outcome
+from .scores import Scores, scores_of
+
+_MEASURES = {
+    "exact": "Exact match",
+    "left": "Left match",
+    "right": "Right match",
+    "boundaries": "Boundaries",
+    "multi_entity_sentences": "Two or more entities",
+    "official": "Official",
+}
+_FEW_DOCUMENTS = 20
+
+
+def paired(outcome: Outcome) -> Section | None:
+    other = outcome.against
+    if other is None:
+        return None
+    ours, theirs = _counts(outcome), _counts(other)
+    measures = {key: _compare(ours[key], theirs[key]) for key in ours}
+    ours, theirs = outcome.counts_by_type(), other.counts_by_type()
+    absent = np.zeros((len(outcome.gold), 3), np.int64)
+    per_type = {
+        label: _compare(ours.get(label, absent), theirs.get(label, absent))
+        for label in sorted(ours | theirs)
+    }
+    named = [(_MEASURES[key], row) for key, row in measures.items()]
+    named += [(f"Exact: {label}", row) for label, row in per_type.items()]
+    note = (
+        f"F1 of {outcome.model} less F1 of {other.model}, with a 95% paired bootstrap interval "
+        "over documents. An interval that includes 0 does not show which model is better."
+    )
+    if len(outcome.gold) < _FEW_DOCUMENTS:
+        note += f" With fewer than {_FEW_DOCUMENTS} documents, the intervals are unreliable."
+    header = ["Measure", "F1", "Other F1", "Difference", "95% interval"]
+    bars = [Bar(name, row["difference"], row["interval"]) for name, row in named if row["interval"]]
+    return Section(
+        "Against the other model",
+        note,
+        {"against": other.model, **measures, "per_type": per_type},
+        [Table(header, [_row(name, row) for name, row in named])],
+        [BarPlot("Difference in F1", bars)],
+    )
+
+
+def _counts(outcome: Outcome) -> dict[str, np.ndarray]:
+    counts = {key: outcome.counts(key) for key in ("exact", "left", "right", "boundaries")}
+    counts["multi_entity_sentences"] = outcome.multi_entity_counts()
+    if (official := outcome.official_counts()) is not None:
+        counts["official"] = official
+    return counts
+
+
+def _compare(ours: np.ndarray, theirs: np.ndarray) -> Scores:
+    difference, low, high = paired_bootstrap(ours, theirs)
+    return {
+        "f": scores_of(ours)["f"],
+        "against_f": scores_of(theirs)["f"],
+        "difference": difference,
+        # Every resampling of one document is the same, which would look like certainty.
+        "interval": (low, high) if len(ours) > 1 else None,
+    }
+
+
+def _row(name: str, row: Scores) -> list[Cell]:
+    interval = row["interval"] and " to ".join(map(format_difference, row["interval"]))
+    return [name, row["f"], row["against_f"], format_difference(row["difference"]), interval]
