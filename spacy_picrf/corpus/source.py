@@ -42,12 +42,16 @@ def find_files(folder: Path) -> list[Path]:
 
 
 def unpacked_name(path: Path) -> Path:
-    return Path(path.name.removesuffix(".gz"))
+    """The file's name without `.gz`, and with its suffix in lower case."""
+    name = Path(path.name.removesuffix(".gz"))
+    return Path(name.stem + name.suffix.lower())
 
 
 def find_beside(path: Path, name: str) -> Path | None:
-    """The file of this name in the same folder, gzipped or not."""
-    return next(filter(Path.is_file, [path.parent / name, path.parent / f"{name}.gz"]), None)
+    """The file in the same folder that has this `unpacked_name`."""
+    stem, dot, suffix = name.rpartition(".")
+    spellings = [name, f"{name}.gz", stem + dot + suffix.upper()]
+    return next(filter(Path.is_file, map(path.parent.joinpath, spellings)), None)
 
 
 def codec_name(encoding: str) -> str | None:

@@ -15,7 +15,7 @@ ROWS = {
     "Prodigy": {"text": TEXT, "spans": [SPAN], "tokens": [{}], "answer": "accept"},
     "tag": {"text": TEXT, "spans": [{**SPAN, "text": "aspirin", "confidence": 0.9}]},
     "doccano": {"text": TEXT, "label": [[7, 14, "drug"]]},
-    "old doccano": {"data": TEXT, "labels": [[7.0, 14.0, "drug"]]},
+    "old doccano": {"data": TEXT, "labels": [[7.0, "14", "drug"]]},
     "doccano with relations": {
         "text": TEXT,
         "entities": [{"start_offset": 7, "end_offset": 14, "label": "drug"}],
@@ -101,7 +101,7 @@ def test_label_studio_prefers_the_ground_truth(load_file):
         ('{"text": "a', "not valid JSON"),
         ("a title", "'a title' is not a JSON object"),
         ("[", "never closed"),
-        ('{"spans": []}', "'text' is missing"),
+        ('{"tokens": [], "spans": []}', "'text' is missing"),
         ('{"text": "\\ud83d", "spans": []}', "surrogate"),
         ('{"text": "a", "label": ["positive"]}', "'positive' in 'label' is not a span"),
         ('{"text": "a", "label": [["x", 1, "y"]]}', "'start' is 'x'"),
@@ -120,3 +120,8 @@ def test_errors_give_their_place(load_file, row, message):
 def test_raw_text_is_not_taken_for_text_without_entities(load_file):
     with pytest.raises(CorpusError, match="no row .* is annotated"):
         load_file(lines({"text": "a"}))
+
+
+def test_a_stray_first_line_is_named(load_file):
+    with pytest.raises(CorpusError, match="line 1: '// export' is not a JSON object"):
+        load_file("// export\n" + lines(ROWS["doccano"]))

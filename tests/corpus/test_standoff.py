@@ -119,3 +119,12 @@ def test_alternatives_follow_the_labels(load_files):
 def test_errors_give_their_place(load_files, files, message):
     with pytest.raises(CorpusError, match=message):
         load_files(files)
+
+
+def test_suffixes_in_capitals(load_files):
+    assert load_files({"a.TXT": TEXT, "a.ANN": ANN}).mentions == MENTIONS
+
+
+def test_an_empty_mention_file_is_reported(load_files):
+    loaded = load_files({**GENES, "GENE.eval": ""})
+    assert loaded.changes == {"sentence files with an empty GENE.eval": 1}

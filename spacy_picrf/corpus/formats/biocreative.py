@@ -22,24 +22,26 @@ _MENTION = re.compile(r"([^|]+)\| *(\d{1,15})\s+(\d{1,15})\s*(?:\|(.*))?", flags
 
 
 def detect(source: Source) -> bool:
-    is_sentences = unpacked_name(source.path).suffix == ".in"
-    return is_sentences and find_beside(source.path, _GOLD_FILE) is not None
+    return _holds_sentences(source.path) and find_beside(source.path, _GOLD_FILE) is not None
 
 
 def main_file(path: Path) -> Path | None:
     if unpacked_name(path).name not in (_GOLD_FILE, _ALTERNATIVES_FILE):
         return None
-    return min([*path.parent.glob("[!.]*.in"), *path.parent.glob("[!.]*.in.gz")], default=None)
+    others = path.parent.glob("[!.]*")
+    return min((other for other in others if _holds_sentences(other)), default=None)
 
 
 def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft]:
     gold = _load(source, _GOLD_FILE)
     if gold is None:
         raise CorpusError(f"{source.path}: its mentions are missing. Put {_GOLD_FILE} beside it.")
+    if not gold:
+        summary.note(f"sentence files with an empty {_GOLD_FILE}", str(source.path))
     alternatives = _load(source, _ALTERNATIVES_FILE)
     unclaimed = {**(alternatives or {}), **gold}
     for _, line in source.filled_lines():
-        sentence_id, text = _SENTENCE.findall(line)[0]
+        sentence_id, text = _SENTENCE.findall(line.rstrip())[0]
         unclaimed.pop(sentence_id, None)
         mentions = _locate(gold.get(sentence_id, []), text)
         draft = Draft(text, mentions, sentence_id, [0] if text else [])
@@ -55,6 +57,10 @@ def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft]:
             f"{mentions[0].place}: {source.path.name} has no sentence {excerpt(sentence_id)}. "
             "Keep each split in a folder of its own, with all of its sentences."
         )
+
+
+def _holds_sentences(path: Path) -> bool:
+    return unpacked_name(path).suffix == ".in"
 
 
 def _load(sentences: Source, name: str) -> dict[str, list[Mention]] | None:

@@ -11,11 +11,12 @@ from ...source import Source
 from ...summary import Summary
 from ..conll.tags import TagDecoder
 from .label_studio import is_task, read_task
-from .spans import SPAN_KEYS, is_annotated, read_spans
+from .spans import SPAN_KEYS, has_spans, read_spans
 from .stream import stream_rows
-from .tokens import TAG_KEYS, read_tokens
+from .tokens import has_tags, read_tokens
 
-_OPENING = re.compile(r'\s*(\[\s*)?\{\s*"')
+# A stray first line is allowed for here, so that reading can name it.
+_OPENING = re.compile(r'(?:.*\n)?\s*(?:\[\s*)?\{\s*"')
 _TELLING_KEY = re.compile(r'"(text|data|tokens|ner_tags|spans|annotations)"\s*:')
 
 
@@ -34,10 +35,10 @@ def read(source: Source, options: Options, summary: Summary) -> Iterator[Draft |
             document = None
         elif is_task(row):
             document = read_task(row, summary)
-        elif is_annotated(row):
-            document = read_spans(row, summary)
-        elif row.first_key(TAG_KEYS):
+        elif has_tags(row):
             document = read_tokens(row, options.tag_names, decoder, summary)
+        elif has_spans(row):
+            document = read_spans(row, summary)
         else:
             summary.note("rows without annotation skipped", row.place)
             continue

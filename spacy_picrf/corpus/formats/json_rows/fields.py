@@ -11,6 +11,7 @@ from ...source import Source
 T = TypeVar("T")
 
 _KINDS = {str: "a string", int: "a whole number", list: "a list", dict: "an object"}
+_WHOLE = re.compile(r"(-?\d{1,15})(?:\.0)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -54,9 +55,9 @@ class Fields:
         return [self.child(value, f"an item of {key!r}") for value in self.get(key, list)]
 
     def check(self, value: Any, kind: type[T], name: str) -> T:
-        # Data frames write whole numbers as floats.
-        if kind is int and isinstance(value, float) and value.is_integer():
-            value = int(value)
+        # Data frames and spreadsheets turn whole numbers into floats and strings.
+        if kind is int and type(value) is not int and (whole := _WHOLE.fullmatch(str(value))):
+            value = int(whole[1])
         if type(value) is not kind:
             raise self.error(f"{name} is {excerpt(str(value))}. Write it as {_KINDS[kind]}.")
         if isinstance(value, str) and not value.isascii() and _SURROGATE.search(value):

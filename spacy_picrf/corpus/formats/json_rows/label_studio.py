@@ -21,7 +21,7 @@ def read_task(task: Fields, summary: Summary) -> Draft | None:
         summary.note("further annotations of a task skipped", task.place)
     draft = Draft(_text(task.child(task["data"], "'data'")), [], task.id)
     for result in chosen.children("result"):
-        if result["type"] in ("labels", None):
+        if isinstance(result["value"], dict) and "labels" in result["value"]:
             draft.mentions += read_mentions(result.child(result["value"], "'value'"))
         else:
             summary.note("results other than labels skipped", task.place, str(result["type"]))

@@ -12,12 +12,8 @@ _TEXT_KEYS = ("text", "data")
 _REVIEW_KEYS = ("answer", "annotation_id")
 
 
-def is_annotated(row: Fields) -> bool:
-    is_tokens_only = row["tokens"] is not None and row.first_key(_TEXT_KEYS) is None
-    has_spans = row.first_key(SPAN_KEYS) is not None
-    if is_tokens_only or (row["ner_tags"] is not None and not has_spans):
-        return False
-    return has_spans or row.first_key(_REVIEW_KEYS) is not None
+def has_spans(row: Fields) -> bool:
+    return row.first_key((*SPAN_KEYS, *_REVIEW_KEYS)) is not None
 
 
 def read_spans(row: Fields, summary: Summary) -> Draft:

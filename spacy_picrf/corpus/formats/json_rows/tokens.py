@@ -9,15 +9,21 @@ from ..conll.spacing import is_unspaced, join_words
 from ..conll.tags import UNKNOWN, Tag, TagDecoder, parse_tag
 from .fields import Fields
 
-TAG_KEYS = ("ner_tags", "tags", "labels")
+_TAG_KEYS = ("ner_tags", "tags", "labels")
 
 _IGNORED_ID = -100  # PyTorch's mark for a position that has no target.
+
+
+def has_tags(row: Fields) -> bool:
+    """Only "ner_tags" is certain: beside a text, "labels" are spans and "tags" are topics."""
+    is_tokens_only = row["tokens"] is not None and row["text"] is None
+    return row.first_key(_TAG_KEYS if is_tokens_only else _TAG_KEYS[:1]) is not None
 
 
 def read_tokens(
     row: Fields, tag_names: Sequence[str] | None, decoder: TagDecoder, summary: Summary
 ) -> Record:
-    key = row.first_key(TAG_KEYS) or TAG_KEYS[0]
+    key = row.first_key(_TAG_KEYS) or _TAG_KEYS[0]
     given_words, given_tags = row.get("tokens", list), row.get(key, list)
     if len(given_words) != len(given_tags):
         raise row.error(
