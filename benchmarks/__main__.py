@@ -10,6 +10,7 @@ from .measure import ROOT, Table
 TABLES = {
     "accuracy": picrf.accuracy,
     "structures": picrf.structures,
+    "chinese": picrf.chinese,
     "peers": speed.against_peers,
 }
 

@@ -16,6 +16,7 @@ from .tokenizer import make_tokenizer
 for _name, _function in {
     "Features": presets.custom,
     "BiomedicalFeatures": presets.biomedical,
+    "ChineseFeatures": presets.chinese,
     "TokenFeatures": presets.tokens,
     "AffixFeatures": presets.tokens_and_affixes,
     "AdaGrad": trainers.AdaGrad,

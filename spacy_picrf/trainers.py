@@ -49,7 +49,7 @@ class OnlineTrainer(Trainer):
 @dataclass(frozen=True, kw_only=True)
 class AdaGrad(OnlineTrainer):
     averaging_power: ClassVar[int] = 3
-    learn_rate: float = 0.05
+    learn_rate: float | None = None
     damping: float = 0.1
     dropout: float = 0.3
     margin: float = 3.0
@@ -57,7 +57,8 @@ class AdaGrad(OnlineTrainer):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.learn_rate > 0, "learn_rate", self.learn_rate, "more than 0")
+        rate = self.learn_rate
+        require(rate is None or rate > 0, "learn_rate", rate, "null or more than 0")
         require(self.damping > 0, "damping", self.damping, "more than 0")
         require(self.margin >= 0, "margin", self.margin, "0 or more")
 

@@ -49,7 +49,7 @@ def write_entities(
     iob, types = columns[:, 0], columns[:, 1]
     iob[:] = _OUTSIDE
     firsts = tokens.places[spans.starts]
-    inside, owners = ranges(firsts, tokens.places[spans.ends - 1] + 1)
+    inside, owners = ranges(firsts, tokens.last_places[spans.ends - 1] + 1)
     iob[inside] = _INSIDE
     iob[firsts] = _BEGIN
     types[inside] = label_ids(labels)[spans.labels[owners]]

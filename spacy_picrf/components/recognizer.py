@@ -187,7 +187,7 @@ class CRFRecognizer(Pipe):
             )
         labels, overwrite = self.tagger.labels, self.options.overwrite
         with self._lock:  # the word cache is shared
-            tokens = Tokens(docs, self._word_types)
+            tokens = Tokens(docs, self._word_types, self.tagger.features.fold_numbers)
             kept, preset = (None, Spans.of([])) if overwrite else entities_on(tokens, labels)
             tokens.keep_whole(preset)
             spans = self.tagger.predict(tokens, Preset(preset))
@@ -203,7 +203,7 @@ class CRFRecognizer(Pipe):
             return 0.0
         keys = [seed_of(record.text) for record in records]
         is_new = np.array([key not in self._texts_seen for key in keys])
-        tokens = Tokens(docs)
+        tokens = Tokens(docs, None, self.tagger.features.fold_numbers)
         gold = align(tokens, records, self.tagger.labels, np.array(keys, np.uint64), is_new)
         n_entities = len(gold.spans.starts) + gold.n_unreachable
         if gold.n_unreachable and is_new.any():

@@ -15,6 +15,9 @@ from .weights import Weights
 
 # After an epoch or two most positions are certain, and skipping them saves most of the writes.
 _SMALLEST_GRADIENT = 0.005
+# A position's score moves by about the rate times its number of features, so the default rate
+# follows that number: 0.05 suits 50 features of a word, and costs 3 points on 14 of a character.
+_FIRST_STEP = 2.5
 
 
 class Settings(NamedTuple):
@@ -88,6 +91,8 @@ class AdaGradLearner(OnlineLearner):
     settings: AdaGrad
 
     def run_epoch(self, data: Dataset, shares: Array, lattice: Lattice, step: Step) -> float:
-        by = Settings(*(float(getattr(self.settings, name)) for name in Settings._fields))
+        given = self.settings
+        rate = given.learn_rate or _FIRST_STEP / max(self.features_per_position, 5)
+        by = Settings(*map(float, (rate, given.damping, given.dropout, given.margin)))
         graph = self.space.graph
         return _epoch(graph, lattice, step, data, shares, self.weights, self.scratch, self.lag, by)

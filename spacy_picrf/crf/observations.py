@@ -23,6 +23,14 @@ class Observations(NamedTuple):
     bag_starts: Array
     bag_features: Array
 
+    def counts(self) -> Array:
+        """The most features that each position can have."""
+        sizes = np.diff(self.bag_starts)
+        counts = np.full(len(self.bags), self.features.shape[1])
+        for bags in self.bags.T:
+            counts += sizes[bags]
+        return counts
+
 
 class Dataset(NamedTuple):
     observations: Observations

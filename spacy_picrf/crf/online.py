@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..trainers import OnlineTrainer
-from .arrays import Array, aligned_zeros
+from .arrays import Array, aligned_zeros, starts_of
 from .jit import subroutine
 from .lattice import Lattice, new_lattice
 from .learner import Learner, Run, require_finite
@@ -115,12 +115,8 @@ class OnlineLearner(Learner):
         return (steps / 1e4) ** self.settings.averaging_power
 
     def _new_step(self, data: Dataset) -> Step:
-        seen = data.observations
-        sizes = np.diff(seen.bag_starts)
-        counts = np.full(len(seen.bags), seen.features.shape[1])
-        for bags in seen.bags.T:
-            counts += sizes[bags]
-        before = np.append(0, np.cumsum(counts))
+        before = starts_of(data.observations.counts())
+        self.features_per_position = before[-1] / max(len(data.masks), 1)
         most = (before[data.ends] - before[data.starts]).max(initial=0)
         return Step(
             starts=np.zeros(data.longest + 1, np.int64),

@@ -1,6 +1,6 @@
 """Ready-made feature sets. A released preset never changes: a better one gets a new version."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..settings import require
@@ -26,8 +26,10 @@ def affixes(form: str, sizes: Iterable[int]) -> list[str]:
     return [f"{form}.{end}{size}[0]" for size in sizes for end in ("prefix", "suffix")]
 
 
-def custom(*, templates: list[str], attributes: dict[str, Any] | None = None) -> Features:
-    return Features(templates, attributes)
+def custom(
+    *, templates: list[str], attributes: dict[str, Any] | None = None, fold_numbers: bool = False
+) -> Features:
+    return Features(templates, attributes, fold_numbers)
 
 
 def tokens(*, window: int = 2) -> Features:
@@ -65,5 +67,21 @@ def biomedical(
     return Features([*templates, *(extra or ())], attributes)
 
 
+def chinese(
+    *,
+    window: int = 2,
+    orders: Sequence[int] = (1, 2, 3),
+    position: bool = True,
+    extra: list[str] | None = None,
+    attributes: dict[str, Any] | None = None,
+) -> Features:
+    """Character n-grams in a window, and the place in the clause. A number is one symbol."""
+    require(bool(orders) and min(orders) >= 1, "orders", orders, "a list such as [1, 2, 3]")
+    templates = ["bias[0]", *(name for n in orders for name in ngrams("norm", n, window))]
+    if position:
+        templates.append("clause_position[0]")
+    return Features([*templates, *(extra or ())], attributes, fold_numbers=True)
+
+
 def for_language(lang: str | None) -> Features:
-    return biomedical()
+    return chinese() if lang == "zh" else biomedical()

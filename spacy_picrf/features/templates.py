@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..settings import require
+from ..storage import MissingFunctionError, strings_in
 from .context import CONTEXT_ATTRIBUTES
 from .forms import FORMS
 
@@ -45,8 +46,12 @@ class Features:
     """Templates, and the users' own word attributes that they name."""
 
     def __init__(
-        self, templates: Iterable[str], attributes: Mapping[str, WordFunction] | None = None
+        self,
+        templates: Iterable[str],
+        attributes: Mapping[str, WordFunction] | None = None,
+        fold_numbers: bool = False,
     ) -> None:
+        self.fold_numbers = fold_numbers
         self.names = list(dict.fromkeys("".join(name.split()) for name in templates))
         self.attributes = dict(attributes or {})
         require(bool(self.names), "templates", self.names, "a list of at least one template")
@@ -55,6 +60,18 @@ class Features:
             require(free, "attributes", name, "a name that no built-in attribute has")
             require(callable(function), f"attributes.{name}", function, "a function of a word")
         self.templates = [template for name in self.names for template in self._parse(name)]
+
+    def to_data(self) -> dict[str, Any]:
+        return {"templates": self.names, "fold_numbers": self.fold_numbers}
+
+    def as_stored(self, data: dict[str, Any]) -> "Features":
+        """A stored model's features. Only functions, which cannot be stored, come from these."""
+        try:
+            return type(self)(
+                strings_in(data["templates"]), self.attributes, bool(data["fold_numbers"])
+            )
+        except UnknownAttributeError as error:
+            raise MissingFunctionError(str(error)) from error
 
     def form(self, name: str) -> Callable[[str], str]:
         if name in FORMS:

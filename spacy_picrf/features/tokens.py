@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-from spacy.attrs import ORTH, SENT_START, SPACY
+from spacy.attrs import ENT_IOB, IDX, LENGTH, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from ..crf.arrays import Array, ranges, starts_of
@@ -30,22 +30,35 @@ def _kinds(words: list[str]) -> Array:
     return np.array([_kind(word) for word in words], np.uint8)
 
 
+def _number_parts(words: list[str]) -> Array:
+    return np.array([(word.isdecimal(), word in (".", "．", "/")) for word in words])
+
+
 class Tokens:
     """Whitespace tokens are hidden; the others are the *positions*, numbered across the batch.
 
     A sequence ends at a Doc's own sentence boundaries, at a blank line, and at a full stop that
     a likely first word follows. So a model meets the same sequences in training and in tagging,
-    whether or not the pipeline finds sentences.
+    whether or not the pipeline finds sentences. With `fold_numbers`, the tokens of a number are
+    one position, whose word is the first of them.
     """
 
-    def __init__(self, docs: Sequence[Doc], types: WordTypes | None = None) -> None:
+    def __init__(
+        self, docs: Sequence[Doc], types: WordTypes | None = None, fold_numbers: bool = False
+    ) -> None:
         self.docs = docs
         self.types = WordTypes() if types is None else types
         self.doc_starts = starts_of([len(doc) for doc in docs])  # counting every token
         hashes, sentence_starts = self.all_tokens([ORTH, SENT_START]).T
         type_ids = self.types.identify(hashes, lambda at: self._spell(at, hashes[at]))
         self._kinds = self.types.table("kinds", _kinds)[type_ids]
-        self.places = np.flatnonzero(self._kinds < _SPACE)  # of each position, among all tokens
+        visible = self._kinds < _SPACE
+        # The first and the last token of each position.
+        self.places = self.last_places = np.flatnonzero(visible)
+        if fold_numbers:
+            continues = self._continues_number(type_ids, sentence_starts == 1)
+            self.places = np.flatnonzero(visible & ~continues)
+            self.last_places = np.flatnonzero(visible & ~np.roll(continues, -1))
         self.type_ids = type_ids[self.places]
         self.doc_bounds = np.searchsorted(self.places, self.doc_starts)
 
@@ -96,11 +109,17 @@ class Tokens:
         return np.repeat(np.arange(len(self.docs)), np.diff(self.doc_bounds))
 
     @cached_property
+    def offsets(self) -> Array:
+        """The character offsets in its Doc of each position's start, and of its end."""
+        starts, lengths = self.all_tokens([IDX, LENGTH]).astype(np.int64).T
+        return np.array([starts[self.places], (starts + lengths)[self.last_places]])
+
+    @cached_property
     def attached(self) -> Array:
         """Whether each position follows the one before with no whitespace between."""
-        spaces = self.all_tokens([SPACY])[self.places, 0]
+        spaces = self.all_tokens([SPACY])[self.last_places, 0]
         attached = np.zeros(len(self) + 1, bool)
-        attached[1:-1] = (spaces[:-1] == 0) & (np.diff(self.places) == 1)
+        attached[1:-1] = (spaces[:-1] == 0) & (self.places[1:] == self.last_places[:-1] + 1)
         attached[self.doc_bounds] = False
         return attached[:-1]
 
@@ -109,6 +128,18 @@ class Tokens:
         opens = np.zeros(len(self) + 1, bool)
         opens[self._positions_from(self._kinds >= _LINE_BREAK)] = True
         return opens[:-1]
+
+    def _continues_number(self, type_ids: Array, opens_sentence: Array) -> Array:
+        """Whether each token carries on a number such as 120, 37.5 or 1/2."""
+        digit, point = self.types.table("numbers", _number_parts)[type_ids].T
+        spaces, iob = self.all_tokens([SPACY, ENT_IOB]).T
+        # An entity that is already on the Doc keeps its edges.
+        entity_edge = (iob == 3) | (np.roll(iob % 2 == 1, 1) & (iob != 1))
+        joined = np.roll(spaces == 0, 1) & ~opens_sentence & ~entity_edge
+        joined[self.doc_starts[self.doc_starts < len(joined)]] = False
+        after_digit = joined & np.roll(digit, 1)
+        inner_point = point & after_digit & np.roll(joined & digit, -1)
+        return (digit & after_digit) | inner_point | np.roll(inner_point, 1)
 
     def _positions_from(self, marked: Array) -> Array:
         """The first position at or after each marked token."""

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from ..crf.arrays import Array, ranges
 from ..crf.learner import Run
 from ..crf.tags import OUTSIDE, Spans, TagSet
+from ..features.templates import Features
 from ..features.tokens import Tokens
 from .gold import Gold
 
@@ -25,6 +26,10 @@ class Preset(NamedTuple):
 
 class Tagger(ABC):
     factory: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def features(self) -> Features: ...
 
     @property
     @abstractmethod

@@ -10,9 +10,8 @@ from ..crf.observations import Dataset
 from ..crf.tags import Spans
 from ..crf.viterbi import best_paths
 from ..features.encoder import Encoder
-from ..features.templates import Features, UnknownAttributeError
+from ..features.templates import Features
 from ..features.tokens import Tokens
-from ..storage import MissingFunctionError, strings_in
 from ..trainers import Trainer
 from .base import Preset, Tagger
 from .gold import Gold
@@ -24,6 +23,10 @@ class ChainTagger(Tagger):
     def __init__(self, structure: str, scheme: str, features: Features, trainer: Trainer) -> None:
         self.model = Model(structure, scheme, trainer)
         self.encoder = Encoder(features)
+
+    @property
+    def features(self) -> Features:
+        return self.encoder.features
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -60,12 +63,8 @@ class ChainTagger(Tagger):
         return space.tags.decode(space.graph.tags[states])
 
     def to_data(self) -> dict[str, Any]:
-        return {"templates": self.encoder.features.names, "model": self.model.to_data()}
+        return {"features": self.features.to_data(), "model": self.model.to_data()}
 
     def load(self, data: dict[str, Any]) -> None:
-        try:
-            features = Features(strings_in(data["templates"]), self.encoder.features.attributes)
-        except UnknownAttributeError as error:
-            raise MissingFunctionError(str(error)) from error
-        self.encoder = Encoder(features)
+        self.encoder = Encoder(self.features.as_stored(data["features"]))
         self.model = Model.from_data(data["model"], self.model.trainer)

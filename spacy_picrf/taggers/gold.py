@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from spacy.attrs import IDX, LENGTH
 from spacy.training import Example
 
 from ..corpus import Entity, Record
@@ -42,9 +41,7 @@ def align(
 ) -> Gold:
     """Each record has the text of its Doc. Offsets run on through the batch, so one search does."""
     shifts = starts_of([len(record.text) + 1 for record in records])
-    offsets, lengths = tokens.all_tokens([IDX, LENGTH])[tokens.places].astype(np.int64).T
-    token_starts = offsets + shifts[tokens.doc_of]
-    token_ends = token_starts + lengths
+    token_starts, token_ends = tokens.offsets + shifts[tokens.doc_of]
     number = {label: i for i, label in enumerate(labels)}
     entities, gaps = [], []
     for shift, record in zip(shifts.tolist(), records, strict=False):
