@@ -5,6 +5,10 @@ import warnings
 
 import typer
 
+from .convert import convert
+from .evaluate import evaluate
+from .messages import name_flags
+from .tag import tag
 from .train import train
 
 app = typer.Typer(
@@ -13,16 +17,18 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(train)
+for command in (convert, train, tag, evaluate):
+    app.command(no_args_is_help=True)(command)
 
 
 @app.callback()
 def _commands() -> None:
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {name_flags(str(message))}\n"
 
 
 def main() -> None:
     try:
         app(prog_name="spacy-picrf")
-    except (ValueError, OSError, FloatingPointError) as error:
-        sys.exit(f"Error: {' '.join(str(error).split())}")
+    # An ImportError is a language or tokenizer that is not installed.
+    except (ValueError, OSError, FloatingPointError, ImportError) as error:
+        sys.exit(f"Error: {name_flags(' '.join(str(error).split()))}")

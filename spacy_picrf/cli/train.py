@@ -1,57 +1,84 @@
 """The `train` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import spacy
 import typer
 from spacy.language import Language
-from spacy.tokenizer import Tokenizer
 
-from ..corpus import read
+from ..corpus import Reading
 from ..files import replacing
 from ..privacy import forget_words
+from .options import CodeOption, Reader, import_code, progress, with_reader_options
+from .outputs import require_folder, require_separate
+from .pipelines import add_recognizer, base_pipeline, blank_pipeline
 
 
+@with_reader_options
 def train(
     data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The pipeline folder to write.")],
     dev: Annotated[Path | None, typer.Option(help="Held-out data to score on.")] = None,
-    component: Annotated[str, typer.Option(help="The component to train.")] = "picrf_ner",
-    lang: Annotated[str, typer.Option(help="The language of a new pipeline.")] = "en",
-    config: Annotated[
-        Path | None, typer.Option(help="A config whose [nlp] and [components] build the pipeline.")
+    component: Annotated[
+        str | None, typer.Option(help="The component to train.", show_default="picrf_ner")
     ] = None,
+    lang: Annotated[
+        str | None, typer.Option(help="The language of a new pipeline.", show_default="en")
+    ] = None,
+    base: Annotated[
+        str | None,
+        typer.Option(help="A pipeline to add the component to, in place of its own ner."),
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(help="A config that sets the language and the components.")
+    ] = None,
+    code: CodeOption = None,
+    *,
+    reader: Reader,
 ) -> None:
-    """Train a pipeline on an annotated corpus."""
+    """Train a pipeline on an annotated corpus, in any format that can be read."""
     from ..training import fit
 
-    _require_replaceable(output)
-    nlp = _pipeline(component, lang, config)
-    results = fit(nlp, read(data, nlp), None if dev is None else read(dev, nlp))
-    for name, scores in results.items():
-        if "ents_f" in scores:
-            p, r, f = (100 * scores[f"ents_{key}"] for key in "prf")
-            typer.echo(f"{name} on {dev}: precision {p:.2f}, recall {r:.2f}, F1 {f:.2f}")
-            nlp.meta["performance"] = {f"ents_{key}": scores[f"ents_{key}"] for key in "prf"}
+    _refuse_together("--config", config, component=component, lang=lang, base=base)
+    _refuse_together("--base", base, lang=lang)
+    require_folder(output, "a pipeline", {"config.cfg", "meta.json", "vocab"}.issubset)
+    require_separate(output, [data, dev, code])
+    import_code(code)
+    if config is None:
+        nlp = blank_pipeline(lang or "en") if base is None else base_pipeline(base)
+        names = [component or "picrf_ner"]
+        add_recognizer(nlp, names[0])
+    else:
+        nlp = spacy.util.load_model_from_config(spacy.util.load_config(config), auto_fill=True)
+        names = None
+    # Other components may need the strings that they came with, and those reveal nothing new.
+    inherited = list(nlp.vocab.strings) if len(nlp.components) > 1 else []
+    held_out = None if dev is None else _records(reader(dev, nlp))
+    _report(nlp, fit(nlp, _records(reader(data, nlp)), held_out, components=names), dev)
+    saved = forget_words(nlp)
+    for string in inherited:
+        saved.vocab.strings.add(string)
     with replacing(output) as draft:
-        forget_words(nlp).to_disk(draft)
+        saved.to_disk(draft)
     typer.echo(f"Saved the pipeline to {output}")
 
 
-def _require_replaceable(output: Path) -> None:
-    if not output.exists() or (output.is_dir() and not any(output.iterdir())):
-        return
-    if not all((output / name).exists() for name in ("config.cfg", "meta.json", "vocab")):
-        raise ValueError(f"{output} exists and is not a pipeline. Choose another --output.")
+def _refuse_together(flag: str, value: object, **others: object) -> None:
+    for name, other in others.items():
+        if value is not None and other is not None:
+            raise ValueError(f"{flag} already decides what --{name} would. Leave out one of them.")
 
 
-def _pipeline(component: str, lang: str, config: Path | None) -> Language:
-    if config is not None:
-        return spacy.util.load_model_from_config(spacy.util.load_config(config), auto_fill=True)
-    nlp = spacy.blank(lang)
-    if type(nlp.tokenizer) is Tokenizer:
-        finer = {"tokenizer": {"@tokenizers": "spacy_picrf.Tokenizer.v1"}}
-        nlp = spacy.blank(lang, config={"nlp": finer})
-    nlp.add_pipe(component)
-    return nlp
+def _records(reading: Reading) -> Any:
+    """Unlike Docs, Records keep the corpus's words out of the vocabulary."""
+    return progress(reading.records(), f"Reading {reading.path.name}")
+
+
+def _report(nlp: Language, results: dict[str, dict[str, Any]], dev: Path | None) -> None:
+    for name, scores in results.items():
+        if "ents_f" in scores:
+            measures = {f"ents_{key}": scores[f"ents_{key}"] for key in "prf"}
+            p, r, f = (100 * value for value in measures.values())
+            typer.echo(f"{name} on {dev}: precision {p:.2f}, recall {r:.2f}, F1 {f:.2f}")
+            nlp.meta.setdefault("performance", {}).update(measures)

@@ -31,15 +31,16 @@ def training_output(project_run):
 
 
 def test_train_shows_dev_scores_and_the_tagged_note(training_output):
-    assert re.search(r"Scores on .*dev\.iob2", training_output)
-    assert float(re.search(r"^all .* ([\d.]+)$", training_output, re.MULTILINE)[1]) > 50
-    assert "woman with [hypertension | problem]" in training_output
+    assert re.search(r"Using .*dev\.iob2", training_output)
+    assert float(re.search(r"^All types(?: +([\d.]+)){5}", training_output, re.MULTILINE)[1]) > 50
+    assert "note\t25\t37\thypertension\tproblem" in training_output
 
 
 @pytest.mark.usefixtures("training_output")
 def test_evaluate_saves_test_scores(project_run, project):
-    assert re.search(r"Scores on .*test\.iob2", project_run("evaluate").stdout)
-    assert srsly.read_json(project / "metrics" / "sample-picrf.json")["ents_f"] > 0.5
+    assert re.search(r"Using .*test\.iob2", project_run("evaluate").stdout)
+    scores = srsly.read_json(project / "metrics" / "sample-picrf.json")
+    assert scores["matches"]["exact"]["f"] > 0.5
 
 
 @pytest.mark.usefixtures("training_output")
@@ -59,7 +60,7 @@ def test_variables_choose_a_corpus_on_disk_and_a_config(project_run, project, sa
     shutil.copy(sample / "test.iob2", corpus / "Genia4EReval2.iob2")
     variables = ["--vars.data", corpus.parent.as_posix(), "--vars.corpus", "jnlpba"]
     output = project_run("train", *variables, "--vars.config", "paper-precursor").stdout
-    assert re.search(r"Scores on .*Genia4EReval2", output)
+    assert re.search(r"Using .*Genia4EReval2", output)
     assert "LBFGS" in (project / "training/jnlpba-paper-precursor/config.cfg").read_text()
 
 

@@ -1,0 +1,24 @@
+"""The library's errors and warnings, reworded for someone at the command line."""
+
+import re
+
+_KEYWORD = re.compile(
+    r"""
+    (?<!\w) (?: '[^']*' | "[^"]*" )  # a quotation from the user's file, which must stay as it is
+    | (?<![^\s(`]) (?P<name> format|encoding|columns|labels|drop|tag_names ) =
+      (?P<value> \([^()]*\) | \[[^\[\]]*\] | '[^']*' | "[^"]*" )?
+    """,
+    re.VERBOSE,
+)
+
+
+def name_flags(message: str) -> str:
+    """Turn keyword arguments of `read`, such as columns=(1, 4), into flags: --columns 1,4."""
+    return _KEYWORD.sub(_as_flag, message)
+
+
+def _as_flag(match: re.Match[str]) -> str:
+    if not match["name"]:
+        return match[0]
+    value = re.sub(r"""[\s'"()\[\]]""", "", match["value"] or "")
+    return f"--{match['name'].replace('_', '-')} {value}".rstrip()

@@ -1,0 +1,137 @@
+"""What the commands share: the reader's flags, `--code`, pipelines and progress bars."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, wraps
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import spacy
+import typer
+from spacy.language import Language
+from tqdm import tqdm
+
+from ..corpus import Reading, read
+from ..corpus.formats import FORMATS
+
+T = TypeVar("T")
+# `read`, with its options bound: reader(path) or reader(path, nlp).
+Reader = Callable[..., Reading]
+
+CodeOption = Annotated[
+    Path | None,
+    typer.Option("--code", "-c", help="A Python file to import, for its registered functions."),
+]
+
+
+def import_code(path: Path | None) -> None:
+    if path is None:
+        return
+    if not (path.is_file() and path.suffix == ".py"):
+        raise ValueError(f"--code {path}: there is no such Python file. Check the path.")
+    try:
+        spacy.util.import_file("python_code", path)
+    except Exception as error:
+        raise ValueError(f"--code {path} raised {type(error).__name__}: {error}") from error
+
+
+def load_pipeline(name: str | Path) -> Language:
+    """Load a pipeline from its folder, or an installed one by its name."""
+    name = str(name)
+    if not (Path(name).exists() or name.startswith("blank:") or spacy.util.is_package(name)):
+        raise ValueError(
+            f"{name} is neither a pipeline folder nor an installed pipeline. Check the name."
+        )
+    try:
+        return spacy.load(name)
+    except Exception as error:  # Each component fails in its own way on a damaged file.
+        raise ValueError(f"Cannot load the pipeline {name}: {error}") from error
+
+
+def progress(iterable: Iterable[T], description: str) -> Iterator[T]:
+    """Count documents on standard error, if that is a terminal, from the first one asked for."""
+    with tqdm(iterable, desc=description, unit=" docs", leave=False, disable=None) as bar:
+        yield from bar
+
+
+def with_reader_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `read`, in place of its parameter `reader`."""
+    own = inspect.signature(command).parameters
+    flags = inspect.signature(_bind_reader).parameters
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        reader = _bind_reader(**{name: arguments.pop(name) for name in flags if name in arguments})
+        command(**arguments, reader=reader)
+
+    parameters = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in (*own.values(), *flags.values())
+        if parameter.name != "reader"
+    ]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _flag(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading the corpus")
+
+
+def _bind_reader(
+    format: Annotated[
+        str | None, _flag("NAME", f"One of {', '.join(FORMATS)}. By default the content decides.")
+    ] = None,
+    encoding: Annotated[
+        str | None, _flag("NAME", "For text that is neither UTF-8 nor UTF-16, such as cp1252.")
+    ] = None,
+    columns: Annotated[
+        str | None, _flag("TOKEN,TAG", "The columns of a token-per-line file, counted from 1.")
+    ] = None,
+    labels: Annotated[
+        str | None, _flag("A,B,C=D", "The labels to keep. C=D renames C; *=D renames all others.")
+    ] = None,
+    drop: Annotated[str | None, _flag("A,B", "The labels to leave out.")] = None,
+    tag_names: Annotated[
+        str | None, _flag("O,B-A,I-A", "The tags that integer ner_tags stand for, from 0.")
+    ] = None,
+) -> Reader:
+    given: dict[str, Any] = {"format": format, "encoding": encoding}
+    if columns is not None:
+        given["columns"] = _parse_columns(columns)
+    if labels is not None:
+        given["labels"] = _parse_labels(labels)
+    if drop is not None:
+        given["drop"] = _parse_list("--drop", drop)
+    if tag_names is not None:
+        given["tag_names"] = _parse_list("--tag-names", tag_names)
+    if both := set(given.get("labels", ())).intersection(given.get("drop", ())):
+        raise ValueError(f"--labels keeps {min(both)}, but --drop leaves it out. Choose one.")
+    return partial(read, **given)
+
+
+def _parse_list(flag: str, value: str) -> list[str]:
+    items = [item.strip() for item in value.split(",")]
+    if not all(items):
+        raise ValueError(f"{flag} {value!r} has an empty item. Separate the items by one comma.")
+    return items
+
+
+def _parse_columns(value: str) -> tuple[int, int]:
+    try:
+        token, tag = map(int, value.split(","))
+    except ValueError:
+        raise ValueError(f"--columns {value!r} must be two numbers, such as 1,4.") from None
+    return token, tag
+
+
+def _parse_labels(value: str) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for item in _parse_list("--labels", value):
+        old, renamed, new = map(str.strip, item.partition("="))
+        new = new if renamed else old
+        if not old or new in ("", "*") or "=" in new:
+            raise ValueError(f"In --labels, {item!r} must be LABEL, OLD=NEW or *=NEW.")
+        if names.setdefault(old, new) != new:
+            raise ValueError(f"--labels turns {old} into both {names[old]} and {new}. Choose one.")
+    return names

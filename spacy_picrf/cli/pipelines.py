@@ -1,0 +1,49 @@
+"""Building the pipeline that a command trains, or tokenizes with."""
+
+import spacy
+import typer
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+
+from .options import load_pipeline
+
+_NER_FACTORIES = ("ner", "beam_ner")
+
+
+def blank_pipeline(lang: str) -> Language:
+    """A pipeline with the finer tokenizer, unless the language needs one of its own."""
+    try:
+        spacy.util.get_lang_class(lang)
+    except (ImportError, AttributeError):
+        raise ValueError(
+            f"spaCy has no language {lang!r}. Give --lang a code such as en or zh, or xx for any."
+        ) from None
+    nlp = spacy.blank(lang)
+    if type(nlp.tokenizer) is not Tokenizer:
+        return nlp
+    finer = {"tokenizer": {"@tokenizers": "spacy_picrf.Tokenizer.v1"}}
+    return spacy.blank(lang, config={"nlp": finer})
+
+
+def base_pipeline(name: str) -> Language:
+    """A pipeline without spaCy's recognizer, whose entities would take precedence over new ones."""
+    nlp = load_pipeline(name)
+    for component in nlp.component_names:
+        if nlp.get_pipe_meta(component).factory in _NER_FACTORIES:
+            nlp.remove_pipe(component)
+            typer.echo(f"Left out {component!r}, the entity recognizer of {name}.")
+    scores = nlp.meta.get("performance", {})
+    nlp.meta["performance"] = {key: scores[key] for key in scores if not key.startswith("ents_")}
+    return nlp
+
+
+def add_recognizer(nlp: Language, name: str) -> None:
+    from ..components.recognizer import CRFRecognizer  # loads numba, which --help can do without
+
+    if name in nlp.component_names:
+        nlp.enable_pipe(name)
+        typer.echo(f"The pipeline has {name!r} already, which goes on learning.")
+    elif nlp.has_factory(name):
+        nlp.add_pipe(name)
+    if not isinstance(dict(nlp.pipeline).get(name), CRFRecognizer):
+        raise ValueError(f"--component {name} is not a CRF component, such as picrf_ner.")

@@ -1,0 +1,133 @@
+"""The texts that `tag` reads, exactly as they are in their files."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from enum import Enum
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import IO, cast
+
+from ..corpus import CorpusError, Record
+from ..corpus.source import HEAD_SIZE, Source, find_files
+from ..corpus.writers.jsonl import IntegerId
+
+STANDARD_INPUT = Path("-")
+
+_JSON_SUFFIXES = (".jsonl", ".ndjson")
+_OPENS_JSON_OBJECT = re.compile(r'\s*\{\s*"')
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class InputFormat(str, Enum):
+    text = "text"
+    lines = "lines"
+    jsonl = "jsonl"
+
+
+class _StandardInput(Source):
+    """It can be read only once, so its head is whatever has arrived."""
+
+    @cached_property
+    def head(self) -> bytes:
+        return cast(io.BufferedReader, sys.stdin.buffer).peek(HEAD_SIZE)
+
+    @contextmanager
+    def open_bytes(self) -> Iterator[IO[bytes]]:
+        yield sys.stdin.buffer
+
+
+def read_texts(
+    paths: Sequence[Path], format: InputFormat | None, encoding: str | None
+) -> Iterator[Record]:
+    """Check the paths at once, and then stream their documents."""
+    try:
+        "".encode(encoding or "utf-8")
+    except LookupError:
+        raise CorpusError(f"--encoding {encoding} is unknown. Try a name like cp1252.") from None
+    sources = [pair for path in paths for pair in _find_sources(path, encoding)]
+    return chain.from_iterable(_read(source, name, format) for source, name in sources)
+
+
+def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, str]]:
+    """Each source, with the name that its ids are made from."""
+    if path == STANDARD_INPUT:
+        yield _StandardInput(Path("standard input"), encoding), ""
+    elif path.is_file():
+        yield Source(path, encoding), _without_gz(path).stem
+    elif not path.is_dir():
+        raise CorpusError(f"{path}: there is no such file or folder. For a pipe, give - instead.")
+    else:
+        suffixes = (".txt", *_JSON_SUFFIXES)
+        files = [file for file in find_files(path) if _suffix(file) in suffixes]
+        if not files:
+            raise CorpusError(f"{path}: the folder has no .txt or .jsonl file. Name its files.")
+        for file in files:
+            name = _without_gz(file).relative_to(path).with_suffix("")
+            yield Source(file, encoding), name.as_posix()
+
+
+def _without_gz(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix == ".gz" else path
+
+
+def _suffix(path: Path) -> str:
+    return _without_gz(path).suffix.lower()
+
+
+def _read(source: Source, name: str, format: InputFormat | None) -> Iterator[Record]:
+    try:
+        format = format or _guess_format(source)
+        with (
+            source.open_bytes() as stream,
+            io.TextIOWrapper(stream, source.encoding, newline="") as lines,
+        ):
+            if format is InputFormat.text:
+                yield Record(lines.read(), id=name or None)
+                return
+            for number, line in enumerate(lines, 1):
+                if line.isspace():
+                    continue
+                id = f"{name}-{number}" if name else str(number)
+                if format is InputFormat.jsonl:
+                    yield _parse_json(line, id, source.place(number))
+                else:
+                    yield Record(line.rstrip("\r\n"), id=id)
+    except UnicodeError:
+        raise CorpusError(
+            f"{source.path}: the text is not valid {source.encoding}. Name its encoding, such as "
+            "--encoding cp1252."
+        ) from None
+
+
+def _guess_format(source: Source) -> InputFormat:
+    opening = source.head.decode(source.encoding, errors="ignore")
+    if _suffix(source.path) in _JSON_SUFFIXES or _OPENS_JSON_OBJECT.match(opening):
+        return InputFormat.jsonl
+    return InputFormat.lines if isinstance(source, _StandardInput) else InputFormat.text
+
+
+def _parse_json(line: str, default_id: str, place: str) -> Record:
+    try:
+        document = json.loads(line)
+    except (ValueError, RecursionError):
+        document = None
+    if not (isinstance(document, dict) and isinstance(document.get("text"), str)):
+        raise CorpusError(
+            f'{place}: expected a JSON object with a "text" string, on one line. For plain text, '
+            "pass --from text or --from lines."
+        )
+    id = document.get("id")
+    if type(id) is int:
+        id = IntegerId(id)
+    elif id is None:
+        id = default_id
+    elif not isinstance(id, str):
+        raise CorpusError(f'{place}: "id" must be a string or an integer.')
+    if _SURROGATE.search(id + document["text"]):
+        raise CorpusError(f"{place}: half of a surrogate pair is not text. Remove its \\u escape.")
+    return Record(document["text"], id=id)

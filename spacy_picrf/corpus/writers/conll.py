@@ -1,0 +1,50 @@
+"""A token on each line with its IOB2 tag, and its offsets, since the format has no spacing."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import TextIO
+
+from ..record import Record
+from ..summary import Summary
+from .limits import ENCODING_MARKS, Limits, place_of
+
+_LIMITS = Limits(
+    not_in_text=f"[{ENCODING_MARKS}]",
+    not_in_id=rf"[,;{ENCODING_MARKS}]|[^\S ]|^ | $",
+)
+# Split so that no token is read back as a quoted cell, a document mark or a PubTator title.
+_WORD = re.compile(r'["|]|-(?=DOCSTART-)|#(?=##MEDLINE:)|[^\s"|]+')
+
+
+def write(records: Iterable[Record], stream: TextIO, summary: Summary) -> None:
+    stream.write("token\tstart\tend\ttag\n")
+    for record in records:
+        record = _LIMITS.apply(record, summary)
+        if rows := "".join(_rows(record)).lstrip("\n"):
+            stream.write(f"# newdoc id = {record.id}\n{rows}\n")
+        else:
+            summary.note("documents without a token left out", place_of(record))
+
+
+def _rows(record: Record) -> Iterator[str]:
+    """A sentence that would begin inside an entity is joined to the one before."""
+    entities = iter(record.entities)
+    entity = next(entities, None)
+    sentence_starts = set(record.sentence_starts or ())
+    cuts = {0, len(record.text), *sentence_starts}
+    cuts.update(edge for span in (*record.entities, *(record.tokens or ())) for edge in span[:2])
+    opens_sentence = False
+    for left, right in pairwise(sorted(cuts)):
+        opens_sentence = opens_sentence or left in sentence_starts
+        for word in _WORD.finditer(record.text, left, right):
+            start, end = word.span()
+            if entity and entity.end <= start:
+                entity = next(entities, None)
+            tag = "O"
+            if entity and entity.start <= start:
+                tag = f"{'B' if start == entity.start else 'I'}-{entity.label}"
+            if opens_sentence and not tag.startswith("I"):
+                yield "\n"
+            opens_sentence = False
+            yield f"{word[0]}\t{start}\t{end}\t{tag}\n"

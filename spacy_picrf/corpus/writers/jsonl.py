@@ -1,0 +1,31 @@
+"""JSON Lines, which holds any text, id and label."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import TextIO
+
+from ..record import Record
+from ..summary import Summary
+from .limits import LINE_BREAKS
+
+# JSON allows some of these unescaped, but many programs would end the line there.
+_LINE_BREAK = re.compile(f"[{LINE_BREAKS}]")
+
+
+class IntegerId(str):
+    """An id that came as a JSON number, and is written as one."""
+
+
+def write(records: Iterable[Record], stream: TextIO, summary: Summary) -> None:
+    for record in records:
+        document = {
+            "id": int(record.id) if isinstance(record.id, IntegerId) else record.id,
+            "text": record.text,
+            "spans": [
+                {"start": start, "end": end, "label": label, "text": record.text[start:end]}
+                for start, end, label in record.entities
+            ],
+        }
+        line = json.dumps(document, ensure_ascii=False)
+        stream.write(_LINE_BREAK.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n")

@@ -1,0 +1,50 @@
+"""The one rule for a character that a format cannot hold.
+
+It becomes a space in the text, so no offset moves, and an underscore in an id or a label.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+from ..record import Record, trim_entities
+from ..summary import Summary
+
+LINE_BREAKS = r"\n\r\v\f\x1c-\x1e\x85\u2028\u2029"
+# By these two, a reader tells a file's encoding.
+ENCODING_MARKS = r"\x00\ufeff"
+
+_NOT_IN_LABEL = re.compile(rf"[\s{ENCODING_MARKS}]")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Patterns that match one character at a time."""
+
+    not_in_text: str
+    not_in_id: str
+
+    def apply(self, record: Record, summary: Summary) -> Record:
+        def note(kind: str, text: str) -> None:
+            summary.note(kind, place_of(record), text)
+
+        def rename(name: str, pattern: str | re.Pattern[str], kind: str) -> str:
+            renamed = re.sub(pattern, "_", name)
+            if renamed != name:
+                note(f"{kind} written with underscores", name)
+            return renamed
+
+        def blank(match: re.Match[str]) -> str:
+            note("characters written as spaces", match[0])
+            return " "
+
+        text = re.sub(self.not_in_text, blank, record.text)
+        entities = [
+            entity._replace(label=rename(entity.label, _NOT_IN_LABEL, "labels"))
+            for entity in trim_entities(text, record.entities, note)
+        ]
+        id = rename(str(record.id), self.not_in_id, "ids")
+        return replace(record, text=text, entities=entities, id=id)
+
+
+def place_of(record: Record) -> str:
+    return f"document {record.id!r}"

@@ -1,0 +1,22 @@
+"""PubTator: the text on a title line, an empty abstract, and a line for each entity."""
+
+from collections.abc import Iterable
+from typing import TextIO
+
+from ..record import Record
+from ..summary import Summary
+from .limits import ENCODING_MARKS, LINE_BREAKS, Limits
+
+_LIMITS = Limits(
+    not_in_text=rf"[\t{LINE_BREAKS}{ENCODING_MARKS}]",
+    not_in_id=rf"[\s|{ENCODING_MARKS}]",
+)
+
+
+def write(records: Iterable[Record], stream: TextIO, summary: Summary) -> None:
+    for record in records:
+        record = _LIMITS.apply(record, summary)
+        stream.write(f"{record.id}|t|{record.text}\n{record.id}|a|\n")
+        for start, end, label in record.entities:
+            stream.write(f"{record.id}\t{start}\t{end}\t{record.text[start:end]}\t{label}\n")
+        stream.write("\n")
