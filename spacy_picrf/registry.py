@@ -27,11 +27,20 @@ for _name, _function in {
 
 @registry.readers("spacy_picrf.Corpus.v1")
 def corpus(
-    path: Path | None, format: str | None = None, encoding: str | None = None, limit: int = 0
+    path: Path | None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    columns: list[int] | None = None,
+    labels: list[str] | dict[str, str] | None = None,
+    drop: list[str] | None = None,
+    tag_names: list[str] | None = None,
+    limit: int = 0,
 ) -> Callable[[Language], Iterable[Example]]:
     from .corpus.examples import ExampleReader
 
-    return ExampleReader(path, format=format, encoding=encoding, limit=limit)
+    options: dict[str, Any] = {"columns": columns, "labels": labels, "drop": drop}
+    return ExampleReader(path, format, encoding, limit=limit, tag_names=tag_names, **options)
 
 
 @registry.batchers("spacy_picrf.WholeCorpus.v1")

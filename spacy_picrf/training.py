@@ -13,7 +13,7 @@ from .evaluation.counts import match_counts, precision_recall_f1
 from .privacy import scratch_tokenizer
 from .taggers.gold import record_of
 
-GoldData = Iterable[Doc | Example]
+GoldData = Iterable[Doc | Example | Record]
 
 
 def fit(
