@@ -4,13 +4,16 @@ import argparse
 import re
 import warnings
 
-from . import picrf, speed
+from . import picrf, speed, two_phase
 from .measure import ROOT, Table
 
 TABLES = {
     "accuracy": picrf.accuracy,
     "structures": picrf.structures,
     "chinese": picrf.chinese,
+    "twophase": two_phase.set_ups,
+    "twophase-ablations": two_phase.ablations,
+    "many-types": two_phase.many_types,
     "peers": speed.against_peers,
 }
 

@@ -1,12 +1,15 @@
 """The public corpora and their splits, from the folder that PICRF_CORPORA names."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from spacy_picrf import read
-from spacy_picrf.corpus import Record
+from spacy_picrf.corpus import Entity, Record
 
 
 class Corpus(NamedTuple):
@@ -37,6 +40,37 @@ def _ncbi(split: str) -> list[Record]:
     return records(f"ncbi-disease/pubtator/NCBI{split}set_corpus.txt", labels={"*": "Disease"})
 
 
+def _sentences(record: Record) -> Iterator[tuple[str, list[int]]]:
+    """Each sentence without its whitespace, and the offsets of the characters that are left."""
+    for start, end in pairwise([*record.sentence_starts, len(record.text)]):
+        places = [i for i in range(start, end) if not record.text[i].isspace()]
+        yield "".join(record.text[i] for i in places), places
+
+
+def _with_other_classes() -> Corpus:
+    """JNLPBA, with the outermost terms of GENIA's further classes added as "other"."""
+    terms = {}
+    for record in records(_GENIA):
+        others = [e for e in record.entities if not e.label.startswith(_JNLPBA_CLASSES)]
+        for text, places in _sentences(record):
+            rank = {offset: i for i, offset in enumerate(places)}
+            inside = [e for e in others if e.start in rank and e.end - 1 in rank]
+            terms[text] = [(rank[e.start], rank[e.end - 1]) for e in inside]
+    train, test = load("JNLPBA")
+    extended = []
+    for record in train:
+        entities, nested = list(record.entities), []
+        for text, places in _sentences(record):
+            for first, last in terms.get(text, ()):
+                term = Entity(places[first], places[last] + 1, "other")
+                clash = any(e.start < term.end and term.start < e.end for e in record.entities)
+                (nested if clash else entities).append(term)
+        extended.append(replace(record, entities=sorted(entities), spans={"nested": nested}))
+    return Corpus(extended, test)
+
+
+_GENIA = "genia-term/GENIAcorpus3.02.xml"
+_JNLPBA_CLASSES = ("protein", "DNA", "RNA", "cell_line", "cell_type")
 _CLINICAL_TYPES = [
     "Sign_symptom",
     "Disease_disorder",
@@ -46,6 +80,7 @@ _CLINICAL_TYPES = [
 ]
 _LOADERS = {
     "JNLPBA": lambda: (records("jnlpba/Genia4ERtask2.iob2"), records("jnlpba/Genia4EReval2.iob2")),
+    "JNLPBA, with other": _with_other_classes,
     "BC5CDR": lambda: (_bc5cdr("Training"), _bc5cdr("Test")),
     "BC5CDR, from IOB": lambda: (records("bc5cdr/iob/train.tsv"), _bc5cdr("Test")),
     "NCBI disease": lambda: (_ncbi("train"), _ncbi("test")),

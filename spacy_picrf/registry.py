@@ -9,7 +9,7 @@ from spacy.training import Example
 from spacy.util import registry
 
 from . import trainers
-from .features import presets
+from .features import paper_presets, presets
 from .privacy import forget_words
 from .tokenizer import make_tokenizer
 
@@ -19,6 +19,12 @@ for _name, _function in {
     "ChineseFeatures": presets.chinese,
     "TokenFeatures": presets.tokens,
     "AffixFeatures": presets.tokens_and_affixes,
+    "KimFeatures": paper_presets.kim_boundaries,
+    "CascadeFeatures": paper_presets.cascade_boundaries,
+    "TypeFeatures": presets.types,
+    "KimTypeFeatures": paper_presets.kim_types,
+    "CascadeTypeFeatures": paper_presets.cascade_types,
+    "PassiveAggressive": trainers.PassiveAggressive,
     "AdaGrad": trainers.AdaGrad,
     "LBFGS": trainers.LBFGS,
 }.items():

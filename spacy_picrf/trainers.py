@@ -69,6 +69,20 @@ class AdaGrad(OnlineTrainer):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PassiveAggressive(OnlineTrainer):
+    aggressiveness: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.aggressiveness > 0, "aggressiveness", self.aggressiveness, "more than 0")
+
+    def learner(self, space: "StateSpace", weights: "Weights") -> "Learner":
+        from .crf.passive_aggressive import PassiveAggressiveLearner
+
+        return PassiveAggressiveLearner(space, weights, self)
+
+
+@dataclass(frozen=True, kw_only=True)
 class LBFGS(Trainer):
     needs_whole_corpus: ClassVar[bool] = True
     sigma: float = 2.0

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
 
 from .. import registry  # noqa: F401 (registers the functions that the defaults name)
 from ..features import presets
+from ..features.span_templates import SpanFeatures
 from ..features.templates import Features
-from ..settings import require_one_of
+from ..settings import require, require_one_of
 from ..trainers import Trainer
 from .options import Options
 
@@ -47,8 +49,69 @@ def make_picrf_ner(
     from .recognizer import CRFRecognizer
 
     require_one_of("structure", structure, _STRUCTURES)
+    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    new_tagger = partial(ChainTagger, structure, **_chain_settings(nlp, scheme, features, trainer))
+    return CRFRecognizer(nlp.vocab, name, new_tagger, options)
+
+
+_TWO_PHASE_CONFIG: dict[str, Any] = {
+    **_COMMON_CONFIG,
+    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "epochs": 10, "dropout": 0.15},
+    "tag_pairs": False,
+    "type_features": {"@misc": "spacy_picrf.TypeFeatures.v1"},
+    "type_trainer": None,
+    "classifier": "maxent",
+    "candidates": 0.05,
+    "folds": 2,
+    "other": [],
+    "corrections": False,
+}
+
+
+@_factory("twophase_ner", default_config=_TWO_PHASE_CONFIG)
+def make_twophase_ner(
+    nlp: Language,
+    name: str,
+    *,
+    tag_pairs: bool,
+    type_features: SpanFeatures,
+    type_trainer: Trainer | None,
+    classifier: str,
+    candidates: float | None,
+    folds: int,
+    other: list[str],
+    corrections: bool,
+    scheme: str,
+    features: Features | None,
+    trainer: Trainer,
+    overwrite: bool,
+    n_threads: int | None,
+    scorer: Callable | None,
+) -> Pipe:
+    from ..taggers.two_phase import Plan, TwoPhaseTagger
+    from .two_phase import TwoPhaseRecognizer
+
+    features = features or presets.for_language(nlp.lang, presets.USUAL_LABELS)
+    new_tagger = partial(
+        TwoPhaseTagger,
+        plan=Plan(classifier=classifier, candidates=candidates, other=sorted(set(other))),
+        structure="tag_pairs" if tag_pairs else "linear",
+        type_features=type_features,
+        type_trainer=type_trainer or trainer,
+        folds=folds,
+        corrections=corrections,
+        **_chain_settings(nlp, scheme, features, trainer),
+    )
+    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    return TwoPhaseRecognizer(nlp.vocab, name, new_tagger, options)
+
+
+def _chain_settings(
+    nlp: Language, scheme: str, features: Features | None, trainer: Trainer
+) -> dict[str, Any]:
     require_one_of("scheme", scheme, _SCHEMES)
     features = features or presets.for_language(nlp.lang)
-    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
-    new_tagger = partial(ChainTagger, structure, scheme, features, trainer)
-    return CRFRecognizer(nlp.vocab, name, new_tagger, options)
+    require(
+        type(features) is Features, "features", features, "a preset for tokens, such as Features.v1"
+    )
+    return {"scheme": scheme, "features": features, "trainer": trainer}

@@ -124,7 +124,8 @@ class CRFRecognizer(Pipe):
 
     def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
         """Train to completion on Docs and their annotation. Returns the loss."""
-        if not any(record.entities for record in records):
+        labels = {entity.label for record in records for entity in record.entities}
+        if not labels.difference(self.tagger.other_labels):
             raise self._no_entities()
         loss = self._learn(docs, records, True, verbose)
         self.tagger.finish()
@@ -173,7 +174,7 @@ class CRFRecognizer(Pipe):
             self.vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
 
     def _add_labels(self, labels: Iterable[str]) -> int:
-        new = sorted(set(labels).difference(self.tagger.labels))
+        new = sorted(set(labels).difference(self.tagger.labels, self.tagger.other_labels))
         if new:
             self.tagger.set_labels([*self.tagger.labels, *new])
             self._remember(new)
@@ -187,7 +188,7 @@ class CRFRecognizer(Pipe):
             )
         labels, overwrite = self.tagger.labels, self.options.overwrite
         with self._lock:  # the word cache is shared
-            tokens = Tokens(docs, self._word_types, self.tagger.features.fold_numbers)
+            tokens = Tokens(docs, self._word_types, self.tagger.fold_numbers)
             kept, preset = (None, Spans.of([])) if overwrite else entities_on(tokens, labels)
             tokens.keep_whole(preset)
             spans = self.tagger.predict(tokens, Preset(preset))
@@ -202,8 +203,8 @@ class CRFRecognizer(Pipe):
         if not self.labels:
             return 0.0
         keys = [seed_of(record.text) for record in records]
-        is_new = np.array([key not in self._texts_seen for key in keys])
-        tokens = Tokens(docs, None, self.tagger.features.fold_numbers)
+        is_new = np.array([key not in self._texts_seen for key in keys], bool)
+        tokens = Tokens(docs, None, self.tagger.fold_numbers)
         gold = align(tokens, records, self.tagger.labels, np.array(keys, np.uint64), is_new)
         n_entities = len(gold.spans.starts) + gold.n_unreachable
         if gold.n_unreachable and is_new.any():

@@ -18,6 +18,7 @@ class Run:
     to_completion: bool = True
     n_threads: int = 1
     report: Callable[[str], None] | None = None
+    effort: float = 1.0  # the share of an online trainer's epochs to run
 
     def say(self, line: str) -> None:
         if self.report:

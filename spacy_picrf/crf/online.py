@@ -1,5 +1,6 @@
 """What the online trainers share: epochs, feature dropout and averaged weights."""
 
+import math
 from abc import abstractmethod
 from typing import NamedTuple
 
@@ -85,7 +86,8 @@ class OnlineLearner(Learner):
         self.n_features = n_features
         lattice, step = new_lattice(self.space, data.longest), self._new_step(data)
         n_sequences = len(data.starts)
-        epochs = self.settings.epochs_for(n_sequences) if run.to_completion else 1
+        epochs = math.ceil(run.effort * self.settings.epochs_for(n_sequences))
+        epochs = epochs if run.to_completion else 1
         loss = 0.0
         for epoch in range(1, epochs + 1):
             shuffled = data.select(self.random.permutation(n_sequences))

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, ranges
+from .arrays import Array, ranges, starts_of
+from .jit import kernel
 
 OUTSIDE = 0
 # `unit` tags whole segments, so that every entity is one position long.
 _ROLES = {"bilou": "BILU", "iob2": "BI", "unit": "U"}
+# The role of a span's first, inner and last position, and of a span of one position.
+_PLACES = {"bilou": (0, 1, 2, 3), "iob2": (0, 1, 1, 0), "unit": (0, 0, 0, 0)}
 
 
 class Spans(NamedTuple):
@@ -25,6 +28,43 @@ class Spans(NamedTuple):
 
     def select(self, chosen: Array) -> "Spans":
         return Spans(self.starts[chosen], self.ends[chosen], self.labels[chosen])
+
+    def merged(self, others: "Spans") -> tuple["Spans", Array]:
+        """Both lots in order, and where each span was when they were laid end to end."""
+        both = Spans(*map(np.concatenate, zip(self, others, strict=True)))
+        order = np.lexsort((both.ends, both.starts))
+        return both.select(order), order
+
+    def touching(self, others: "Spans", n_positions: int) -> Array:
+        """Whether each span shares a position with any of the others."""
+        covered = np.zeros(n_positions, bool)
+        covered[ranges(others.starts, others.ends)[0]] = True
+        before = starts_of(covered)
+        return before[self.ends] > before[self.starts]
+
+    def labels_in(self, others: "Spans") -> Array:
+        """The label that each span's range has among the others, or -1."""
+        keys, wanted = (spans.starts << 32 | spans.ends for spans in (others, self))
+        at = np.searchsorted(keys, wanted)
+        return np.where(np.append(keys, -1)[at] == wanted, np.append(others.labels, -1)[at], -1)
+
+
+def without_overlaps(spans: Spans, priorities: Array) -> Array:
+    """Which spans remain when each gives way to a kept one of higher priority."""
+    kept = np.zeros(len(priorities), bool)
+    taken = np.zeros(spans.ends.max(initial=0), bool)
+    _keep_free(spans, np.argsort(-priorities, kind="stable"), taken, kept)
+    return kept
+
+
+@kernel
+def _keep_free(spans: Spans, order: Array, taken: Array, kept: Array) -> None:
+    for i in order:
+        kept[i] = True
+        for t in range(spans.starts[i], spans.ends[i]):
+            kept[i] &= not taken[t]
+        for t in range(spans.starts[i], spans.ends[i]):
+            taken[t] |= kept[i]
 
 
 class TagSet:
@@ -42,6 +82,8 @@ class TagSet:
         self.names = ["O"] + [f"{role}-{label}" for label in labels for role in self._label_roles]
         self.label_of = (np.arange(len(self)) - 1) // len(self._label_roles)
         self.continues = np.array([role in "IL" for role in self.roles])
+        firsts = 1 + len(self._label_roles) * np.arange(len(labels))
+        self.role_tags = firsts[:, None] + np.array(_PLACES[scheme])  # [label, place in a span]
         self.any_tag = len(self)
         self.no_continuation = len(self) + 1
         self.masks = np.vstack([np.eye(len(self)), np.ones(len(self)), ~self.continues])
@@ -57,6 +99,9 @@ class TagSet:
             return self.roles[previous] in "BI" and self.label_of[previous] == self.label_of[tag]
         return self.may_end(previous)
 
+    def free(self, n_positions: int) -> Array:
+        return np.full(n_positions, self.any_tag, np.uint32)
+
     def encode(self, spans: Spans, n_positions: int, elsewhere: int = OUTSIDE) -> Array:
         """The mask of each position: its tag inside a span, and `elsewhere` outside."""
         masks = np.full(n_positions + 1, elsewhere, np.uint32)
@@ -64,12 +109,8 @@ class TagSet:
             masks[spans.ends] = self.no_continuation
         positions, owners = ranges(spans.starts, spans.ends)
         first, last = positions == spans.starts[owners], positions == spans.ends[owners] - 1
-        roles = {
-            "bilou": np.array([1, 0, 2, 3])[first + 2 * last],
-            "iob2": ~first,
-            "unit": 0,
-        }[self.scheme]
-        masks[positions] = 1 + spans.labels[owners] * len(self._label_roles) + roles
+        places = np.array([1, 0, 2, 3])[first + 2 * last]
+        masks[positions] = self.role_tags[spans.labels[owners], places]
         return masks[:-1]
 
     def decode(self, tags: Array) -> Spans:

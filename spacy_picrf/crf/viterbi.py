@@ -4,9 +4,9 @@ import numpy as np
 
 from .arrays import Array, Scalar
 from .jit import kernel, subroutine
-from .lattice import IMPOSSIBLE, Lattice, new_lattice, set_scores, set_transitions
+from .lattice import IMPOSSIBLE, Lattice, set_scores, set_transitions
 from .simd import LANES, largest, load, maximum, splat, store
-from .states import Graph, StateSpace
+from .states import Graph
 
 
 @subroutine
@@ -53,7 +53,7 @@ def viterbi(graph: Graph, lattice: Lattice, n: int) -> None:
 
 
 @kernel
-def _best_paths(
+def best_paths(
     graph: Graph,
     lattice: Lattice,
     transitions: Array,
@@ -69,13 +69,3 @@ def _best_paths(
         viterbi(graph, lattice, end - start)
         for t in range(end - start):
             states[start + t] = lattice.path[t]
-
-
-def best_paths(
-    space: StateSpace, transitions: Array, scores: Array, masks: Array, bounds: Array
-) -> Array:
-    """The best state of each position. Sequence `i` is `bounds[i]:bounds[i + 1]`, never empty."""
-    states = np.empty(len(masks), np.uint32)
-    lattice = new_lattice(space, int(np.diff(bounds).max(initial=0)))
-    _best_paths(space.graph, lattice, transitions, scores, masks, bounds, states)
-    return states

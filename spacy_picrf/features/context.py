@@ -18,6 +18,30 @@ def _annotation(attribute: str, source: str, tokens: "Tokens") -> np.ndarray:
     return tokens.column(attribute)
 
 
+def _chunk(tokens: "Tokens") -> np.ndarray:
+    """1 outside a noun chunk, 2 at its first token and 3 further in."""
+    for attribute, source in (("DEP", "a parser"), ("POS", "a tagger and attribute_ruler")):
+        tokens.require(attribute, "features use noun chunks", source)
+    values = np.ones(tokens.doc_starts[-1], np.uint64)
+    for doc, offset in zip(tokens.docs, tokens.doc_starts, strict=False):
+        for chunk in doc.noun_chunks if doc.has_annotation("DEP") else ():
+            values[offset + chunk.start : offset + chunk.end] = 3
+            values[offset + chunk.start] = 2
+    return values[tokens.places]
+
+
+def is_available(name: str, tokens: "Tokens") -> bool:
+    """Whether the Docs have the annotation that an attribute needs."""
+    needs = {"pos": ["POS"], "tag": ["TAG"], "lemma": ["LEMMA"], "chunk": ["POS", "DEP"]}
+    if name == "chunk" and any(doc.vocab.get_noun_chunks is None for doc in tokens.docs):
+        return False
+    return all(tokens.has(attribute) for attribute in needs.get(name, ()))
+
+
+def _supplied(name: str, tokens: "Tokens") -> np.ndarray:
+    return tokens.supplied[name]
+
+
 def _attached(tokens: "Tokens") -> np.ndarray:
     """Fires only where no space precedes, so a model from spaced-out text is not upset by it."""
     return tokens.attached.astype(np.uint64)
@@ -45,6 +69,11 @@ CONTEXT_ATTRIBUTES: dict[str, Callable[["Tokens"], np.ndarray]] = {
     "pos": partial(_annotation, "POS", "a tagger and attribute_ruler, or a morphologizer"),
     "tag": partial(_annotation, "TAG", "a tagger"),
     "lemma": partial(_annotation, "LEMMA", "a lemmatizer"),
+    "chunk": _chunk,
+    **{
+        name: partial(_supplied, name)
+        for name in ("head_noun", "modifier", "salient_suffix", "keyword", "usual_label")
+    },
     "attached": _attached,
     "line_start": _line_start,
     "clause_position": _clause_position,

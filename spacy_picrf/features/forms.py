@@ -7,8 +7,11 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
+from . import paper_forms
+
 _DIGITS = re.compile(r"\d+")
 _PARTS = re.compile(r"[^\W\d_]+|\d+")
+_SYMBOLS = re.compile(r"[^Aa0]")
 _REPEATS = re.compile(r"(.)\1+", re.DOTALL)
 
 
@@ -49,6 +52,11 @@ def brief(word: str) -> str:
     return _without_repeats(word.translate(_CLASSES))
 
 
+def word_class(word: str) -> str:
+    """`shape`, with any other character as _."""
+    return _SYMBOLS.sub("_", shape(word))
+
+
 def parts(word: str) -> str:
     """The runs of letters and of digits, apart: "IL-12" is "il 12"."""
     return word.lower() if word.isalpha() else " ".join(_PARTS.findall(word.lower()))
@@ -63,4 +71,11 @@ FORMS: dict[str, Callable[[str], str]] = {
     "brief": brief,
     "parts": parts,
     "length": lambda word: str(min(len(word), 12)),
+    "word_class": word_class,
+    "brief_class": lambda word: _without_repeats(word_class(word)),
+    "roots": paper_forms.roots,
+    "construction": paper_forms.construction,
+    "characteristic": paper_forms.characteristic,
+    "orthography": paper_forms.orthography,
+    "dashless": paper_forms.dashless,
 }

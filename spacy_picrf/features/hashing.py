@@ -28,6 +28,19 @@ def mix(key: Scalar, value: Scalar) -> Scalar:
     return (key ^ (key >> np.uint64(32))) | np.uint64(1)
 
 
+@kernel
+def _mix_each(keys: Array, values: Array, out: Array) -> None:
+    for i in range(len(keys)):
+        out[i] = mix(keys[i], values[i]) if keys[i] != 0 and values[i] != 0 else np.uint64(0)
+
+
+def mixed(keys: Array, values: Array) -> Array:
+    """One key for each pair, or 0 if either is 0."""
+    out = np.empty(len(keys), np.uint64)
+    _mix_each(np.ascontiguousarray(keys, np.uint64), np.ascontiguousarray(values, np.uint64), out)
+    return out
+
+
 class Program(NamedTuple):
     """Rule `r` cuts one form of a word; a word's group `g` holds what its rules cut."""
 

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..settings import require
+from .span_templates import SpanFeatures
 from .templates import MAX_OFFSET, Features
 
 
-def at(offsets: Iterable[int], *attributes: str) -> list[str]:
+def at(offsets: Iterable[int | str], *attributes: str) -> list[str]:
     return [f"{attribute}[{offset}]" for offset in offsets for attribute in attributes]
 
 
@@ -83,5 +84,32 @@ def chinese(
     return Features([*templates, *(extra or ())], attributes, fold_numbers=True)
 
 
-def for_language(lang: str | None) -> Features:
-    return chinese() if lang == "zh" else biomedical()
+def types(
+    *,
+    templates: list[str] | None = None,
+    extra: list[str] | None = None,
+    attributes: dict[str, Any] | None = None,
+) -> SpanFeatures:
+    """For the second phase of `twophase_ner`. `templates` replaces the default ones."""
+    if templates is None:
+        templates = [
+            *at(["all"], "size", "brackets", "norm", "brief"),
+            *at(["first", "last", "last-1", "first-1", "last+1"], "norm", "brief"),
+            *at(["first-2", "last+2"], "norm"),
+            *at(["inside", "last", "all", "first-1", "last+1"], "usual_label"),
+            *at(["first-1", "last+1"], "lower.suffix3"),
+            *("norm[first]+norm[last]", "norm[first]+norm[first+1]"),
+            *at(["last"], "bias", "text", "lower.suffix2", "lower.suffix3", "lower.suffix4"),
+            *at(["inside"], "norm", "brief", "parts.each", "norm.ngrams4", "lower.suffix3"),
+            *("norm[last-1]+norm[last]", "norm[last]+norm[last+1]", "norm[first-1]+norm[first]"),
+            *("norm[first-2]+norm[first-1]", "norm[last+1]+norm[last+2]"),
+        ]
+    return SpanFeatures([*templates, *(extra or ())], attributes)
+
+
+# What the training data says of each word's type tells an untyped chain where neighbours part.
+USUAL_LABELS = [*at(around(1), "usual_label"), *ngrams("usual_label", 2, 1)]
+
+
+def for_language(lang: str | None, extra: list[str] | None = None) -> Features:
+    return (chinese if lang == "zh" else biomedical)(extra=extra)

@@ -1,17 +1,21 @@
 """Feature templates, such as `lower.suffix3[0]` and `norm[-1]+norm[0]`."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ..settings import require
 from ..storage import MissingFunctionError, strings_in
-from .context import CONTEXT_ATTRIBUTES
+from .context import CONTEXT_ATTRIBUTES, is_available
 from .forms import FORMS
 
+if TYPE_CHECKING:
+    from .tokens import Tokens
+
 MAX_OFFSET = 10
-_TERM = re.compile(r"(\w+)(?:\.([a-z]+)([1-9]\d?)?)?\[([+-]?\d+)(?:\.\.([+-]?\d+))?\]")
+_TERM = re.compile(r"(\w+)(?:\.([a-z]+)([1-9]\d?)?)?\[([^\]]+)\]")
+_OFFSETS = re.compile(r"([+-]?\d+)(?:\.\.([+-]?\d+))?")
 
 WordFunction = Callable[[str], object]
 
@@ -36,40 +40,63 @@ class Attribute(NamedTuple):
     cut: Cut = Cut.WHOLE
     size: int = 0
 
+    @property
+    def is_several(self) -> bool:
+        return self.cut in (Cut.NGRAMS, Cut.EACH)
+
 
 class Template(NamedTuple):
     name: str
-    terms: tuple[tuple[Attribute, int], ...]  # each with its offset from the token being tagged
+    terms: tuple[tuple[Attribute, Any], ...]  # each with its place, such as an offset
 
 
 class Features:
-    """Templates, and the users' own word attributes that they name."""
+    """Templates, and the users' own word attributes that they name.
+
+    An `optional` template is taken up if the first training Docs have the annotation for it.
+    """
+
+    own_attributes: ClassVar[tuple[str, ...]] = ()
 
     def __init__(
         self,
         templates: Iterable[str],
         attributes: Mapping[str, WordFunction] | None = None,
         fold_numbers: bool = False,
+        optional: Iterable[str] = (),
     ) -> None:
-        self.fold_numbers = fold_numbers
         self.names = list(dict.fromkeys("".join(name.split()) for name in templates))
         self.attributes = dict(attributes or {})
+        self.fold_numbers = fold_numbers
+        self.optional = list(optional)
         require(bool(self.names), "templates", self.names, "a list of at least one template")
+        built_in = [*FORMS, *CONTEXT_ATTRIBUTES, *self.own_attributes]
         for name, function in self.attributes.items():
-            free = name not in FORMS and name not in CONTEXT_ATTRIBUTES
-            require(free, "attributes", name, "a name that no built-in attribute has")
+            require(name not in built_in, "attributes", name, "a name that is not built in")
             require(callable(function), f"attributes.{name}", function, "a function of a word")
+        self._known = [*built_in, *self.attributes]
         self.templates = [template for name in self.names for template in self._parse(name)]
 
+    def settled(self, tokens: "Tokens") -> "Features":
+        usable = [
+            name
+            for name in self.optional
+            if all(is_available(each.name, tokens) for each, _ in self._parse(name)[0].terms)
+        ]
+        return type(self)([*self.names, *usable], self.attributes, self.fold_numbers)
+
     def to_data(self) -> dict[str, Any]:
-        return {"templates": self.names, "fold_numbers": self.fold_numbers}
+        return {
+            "templates": self.names,
+            "fold_numbers": self.fold_numbers,
+            "optional": self.optional,
+        }
 
     def as_stored(self, data: dict[str, Any]) -> "Features":
         """A stored model's features. Only functions, which cannot be stored, come from these."""
+        names, optional = strings_in(data["templates"]), strings_in(data["optional"])
         try:
-            return type(self)(
-                strings_in(data["templates"]), self.attributes, bool(data["fold_numbers"])
-            )
+            return type(self)(names, self.attributes, bool(data["fold_numbers"]), optional)
         except UnknownAttributeError as error:
             raise MissingFunctionError(str(error)) from error
 
@@ -81,7 +108,7 @@ class Features:
 
     def of_word(self, attribute: Attribute) -> bool:
         """Whether the attribute follows from the word's spelling alone."""
-        return attribute.name not in CONTEXT_ATTRIBUTES
+        return attribute.name in FORMS or attribute.name in self.attributes
 
     def uses(self, name: str) -> bool:
         return any(each.name == name for t in self.templates for each, _ in t.terms)
@@ -89,40 +116,47 @@ class Features:
     def _parse(self, name: str) -> list[Template]:
         terms = [self._parse_term(term, name) for term in re.split(r"(?<=\])\+", name)]
         if len(terms) == 1:
-            attribute, offsets = terms[0]
+            attribute, places, _ = terms[0]
             # The offsets of a range share one name, and so share their weights.
-            return [Template(name, ((attribute, offset),)) for offset in offsets]
-        for attribute, offsets in terms:
-            if len(offsets) > 1 or attribute.cut in (Cut.NGRAMS, Cut.EACH):
-                raise _refusal(name, "A term that has several values cannot be joined with +.")
-        return [Template(name, tuple((attribute, offsets[0]) for attribute, offsets in terms))]
+            return [Template(name, ((attribute, place),)) for place in places]
+        if any(attribute.is_several or several for attribute, _, several in terms):
+            raise refusal(name, "A term that has several values cannot be joined with +.")
+        return [Template(name, tuple((attribute, places[0]) for attribute, places, _ in terms))]
 
-    def _parse_term(self, term: str, template: str) -> tuple[Attribute, range]:
+    def _parse_term(self, term: str, template: str) -> tuple[Attribute, Sequence[Any], bool]:
         match = _TERM.fullmatch(term)
         if not match:
-            raise _refusal(template, "Write it like 'lower.suffix3[0]' or 'norm[-1]+norm[0]'.")
-        name, cut_name, size, first, last = match.groups()
-        known = [*FORMS, *CONTEXT_ATTRIBUTES, *self.attributes]
-        if name not in known:
+            raise refusal(template, "Write it like 'lower.suffix3[0]' or 'norm[-1]+norm[0]'.")
+        name, cut_name, size, place = match.groups()
+        if name not in self._known:
             raise UnknownAttributeError(
                 f"The feature template {template!r} names the unknown attribute {name!r}. Use one "
-                f"of {', '.join(known)}, or give its function under `attributes`."
+                f"of {', '.join(self._known)}, or give its function under `attributes`."
             )
         cut = Cut.__members__.get((cut_name or "whole").upper())
-        if cut is None or (cut in _SIZED) != bool(size) or (cut and name in CONTEXT_ATTRIBUTES):
-            raise _refusal(
+        if (
+            cut is None
+            or (cut in _SIZED) != bool(size)
+            or (cut and not self.of_word(Attribute(name)))
+        ):
+            raise refusal(
                 template,
                 "A word attribute takes .prefixN, .suffixN, .ngramsN, .each, .first, .last.",
             )
-        offsets = range(int(first), int(last or first) + 1)
+        return Attribute(name, cut, int(size or 0)), *self._places(place, template)
+
+    def _places(self, text: str, template: str) -> tuple[Sequence[Any], bool]:
+        """What stands in the brackets, and whether that is more than one token."""
+        match = _OFFSETS.fullmatch(text)
+        offsets = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
         if not offsets or offsets[0] < -MAX_OFFSET or offsets[-1] > MAX_OFFSET:
-            raise _refusal(template, f"Offsets rise, from -{MAX_OFFSET} to {MAX_OFFSET} at most.")
-        return Attribute(name, cut, int(size or 0)), offsets
+            raise refusal(template, f"Write an offset as [-1] or [1..3], up to {MAX_OFFSET} away.")
+        return offsets, len(offsets) > 1
 
 
 class UnknownAttributeError(ValueError):
     pass
 
 
-def _refusal(template: str, remedy: str) -> ValueError:
+def refusal(template: str, remedy: str) -> ValueError:
     return ValueError(f"The feature template {template!r} is not valid. {remedy}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from spacy.attrs import ENT_IOB, IDX, LENGTH, ORTH, SENT_START, SPACY
@@ -69,6 +70,7 @@ class Tokens:
         opens[self.doc_bounds] = True
         self.bounds = np.flatnonzero(opens)
         self._columns: dict[str, Array] = {}
+        self.supplied: dict[str, Array] = {}  # attributes that the model itself works out
 
     def __len__(self) -> int:
         return len(self.places)
@@ -95,14 +97,17 @@ class Tokens:
         table = self.types.table(function, lambda words: np.array([*map(function, words)], dtype))
         return table[self.type_ids]
 
+    def has(self, attribute: str) -> bool:
+        sizes = np.diff(self.doc_bounds).tolist()
+        return all(doc.has_annotation(attribute) for doc in compress(self.docs, sizes))
+
     def require(self, attribute: str, reason: str, source: str) -> None:
-        for doc, size in zip(self.docs, np.diff(self.doc_bounds), strict=True):
-            if size and not doc.has_annotation(attribute):
-                raise ValueError(
-                    f"This model's {reason}, but the Doc has no {attribute} annotation. Put "
-                    f"{source} ahead of it in the pipeline, and for `spacy train` list that "
-                    "under [training] annotating_components."
-                )
+        if not self.has(attribute):
+            raise ValueError(
+                f"This model's {reason}, but the Doc has no {attribute} annotation. Put {source} "
+                "ahead of it in the pipeline, and for `spacy train` list that under [training] "
+                "annotating_components."
+            )
 
     @cached_property
     def doc_of(self) -> Array:

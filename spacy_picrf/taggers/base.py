@@ -7,7 +7,6 @@ from typing import Any, ClassVar, NamedTuple
 from ..crf.arrays import Array, ranges
 from ..crf.learner import Run
 from ..crf.tags import OUTSIDE, Spans, TagSet
-from ..features.templates import Features
 from ..features.tokens import Tokens
 from .gold import Gold
 
@@ -29,7 +28,12 @@ class Tagger(ABC):
 
     @property
     @abstractmethod
-    def features(self) -> Features: ...
+    def fold_numbers(self) -> bool: ...
+
+    @property
+    def other_labels(self) -> Sequence[str]:
+        """Annotated types that are not to be predicted."""
+        return ()
 
     @property
     @abstractmethod

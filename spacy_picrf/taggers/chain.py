@@ -1,32 +1,30 @@
 """One CRF over the tokens: the model of `picrf_ner`."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from ..crf.arrays import Array
+from ..crf.decoding import Decoding
 from ..crf.learner import Run
 from ..crf.model import Model
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
-from ..crf.viterbi import best_paths
 from ..features.encoder import Encoder
 from ..features.templates import Features
 from ..features.tokens import Tokens
 from ..trainers import Trainer
 from .base import Preset, Tagger
 from .gold import Gold
+from .labeller import Labeller
 
 
-class ChainTagger(Tagger):
+class ChainTagger(Labeller[Encoder], Tagger):
     factory = "picrf_ner"
 
     def __init__(self, structure: str, scheme: str, features: Features, trainer: Trainer) -> None:
-        self.model = Model(structure, scheme, trainer)
-        self.encoder = Encoder(features)
+        super().__init__(Model(structure, scheme, trainer), features, Encoder)
 
     @property
-    def features(self) -> Features:
-        return self.encoder.features
+    def fold_numbers(self) -> bool:
+        return self.features.fold_numbers
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -48,23 +46,17 @@ class ChainTagger(Tagger):
         return gold.dataset(seen, self.model.tags, tokens.bounds)
 
     def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
+        self.prepare_to_learn(tokens, gold)
         return self.model.learn(self.dataset(tokens, gold), run)
 
     def finish(self) -> None:
         self.model.finish()
 
-    def scores(self, tokens: Tokens) -> Array:
-        return self.encoder.scores(tokens, self.model.snapshot)
+    def decode(self, tokens: Tokens, preset: Preset) -> Decoding:
+        self.resources.supply(tokens)
+        space, snapshot = self.model.space, self.model.snapshot
+        scores, masks = self.encoder.scores(tokens, snapshot), preset.masks(space.tags, len(tokens))
+        return Decoding(space, snapshot.weights.transitions, scores, masks, tokens.bounds)
 
     def predict(self, tokens: Tokens, preset: Preset) -> Spans:
-        space, transitions = self.model.space, self.model.snapshot.weights.transitions
-        masks = preset.masks(space.tags, len(tokens))
-        states = best_paths(space, transitions, self.scores(tokens), masks, tokens.bounds)
-        return space.tags.decode(space.graph.tags[states])
-
-    def to_data(self) -> dict[str, Any]:
-        return {"features": self.features.to_data(), "model": self.model.to_data()}
-
-    def load(self, data: dict[str, Any]) -> None:
-        self.encoder = Encoder(self.features.as_stored(data["features"]))
-        self.model = Model.from_data(data["model"], self.model.trainer)
+        return self.decode(tokens, preset).best_spans()

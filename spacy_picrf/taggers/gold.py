@@ -1,6 +1,6 @@
 """Gold annotation, moved from characters to the positions that a model sees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from ..features.tokens import Tokens
 
 
 class Gold(NamedTuple):
-    spans: Spans
+    spans: Spans  # a label that is not the model's is -1
+    nested: Spans  # further annotation, which overlaps `spans`
     unknown: Array  # for each position
     n_unreachable: int  # entities with an edge inside a token, whose tokens are unknown
     text_keys: Array  # for each Doc, the same in every epoch
@@ -43,26 +44,32 @@ def align(
     shifts = starts_of([len(record.text) + 1 for record in records])
     token_starts, token_ends = tokens.offsets + shifts[tokens.doc_of]
     number = {label: i for i, label in enumerate(labels)}
-    entities, gaps = [], []
-    for shift, record in zip(shifts.tolist(), records, strict=False):
-        entities += [(shift + start, shift + end, number[x]) for start, end, x in record.entities]
-        gaps += [(shift + start, shift + end, 0) for start, end in record.unknown]
 
-    def touched(characters: Spans) -> Spans:
+    def locate(groups: Iterable[Iterable[Entity]]) -> tuple[Spans, Array]:
+        """The positions that each span touches, and whether it is exactly those."""
+        characters = Spans.of(
+            [
+                (shift + start, shift + end, number.get(label, -1))
+                for shift, group in zip(shifts.tolist(), groups, strict=False)
+                for start, end, label in group
+            ]
+        )
         starts = np.searchsorted(token_ends, characters.starts, side="right")
-        return Spans(starts, np.searchsorted(token_starts, characters.ends), characters.labels)
+        ends = np.searchsorted(token_starts, characters.ends)
+        exact = np.append(token_starts, -1)[starts] == characters.starts
+        exact &= np.append(token_ends, -1)[ends - 1] == characters.ends
+        return Spans(starts, ends, characters.labels), exact
 
-    characters = Spans.of(entities)
-    spans = touched(characters)
-    exact = token_starts[spans.starts] == characters.starts
-    exact &= token_ends[spans.ends - 1] == characters.ends
+    spans, exact = locate(record.entities for record in records)
+    gaps, _ = locate([Entity(*gap, "") for gap in record.unknown] for record in records)
+    nested, nested_exact = locate(sorted(record.spans.get("nested", ())) for record in records)
     unknown = np.zeros(len(tokens), bool)
-    for doubtful in (touched(Spans.of(gaps)), spans.select(~exact)):
-        unknown[ranges(doubtful.starts, doubtful.ends)[0]] = True
+    for doubtful in (gaps, spans.select(~exact)):
+        unknown[ranges(doubtful.starts, np.maximum(doubtful.starts, doubtful.ends))[0]] = True
     spans = spans.select(exact)
     unknown[ranges(spans.starts, spans.ends)[0]] = False
     tokens.keep_whole(spans)
-    return Gold(spans, unknown, int(np.count_nonzero(~exact)), text_keys, is_new)
+    return Gold(spans, nested.select(nested_exact), unknown, int((~exact).sum()), text_keys, is_new)
 
 
 def record_of(example: Example) -> Record:

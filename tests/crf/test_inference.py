@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numba
 import numpy as np
 import pytest
@@ -5,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import SPACES, distribution, make_space, random_weights
 
+from spacy_picrf.crf.decoding import Decoding
 from spacy_picrf.crf.forward_backward import forward_backward
 from spacy_picrf.crf.lattice import IMPOSSIBLE, new_lattice, set_scores, set_transitions
 from spacy_picrf.crf.tags import Spans, TagSet
-from spacy_picrf.crf.viterbi import best_paths
 
 
 @numba.njit
@@ -22,7 +24,7 @@ def infer(space, transitions, scores, masks):
     lattice = new_lattice(space, len(masks))
     log_z, _ = run_forward_backward(space.graph, lattice, transitions, scores, masks)
     by_tag = lattice.marginals[:, : len(space.states)] @ np.eye(len(space.tags))[space.graph.tags]
-    states = best_paths(space, transitions, scores, masks, np.array([0, len(masks)]))
+    states = Decoding(space, transitions, scores, masks, np.array([0, len(masks)])).best_states()
     return log_z, by_tag, space.graph.tags[states]
 
 
@@ -75,3 +77,22 @@ def test_spans_survive_encoding(steps, scheme):
         end += gap + length
     tags = TagSet("AB", scheme)
     assert list(zip(*tags.decode(tags.encode(Spans.of(triples), end + 1)), strict=True)) == triples
+
+
+@pytest.mark.parametrize(("structure", "scheme"), [*SPACES, ("linear", "unit")])
+@pytest.mark.parametrize("scale", [1, 60])
+def test_span_probabilities_equal_enumeration(structure, scheme, scale):
+    space = make_space(structure, scheme)
+    transitions, scores, masks = problem(space, 5, scale, seed=3)
+    expected = Counter()
+    for offset, end in [(0, 1), (1, 5)]:
+        every, probabilities, _ = distribution(space, transitions, scores[offset:end])
+        for tagging, probability in zip(every, probabilities, strict=True):
+            for start, stop, label in zip(*space.tags.decode(tagging), strict=True):
+                expected[offset + start, offset + stop, label] += probability
+    decoding = Decoding(space, transitions, scores, masks, np.array([0, 1, 5]))
+    spans = sorted(expected)
+    got = decoding.probabilities(Spans.of(spans))
+    np.testing.assert_allclose(got, [expected[span] for span in spans], atol=1e-5)
+    likely, _ = decoding.likely_spans(0.05)
+    assert sorted(zip(*likely, strict=True)) == [span for span in spans if expected[span] >= 0.05]

@@ -10,7 +10,7 @@ from spacy_picrf.crf.objective import Objective
 from spacy_picrf.crf.states import StateSpace
 from spacy_picrf.crf.tags import TagSet
 from spacy_picrf.crf.weights import Weights
-from spacy_picrf.trainers import LBFGS, AdaGrad
+from spacy_picrf.trainers import LBFGS, AdaGrad, PassiveAggressive
 
 
 def train(trainer, space, data, n_features, **run):
@@ -116,3 +116,32 @@ def test_a_trainer_says_why_it_stopped(problem, trainer, reason):
 def test_a_loss_that_is_not_finite_stops_training(problem):
     with pytest.raises(FloatingPointError, match="learning rate"):
         train(AdaGrad(learn_rate=1e39), *problem)
+
+
+@pytest.mark.parametrize("structure", ["precursor", "tag_pairs"])
+@pytest.mark.parametrize("aggressiveness", [0.01, 100.0])
+def test_the_passive_aggressive_step_equals_its_closed_form(structure, aggressiveness):
+    rng = np.random.default_rng(4)
+    space = oracle.make_space(structure, "iob2")
+    data = oracle.random_dataset(space, rng, [4], 4)
+    weights = oracle.random_weights(space, rng, 4)
+
+    def flat(weights):
+        return np.concatenate([array.ravel() for array in weights]).astype(float)
+
+    def score(parameters, tagging):
+        rows, transitions = np.split(parameters, [weights.features.size])
+        table = Weights(rows.reshape(weights.features.shape), transitions)
+        scores = oracle.position_scores(data.observations, table)
+        return oracle.path_score(space, transitions, scores, tagging)
+
+    before, gold = flat(weights), data.masks
+    predicted = max(oracle.taggings(space, 4), key=lambda tagging: score(before, tagging))
+    # The score is linear, so the unit vectors read off F(gold) - F(predicted).
+    difference = np.array([score(e, gold) - score(e, predicted) for e in np.eye(len(before))])
+    hinge = np.sum(gold != predicted) - before @ difference
+    step = min(aggressiveness, hinge / (difference @ difference))
+    learner = PassiveAggressive(aggressiveness=aggressiveness).learner(space, weights)
+    assert learner.learn(data, 4, Run(to_completion=False)) == pytest.approx(hinge, rel=1e-5)
+    assert hinge > 1
+    np.testing.assert_allclose(flat(learner.weights), before + step * difference, atol=1e-5)

@@ -2,13 +2,17 @@
 
 import re
 
+import numpy as np
 import spacy
 from spacy.training import Example
 
 import spacy_picrf
 from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.features.hashing import seed_of
+from spacy_picrf.features.tokens import Tokens
+from spacy_picrf.taggers.gold import align
 
-FACTORIES = ["picrf_ner"]
+FACTORIES = ["picrf_ner", "twophase_ner"]
 NOTES = [
     "Started [warfarin|drug] for [atrial fibrillation|problem].",
     "No [chest pain|problem] since [aspirin|drug] was stopped.",
@@ -58,3 +62,11 @@ def trained(factory="picrf_ner", notes=NOTES, lang="en", **config):
 
 def misc(name, **settings):
     return {"@misc": f"spacy_picrf.{name}.v1", **settings}
+
+
+def aligned(notes, labels):
+    """The tokens and gold that a tagger would be given."""
+    nlp, records = spacy.blank("en"), [*map(record, notes)]
+    tokens = Tokens([nlp(each.text) for each in records])
+    keys = np.array([seed_of(each.text) for each in records], np.uint64)
+    return tokens, align(tokens, records, labels, keys, np.ones(len(notes), bool))

@@ -1,0 +1,136 @@
+"""Passive-aggressive training (PA-I of Crammer et al. 2006) with the Hamming margin."""
+
+import numpy as np
+
+from ..trainers import PassiveAggressive
+from .arrays import Array
+from .jit import kernel, subroutine
+from .lattice import IMPOSSIBLE, Lattice, set_scores, set_transitions
+from .likelihood import add_path, clear
+from .observations import Dataset
+from .online import OnlineLearner, Step, score_with_dropout
+from .simd import LANES, absolute, largest, load, multiply_add, splat, store, total
+from .states import Graph
+from .viterbi import viterbi
+from .weights import Weights
+
+
+@subroutine
+def _decode(
+    graph: Graph, lattice: Lattice, scores: Array, masks: Array, penalty: float, tags: Array
+) -> None:
+    set_scores(graph, lattice, scores, masks, penalty)
+    viterbi(graph, lattice, len(masks))
+    for t in range(len(masks)):
+        tags[t] = graph.tags[lattice.path[t]]
+
+
+@subroutine
+def _move(weights: Array, lag: Array, at: int, change: Array, share: float) -> None:
+    store(weights, at, load(weights, at) + change)
+    store(lag, at, multiply_add(splat(share), change, load(lag, at)))
+
+
+@subroutine
+def _update(
+    weights: Weights,
+    sums: Array,
+    lag: Weights,
+    step: Step,
+    n: int,
+    hinge: float,
+    aggressiveness: float,
+    share: float,
+) -> None:
+    """w += min(C, hinge / |d|^2) d, where d = F(gold) - F(predicted) is in the step's gradients."""
+    width = weights.features.shape[1]
+    squares, size = splat(0), splat(0)
+    # A feature may be at several positions, so d is first gathered in `sums`, which stays zero
+    # between updates. Adding x to an entry s raises its square by x (2 s + x).
+    for applying in (False, True):
+        for t in range(n):
+            for block in range(0, width, LANES):
+                part = load(step.score_gradient, t * width + block)
+                if largest(absolute(part)) == 0:
+                    continue
+                for k in range(step.starts[t], step.starts[t + 1]):
+                    at = step.active[k] * width + block
+                    if applying:
+                        store(sums, at, splat(0))
+                        _move(weights.features, lag.features, at, size * part, share)
+                    else:
+                        before = load(sums, at)
+                        squares = multiply_add(part, before + before + part, squares)
+                        store(sums, at, before + part)
+        for at in range(0, len(weights.transitions), LANES):
+            part = load(step.transition_gradient, at)
+            if applying:
+                _move(weights.transitions, lag.transitions, at, size * part, share)
+            else:
+                squares = multiply_add(part, part, squares)
+        size = splat(min(aggressiveness, hinge / max(total(squares), 1.0)))
+
+
+@kernel
+def _epoch(
+    graph: Graph,
+    lattice: Lattice,
+    step: Step,
+    data: Dataset,
+    shares: Array,
+    weights: Weights,
+    sums: Array,
+    lag: Weights,
+    aggressiveness: float,
+    dropout: float,
+    taggings: Array,
+) -> float:
+    loss = 0.0
+    for i in range(len(data.starts)):
+        start, end = data.starts[i], data.ends[i]
+        n, masks = end - start, data.masks[start:end]
+        score_with_dropout(data.observations, start, end, weights.features, dropout, step)
+        set_transitions(graph, lattice, weights.transitions)
+        predicted, gold = taggings[0][:n], taggings[1][:n]
+        _decode(graph, lattice, step.scores, masks, 0.0, predicted)
+        # Where tags are unknown, the best tagging that the annotation allows stands for gold.
+        _decode(graph, lattice, step.scores, masks, IMPOSSIBLE, gold)
+        hinge = 0.0
+        for t in range(n):
+            hinge += predicted[t] != gold[t]
+        if hinge == 0:
+            continue
+        clear(step.score_gradient[:n])
+        clear(step.transition_gradient)
+        for tags, sign in ((gold, 1.0), (predicted, -1.0)):
+            hinge -= sign * add_path(
+                graph,
+                lattice,
+                step.scores,
+                tags,
+                sign,
+                step.score_gradient,
+                step.transition_gradient,
+            )
+        _update(weights, sums, lag, step, n, hinge, aggressiveness, shares[i])
+        loss += hinge
+    return loss
+
+
+class PassiveAggressiveLearner(OnlineLearner):
+    settings: PassiveAggressive
+
+    def run_epoch(self, data: Dataset, shares: Array, lattice: Lattice, step: Step) -> float:
+        return _epoch(
+            self.space.graph,
+            lattice,
+            step,
+            data,
+            shares,
+            self.weights,
+            self.scratch.features,
+            self.lag,
+            float(self.settings.aggressiveness),
+            float(self.settings.dropout),
+            np.zeros((2, data.longest), np.uint32),
+        )

@@ -1,0 +1,123 @@
+"""The probability that a range of positions is exactly one entity, read off the lattice."""
+
+import math
+
+import numpy as np
+
+from .arrays import Array, Scalar
+from .forward_backward import forward_backward
+from .jit import kernel, subroutine
+from .lattice import IMPOSSIBLE, Lattice, set_scores, set_transitions
+from .states import Graph
+from .tags import Spans
+
+_LONGEST_CANDIDATE = 40
+
+
+@subroutine
+def _run_probability(
+    graph: Graph, lattice: Lattice, logs: bool, start: int, end: int, tags: tuple[int, int, int]
+) -> float:
+    """P(the first, inner and last of `tags` fill the range), summed over the memories before."""
+    first, inner, last = tags
+    result = 0.0
+    for opening in range(len(graph.tags)):
+        if graph.tags[opening] != first or lattice.marginals[start, opening] == 0:
+            continue
+        if end - start == 1:
+            result += lattice.marginals[start, opening]
+            continue
+        state: Scalar = np.int64(opening)
+        value = lattice.exact_forward[start, state] if logs else lattice.forward[start, state]
+        for t in range(start + 1, end):
+            closing = t == end - 1
+            slot = graph.slots[state, last if closing else inner]
+            state = np.int64(graph.successors[state, last if closing else inner])
+            if logs:
+                value += lattice.transitions[slot]
+                value += lattice.exact_backward[t, state] if closing else lattice.scores[t, state]
+            elif closing:
+                value = value * lattice.factors[slot] * lattice.ahead[t, state]
+            else:
+                value = value * lattice.factors[slot] * lattice.emissions[t, state]
+                value /= lattice.scales[t]
+        result += math.exp(value) if logs else value
+    return result
+
+
+@subroutine
+def _span_probability(
+    graph: Graph, lattice: Lattice, logs: bool, n: int, start: int, end: int, roles: Array
+) -> float:
+    begin, inner, last, unit = roles[0], roles[1], roles[2], roles[3]
+    first = unit if end - start == 1 else begin
+    result = _run_probability(graph, lattice, logs, start, end, (first, inner, last))
+    if begin != inner == last and end < n:  # IOB2 has no closing tag: take off the longer spans
+        result -= _run_probability(graph, lattice, logs, start, end + 1, (first, inner, last))
+    return min(max(result, 0.0), 1.0)
+
+
+@kernel
+def measure_spans(
+    graph: Graph,
+    lattice: Lattice,
+    transitions: Array,
+    scores: Array,
+    masks: Array,
+    bounds: Array,
+    roles: Array,
+    spans: Spans,
+    probabilities: Array,
+) -> None:
+    """`spans` are sorted by start, and each lies within a sequence."""
+    set_transitions(graph, lattice, transitions)
+    k = np.int64(0)
+    for i in range(len(bounds) - 1):
+        start, end = bounds[i], bounds[i + 1]
+        if k < len(probabilities) and spans.starts[k] < end:
+            set_scores(graph, lattice, scores[start:end], masks[start:end], IMPOSSIBLE)
+            _, logs = forward_backward(graph, lattice, end - start)
+            while k < len(probabilities) and spans.starts[k] < end:
+                first, stop = spans.starts[k] - start, spans.ends[k] - start
+                probabilities[k] = _span_probability(
+                    graph, lattice, logs, end - start, first, stop, roles[spans.labels[k]]
+                )
+                k += 1
+
+
+@kernel
+def find_likely_spans(
+    graph: Graph,
+    lattice: Lattice,
+    transitions: Array,
+    scores: Array,
+    masks: Array,
+    bounds: Array,
+    roles: Array,
+    floor: float,
+    spans: Spans,
+    probabilities: Array,
+) -> Scalar:
+    """Write every span whose probability is at least `floor`. Returns their number."""
+    set_transitions(graph, lattice, transitions)
+    k = np.int64(0)
+    for i in range(len(bounds) - 1):
+        offset, n = bounds[i], bounds[i + 1] - bounds[i]
+        stop = offset + n
+        set_scores(graph, lattice, scores[offset:stop], masks[offset:stop], IMPOSSIBLE)
+        _, logs = forward_backward(graph, lattice, n)
+        for start in range(n):
+            for label in range(len(roles)):
+                tags = roles[label]
+                for end in range(start + 1, min(start + _LONGEST_CANDIDATE, n) + 1):
+                    probability = _span_probability(graph, lattice, logs, n, start, end, tags)
+                    if probability >= floor and k < len(probabilities):
+                        spans.starts[k], spans.ends[k] = offset + start, offset + end
+                        spans.labels[k], probabilities[k] = label, probability
+                        k += 1
+                    unfinished = (tags[0], tags[1], tags[1])
+                    if tags[0] == tags[1]:  # unit tags have no longer spans
+                        break
+                    if _run_probability(graph, lattice, logs, start, end, unfinished) < floor:
+                        break
+    return k

@@ -1,0 +1,53 @@
+"""Phase two: gives each span a type, or rejects it."""
+
+import numpy as np
+
+from ..crf.arrays import Array
+from ..crf.decoding import Decoding
+from ..crf.learner import Run
+from ..crf.model import Model
+from ..crf.observations import Dataset
+from ..crf.tags import Spans
+from ..features.span_encoder import SpanEncoder
+from ..features.span_templates import SpanFeatures
+from ..features.tokens import Tokens
+from ..trainers import Trainer
+from .gold import Gold
+from .labeller import Labeller
+
+
+class SpanClassifier(Labeller[SpanEncoder]):
+    """A chain over the spans of each sequence; maximum entropy is chains of length one.
+
+    Each span is one position. Its tag is 1 + its label, or OUTSIDE for a rejection.
+    """
+
+    def __init__(self, features: SpanFeatures, trainer: Trainer, chained: bool) -> None:
+        super().__init__(Model("linear", "unit", trainer), features, SpanEncoder)
+        self.chained = chained
+
+    def learn(self, tokens: Tokens, gold: Gold, spans: Spans, run: Run) -> float:
+        """`gold` has the target types alone. A span that is not among them is to be rejected."""
+        self.prepare_to_learn(tokens, gold)
+        unknown = np.flatnonzero(gold.unknown)
+        judged = ~spans.touching(Spans(unknown, unknown + 1, unknown), len(tokens))
+        spans = spans.select(judged)
+        keys = self.encoder.keys(tokens, spans)
+        seen = self.model.admit(keys, gold.is_new[tokens.doc_of[spans.starts]])
+        tags = (1 + spans.labels_in(gold.spans)).astype(np.uint32)
+        bounds = self._bounds(tokens, spans)
+        return self.model.learn(Dataset(seen, tags, bounds[:-1], bounds[1:]), run)
+
+    def decode(self, tokens: Tokens, spans: Spans, known: Spans) -> Decoding:
+        """A span that is among the `known` ones keeps its label."""
+        self.resources.supply(tokens)
+        model, labels = self.model, spans.labels_in(known)
+        scores = model.snapshot.scores(self.encoder.keys(tokens, spans))
+        masks = np.where(labels < 0, model.tags.any_tag, 1 + labels).astype(np.uint32)
+        transitions = model.snapshot.weights.transitions
+        return Decoding(model.space, transitions, scores, masks, self._bounds(tokens, spans))
+
+    def _bounds(self, tokens: Tokens, spans: Spans) -> Array:
+        if self.chained:
+            return np.unique(np.searchsorted(spans.starts, tokens.bounds))
+        return np.arange(len(spans.starts) + 1)

@@ -1,0 +1,143 @@
+"""Finite-state corrections: rules that set the entities within a sequence of words."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from spacy.strings import get_string_id
+
+from ..crf.arrays import Array, ranges
+from ..crf.index import KeyIndex
+from ..crf.tags import Spans, TagSet
+from ..features.tokens import Tokens
+from .gold import Gold
+from .transducer import compile_transducer, transduce
+
+Words = tuple[str, ...]
+Rule = dict[str, list[str]]
+
+_LONGEST_RULE = 12
+# A term that was seen once or twice has had no chance to show a conflict.
+_FEWEST_TEXTS = 3
+
+
+class Corrections:
+    def __init__(self) -> None:
+        self._tags: dict[Words, Words] = {}
+        self._candidates: dict[Words, Words | None] = {}  # None once the data contradicts it
+        self._n_texts: Counter[Words] = Counter()
+        self._compiled: _CompiledRules | None = None
+
+    @property
+    def rules(self) -> list[Rule]:
+        return [{"words": [*words], "tags": [*tags]} for words, tags in sorted(self._tags.items())]
+
+    def set_rules(self, rules: Iterable[Rule], labels: Sequence[str]) -> None:
+        tags: dict[Words, Words] = {}
+        for rule in rules:
+            words, rule_tags = _validated(rule, TagSet(labels, "iob2"))
+            if tags.setdefault(words, rule_tags) != rule_tags:
+                raise ValueError(f"Two rules give {list(words)} different tags. Remove one.")
+        self._tags, self._compiled = tags, None
+        self.finish()
+
+    def learn(self, tokens: Tokens, gold: Gold, targets: Spans, labels: Sequence[str]) -> None:
+        """Every annotated span proposes its words with the tags that `targets` give them.
+
+        A rule is dropped if it would change the annotation anywhere that its words occur.
+        """
+        words = [tokens.types.words[i] for i in tokens.type_ids.tolist()]
+        tag_set = TagSet(labels, "iob2")
+        numbers = tag_set.encode(targets, len(tokens))
+        tags = [tag_set.names[number] for number in numbers.tolist()]
+        inside = [*tag_set.continues[numbers].tolist(), False]
+        unknown = gold.unknown.tolist()
+
+        def tags_within(start: int, end: int) -> Words | None:
+            undecided = inside[start] or inside[end] or any(unknown[start:end])
+            return None if undecided else tuple(tags[start:end])
+
+        proposals = set()
+        for spans in (gold.spans, gold.nested):
+            docs = tokens.doc_of[spans.starts].tolist()
+            for start, end, doc in zip(
+                spans.starts.tolist(), spans.ends.tolist(), docs, strict=True
+            ):
+                if end - start <= _LONGEST_RULE and (found := tags_within(start, end)):
+                    term = tuple(words[start:end])
+                    self._candidates.setdefault(term, found)
+                    proposals.add((term, doc))
+        self._n_texts.update(term for term, doc in proposals if gold.is_new[doc])
+        for term, _ in proposals:
+            if self._n_texts[term] >= _FEWEST_TEXTS and (proposed := self._candidates[term]):
+                self._tags.setdefault(term, proposed)
+
+        prefixes = {term[:n] for term in self._tags for n in range(1, len(term) + 1)}
+        for first, stop in pairwise(tokens.bounds.tolist()):
+            for start in range(first, stop):
+                end = start + 1
+                while end <= stop and (term := tuple(words[start:end])) in prefixes:
+                    if term in self._tags and tags_within(start, end) not in (
+                        None,
+                        self._tags[term],
+                    ):
+                        del self._tags[term]
+                        self._candidates[term] = None
+                    end += 1
+        self._compiled = None
+
+    def finish(self) -> None:
+        self._candidates, self._n_texts = {}, Counter()
+
+    def apply(
+        self, tokens: Tokens, spans: Spans, fixed: Spans, labels: Sequence[str]
+    ) -> tuple[Array, Spans]:
+        """Which of `spans` stay, and the spans to add.
+
+        A rule does not apply where a span crosses its edge, or where it touches a `fixed` span.
+        """
+        if not self._tags:
+            return np.ones(len(spans.starts), bool), Spans.of([])
+        if self._compiled is None or self._compiled.tag_set.labels != tuple(labels):
+            self._compiled = _CompiledRules(self._tags, labels)
+        compiled = self._compiled
+        symbols = compiled.words.find(tokens.by_word(get_string_id, np.uint64))
+        matches = transduce(compiled.machine, symbols, tokens.bounds)
+        inside = np.zeros(len(tokens) + 1, bool)
+        inside[ranges(spans.starts + 1, spans.ends)[0]] = True
+        crossed = inside[matches.starts] | inside[matches.ends]
+        matches = matches.select(~crossed & ~matches.touching(fixed, len(tokens)))
+        rule_starts = compiled.tag_starts[matches.labels]
+        tags = np.zeros(len(tokens), np.int64)
+        rule_places, _ = ranges(rule_starts, rule_starts + matches.ends - matches.starts)
+        tags[ranges(matches.starts, matches.ends)[0]] = compiled.tags[rule_places]
+        return ~spans.touching(matches, len(tokens)), compiled.tag_set.decode(tags)
+
+
+class _CompiledRules:
+    def __init__(self, rules: dict[Words, Words], labels: Sequence[str]) -> None:
+        self.tag_set = TagSet(labels, "iob2")
+        self.words = KeyIndex()
+        keys = np.array([get_string_id(word) for words in rules for word in words], np.uint64)
+        symbols = self.words.add(keys).tolist()
+        self.tag_starts = np.cumsum([0, *map(len, rules)])
+        self.machine = compile_transducer([symbols[a:b] for a, b in pairwise(self.tag_starts)])
+        number = {name: i for i, name in enumerate(self.tag_set.names)}
+        self.tags = np.array([number[tag] for tags in rules.values() for tag in tags])
+
+
+def _validated(rule: Any, tag_set: TagSet) -> tuple[Words, Words]:
+    fields = [rule.get("words"), rule.get("tags")] if isinstance(rule, dict) else [None]
+    listed = all(isinstance(field, list | tuple) and field for field in fields)
+    if not listed or len(rule["words"]) != len(rule["tags"]):
+        raise ValueError(f'The rule {rule!r} needs lists of "words" and "tags" of one length.')
+    if not all(isinstance(word, str) and word.strip() for word in rule["words"]):
+        raise ValueError(f"The rule {rule!r} has a word that is blank or not text. Remove it.")
+    if not all(tag in tag_set.names for tag in rule["tags"]):
+        raise ValueError(f"The rule {rule!r} has an unknown tag. Use {', '.join(tag_set.names)}.")
+    numbers = [0, *map(tag_set.names.index, rule["tags"])]
+    if not all(tag_set.may_follow(*pair) for pair in pairwise(numbers)):
+        raise ValueError(f"The rule {rule!r} has an I- tag that continues nothing. Make it B-.")
+    return tuple(rule["words"]), tuple(rule["tags"])

@@ -1,0 +1,180 @@
+"""Find the boundaries, then name the type: the model of `twophase_ner`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..crf.arrays import Array
+from ..crf.learner import Run
+from ..crf.tags import Spans, without_overlaps
+from ..features.span_templates import SpanFeatures
+from ..features.templates import Features
+from ..features.tokens import Tokens
+from ..settings import require, require_one_of
+from ..storage import check, strings_in
+from ..trainers import Trainer
+from .base import Preset, Tagger
+from .chain import ChainTagger
+from .classifier import SpanClassifier
+from .corrections import Corrections
+from .gold import Gold
+from .jackknife import Jackknife
+
+# Adding a span raises the expected F1 when its probability is over half of that F1.
+_ACCEPT = 0.35
+_BOUNDARY_WEIGHT = 0.6
+# Mistakes are as useful from learners that stop early.
+_FOLD_EFFORT = 0.3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The settings that a trained model keeps."""
+
+    classifier: str
+    candidates: float | None
+    other: list[str]
+
+    def __post_init__(self) -> None:
+        require_one_of("classifier", self.classifier, ("maxent", "chain"))
+        if (floor := self.candidates) is not None:
+            require(0.01 <= floor <= 1, "candidates", floor, "null, or from 0.01 to 1")
+            require(self.classifier == "maxent", "candidates", floor, "null for a chain classifier")
+
+
+class TwoPhaseTagger(Tagger):
+    factory = "twophase_ner"
+
+    def __init__(
+        self,
+        *,
+        plan: Plan,
+        structure: str,
+        scheme: str,
+        features: Features,
+        type_features: SpanFeatures,
+        trainer: Trainer,
+        type_trainer: Trainer,
+        folds: int,
+        corrections: bool,
+    ) -> None:
+        require(folds == 0 or 2 <= folds <= 20, "folds", folds, "0, or from 2 to 20")
+        self.plan = plan
+        self.boundaries = ChainTagger(structure, scheme, features, trainer)
+        self.boundaries.set_labels(["span"])
+        self.types = SpanClassifier(type_features, type_trainer, plan.classifier == "chain")
+        self.jackknife = Jackknife(folds, _FOLD_EFFORT)
+        self.corrections, self.learns_rules = Corrections(), corrections
+
+    @property
+    def fold_numbers(self) -> bool:
+        return self.boundaries.fold_numbers
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.types.model.tags.labels
+
+    @property
+    def other_labels(self) -> Sequence[str]:
+        return self.plan.other
+
+    @property
+    def is_trained(self) -> bool:
+        return self.boundaries.is_trained and self.types.model.is_trained
+
+    @property
+    def needs_whole_corpus(self) -> bool:
+        return self.boundaries.needs_whole_corpus or self.types.model.trainer.needs_whole_corpus
+
+    def set_labels(self, labels: Sequence[str]) -> None:
+        self.types.model.set_labels(labels)
+
+    def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
+        untyped = gold.spans._replace(labels=np.zeros_like(gold.spans.labels))
+        run.say("phase one")
+        targets = gold._replace(spans=gold.spans.select(gold.spans.labels >= 0))
+        self.boundaries.prepare_to_learn(tokens, gold)
+        data = self.boundaries.dataset(tokens, gold._replace(spans=untyped))
+        loss = self.boundaries.model.learn(data, run)
+        found = Spans.of([])
+        if self.jackknife.n_folds:
+            held_out = self.jackknife.decode(self.boundaries.model, data, tokens, gold, run)
+            floor = self.plan.candidates
+            found = held_out.best_spans() if floor is None else held_out.likely_spans(floor)[0]
+        if self.types.chained:
+            missed = ~untyped.touching(found, len(tokens))
+        else:
+            missed = untyped.labels_in(found) < 0
+        spans, _ = found.merged(untyped.select(missed))
+
+        run.say("phase two")
+        loss += self.types.learn(tokens, targets, spans, run)
+        if self.learns_rules:
+            self.corrections.learn(tokens, gold, _with_nested(targets, len(tokens)), self.labels)
+        return loss
+
+    def finish(self) -> None:
+        for part in (self.boundaries, self.types.model, self.jackknife, self.corrections):
+            part.finish()
+
+    def predict(self, tokens: Tokens, preset: Preset) -> Spans:
+        untyped = preset.spans._replace(labels=np.minimum(preset.spans.labels, 0))
+        boundaries = self.boundaries.decode(tokens, Preset(untyped))
+        if self.plan.candidates is None:
+            spans = boundaries.best_spans()
+            typed = self.types.decode(tokens, spans, preset.spans).best_spans()
+            spans = spans.select(typed.starts)._replace(labels=typed.labels)
+        else:
+            spans, chances = boundaries.likely_spans(self.plan.candidates)
+            scores = self.types.decode(tokens, spans, preset.spans).scores
+            spans, chances = _choose(spans, chances, scores[:, : 1 + len(self.labels)])
+        stay, added = self.corrections.apply(tokens, spans, preset.spans, self.labels)
+        return spans.select(stay).merged(added)[0]
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "plan": asdict(self.plan),
+            "boundaries": self.boundaries.to_data(),
+            "types": self.types.to_data(),
+            "rules": self.corrections.rules,
+        }
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.plan = Plan(**data["plan"])
+        strings_in(self.plan.other)
+        self.boundaries.load(data["boundaries"])
+        self.types.load(data["types"])
+        self.types.chained = self.plan.classifier == "chain"
+        check(len(self.boundaries.labels) == 1, "phase one has types")
+        check(self.types.model.tags.scheme == "unit", "phase two has boundaries")
+        self.corrections.set_rules(data["rules"], self.labels)
+
+
+def _choose(spans: Spans, of_boundaries: Array, type_scores: Array) -> tuple[Spans, Array]:
+    """The likeliest of overlapping candidates, each with its best type and its probability.
+
+    Both phases estimate whether a span is an entity. Their weighted geometric mean does better
+    than either alone, and is multiplied by the type's share among the types.
+    """
+    odds = np.exp(type_scores - type_scores.max(axis=1, keepdims=True), dtype=np.float64)
+    accepted = odds[:, 1:].sum(axis=1) + 1e-300
+    chances = of_boundaries**_BOUNDARY_WEIGHT
+    chances *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
+    chances *= odds[:, 1:].max(axis=1) / accepted
+    likely = chances >= _ACCEPT
+    spans, chances = (
+        spans._replace(labels=odds[:, 1:].argmax(axis=1)).select(likely),
+        chances[likely],
+    )
+    kept = without_overlaps(spans, chances)
+    return spans.select(kept), chances[kept]
+
+
+def _with_nested(targets: Gold, n_positions: int) -> Spans:
+    """The target entities, with those that lie nested in spans of other types."""
+    nested = targets.nested.select(targets.nested.labels >= 0)
+    nested = nested.select(~nested.touching(targets.spans, n_positions))
+    outermost = nested.select(without_overlaps(nested, nested.ends - nested.starts))
+    return targets.spans.merged(outermost)[0]

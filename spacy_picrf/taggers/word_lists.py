@@ -1,0 +1,166 @@
+"""Attributes learned from the labels: head nouns, modifiers, salient suffixes and keywords.
+
+In training, a text's attributes come from the other texts' labels alone. A list that held the
+text's own answer would look infallible, and the model would lean on it too much.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.strings import get_string_id
+
+from ..crf.arrays import Array, ranges
+from ..crf.index import KeyIndex
+from ..features.hashing import mixed
+from ..features.tokens import Tokens
+from ..storage import check, pack_array, unpack_array
+from .gold import Gold
+
+_OUTSIDE, _MODIFIER, _HEAD = range(3)
+
+
+def word_key(word: str) -> int:
+    return get_string_id(word.lower())
+
+
+def _suffix_key(word: str) -> int:
+    return get_string_id(word.lower()[-3:]) if len(word) > 4 else 0
+
+
+def roles_of(gold: Gold) -> Array:
+    roles = np.zeros(len(gold.unknown), np.int64)
+    roles[ranges(gold.spans.starts, gold.spans.ends)[0]] = _MODIFIER
+    roles[gold.spans.ends - 1] = _HEAD
+    return roles
+
+
+def labels_of(gold: Gold) -> Array:
+    labels = np.zeros(len(gold.unknown), np.int64)
+    positions, owners = ranges(gold.spans.starts, gold.spans.ends)
+    labels[positions] = 1 + gold.spans.labels[owners]
+    return labels
+
+
+class Evidence(NamedTuple):
+    keys: Array
+    counts: Array  # [key, class]
+    totals: Array  # [key, class], of all keys together
+
+
+class Tally:
+    """How often each key had each class."""
+
+    def __init__(self) -> None:
+        self.index = KeyIndex()
+        self.counts = np.zeros((1, 3), np.int64)
+
+    def evidence(self, keys: Array) -> Evidence:
+        counts = self.counts[self.index.find(keys)]
+        return Evidence(keys, counts, np.broadcast_to(self.counts.sum(axis=0), counts.shape))
+
+    def learn(
+        self, keys: Array, classes: Array, texts: Array, is_new: Array
+    ) -> tuple[Evidence, Array]:
+        """Count the new texts. Returns what the other texts say, and each key's row in that.
+
+        Class -1 is not counted. `texts` has a key of its text for each key.
+        """
+        width = max(self.counts.shape[1], int(classes.max(initial=0)) + 1)
+        counted = (classes >= 0) & (keys != 0)
+
+        def count(rows: Array, n_rows: int, chosen: Array) -> Array:
+            cells = rows[chosen].astype(np.int64) * width + classes[chosen]
+            return np.bincount(cells, minlength=n_rows * width).reshape(n_rows, width)
+
+        counts = count(self.index.add(keys), len(self.index), counted & is_new)
+        counts[: len(self.counts), : self.counts.shape[1]] += self.counts
+        self.counts = counts
+
+        pairs, owners = KeyIndex(), KeyIndex()
+        rows, text_rows = pairs.add(mixed(keys, texts)), owners.add(texts)
+        example = np.zeros(len(pairs), np.int64)
+        example[rows] = np.arange(len(rows))
+        _, everywhere, totals = self.evidence(keys[example])
+        own, own_totals = count(rows, len(pairs), counted), count(text_rows, len(owners), counted)
+        elsewhere = np.maximum(everywhere - own, 0)
+        elsewhere[0] = 0
+        return Evidence(keys[example], elsewhere, totals - own_totals[text_rows[example]]), rows
+
+    def to_data(self) -> dict[str, Any]:
+        keys, counts = pack_array(self.index.keys[1:], "<u8"), pack_array(self.counts, "<u4")
+        return {"keys": keys, "counts": counts, "width": self.counts.shape[1]}
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.index = KeyIndex(unpack_array(data["keys"], "<u8"))
+        check(data["width"] >= 3, "a word list has too few classes")
+        counts = unpack_array(data["counts"], "<u4", len(self.index) * data["width"])
+        self.counts = counts.reshape(len(self.index), -1).astype(np.int64)
+
+
+def _usual_label(seen: Evidence) -> Array:
+    return np.where(seen.counts.any(axis=1), 2 + seen.counts.argmax(axis=1), 1)
+
+
+def _is_head_noun(seen: Evidence) -> Array:
+    return seen.counts[:, _HEAD] > seen.counts[:, _MODIFIER]
+
+
+def _is_modifier(seen: Evidence) -> Array:
+    return seen.counts[:, _MODIFIER] >= np.maximum(seen.counts[:, _HEAD], 1)
+
+
+def _is_salient(seen: Evidence) -> Array:
+    """By its term in the relative entropy of text inside entities to text outside."""
+    n_inside = seen.counts[:, 1:].sum(axis=1)
+    inside = (n_inside + 0.5) / (np.maximum(seen.totals[:, 1:].sum(axis=1), 0) + 1)
+    outside = (seen.counts[:, 0] + 0.5) / (np.maximum(seen.totals[:, 0], 0) + 1)
+    return (n_inside >= 3) & (inside * np.log(inside / outside) > 2e-4)
+
+
+def _salient_suffix(seen: Evidence) -> Array:
+    return seen.keys * _is_salient(seen)
+
+
+def _keyword(seen: Evidence) -> Array:
+    """The label that a salient word mostly stands in."""
+    by_label = seen.counts[:, 1:]
+    clear = 3 * by_label.max(axis=1) >= 2 * by_label.sum(axis=1)
+    return (1 + by_label.argmax(axis=1)) * (clear & _is_salient(seen))
+
+
+class WordList:
+    """A tally of one key of each word, and a rule that turns its counts into an attribute."""
+
+    def __init__(
+        self,
+        key: Callable[[str], int],
+        classes: Callable[[Gold], Array],
+        rule: Callable[[Evidence], Array],
+    ) -> None:
+        self.key, self.classes, self.rule = key, classes, rule
+        self.tally = Tally()
+
+    def values(self, tokens: Tokens) -> Array:
+        return self.rule(self.tally.evidence(tokens.by_word(self.key, np.uint64)))
+
+    def learn(self, tokens: Tokens, gold: Gold) -> Array:
+        classes = np.where(gold.unknown, -1, self.classes(gold))
+        texts, is_new = gold.text_keys[tokens.doc_of], gold.is_new[tokens.doc_of]
+        seen, rows = self.tally.learn(tokens.by_word(self.key, np.uint64), classes, texts, is_new)
+        return self.rule(seen)[rows]
+
+    def to_data(self) -> dict[str, Any]:
+        return self.tally.to_data()
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.tally.load(data)
+
+
+WORD_LISTS: dict[str, Callable[[], WordList]] = {
+    "head_noun": lambda: WordList(word_key, roles_of, _is_head_noun),
+    "modifier": lambda: WordList(word_key, roles_of, _is_modifier),
+    "salient_suffix": lambda: WordList(_suffix_key, roles_of, _salient_suffix),
+    "usual_label": lambda: WordList(word_key, labels_of, _usual_label),
+    "keyword": lambda: WordList(word_key, labels_of, _keyword),
+}
