@@ -4,6 +4,7 @@ import multiprocessing
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -114,6 +115,7 @@ def in_new_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, floa
 def _with_peak(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     import resource
 
+    warnings.simplefilter("ignore", UserWarning)
     result = work(*arguments)
     unit = 1 if sys.platform == "darwin" else 1024
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9

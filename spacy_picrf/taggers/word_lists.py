@@ -18,6 +18,9 @@ from ..storage import check, pack_array, unpack_array
 from .gold import Gold
 
 _OUTSIDE, _MODIFIER, _HEAD = range(3)
+# Texts are left out a fold at a time. Leaving out one alone would tip every close count against
+# that text's own label, which gives the label away just as well.
+_N_FOLDS = 16
 
 
 def word_key(word: str) -> int:
@@ -60,11 +63,11 @@ class Tally:
         return Evidence(keys, counts, np.broadcast_to(self.counts.sum(axis=0), counts.shape))
 
     def learn(
-        self, keys: Array, classes: Array, texts: Array, is_new: Array
+        self, keys: Array, classes: Array, folds: Array, is_new: Array
     ) -> tuple[Evidence, Array]:
-        """Count the new texts. Returns what the other texts say, and each key's row in that.
+        """Count the new texts. Returns what the other folds say, and each key's row in that.
 
-        Class -1 is not counted. `texts` has a key of its text for each key.
+        Class -1 is not counted.
         """
         width = max(self.counts.shape[1], int(classes.max(initial=0)) + 1)
         counted = (classes >= 0) & (keys != 0)
@@ -78,14 +81,14 @@ class Tally:
         self.counts = counts
 
         pairs, owners = KeyIndex(), KeyIndex()
-        rows, text_rows = pairs.add(mixed(keys, texts)), owners.add(texts)
+        rows, fold_rows = pairs.add(mixed(keys, folds)), owners.add(folds)
         example = np.zeros(len(pairs), np.int64)
         example[rows] = np.arange(len(rows))
         _, everywhere, totals = self.evidence(keys[example])
-        own, own_totals = count(rows, len(pairs), counted), count(text_rows, len(owners), counted)
+        own, own_totals = count(rows, len(pairs), counted), count(fold_rows, len(owners), counted)
         elsewhere = np.maximum(everywhere - own, 0)
         elsewhere[0] = 0
-        return Evidence(keys[example], elsewhere, totals - own_totals[text_rows[example]]), rows
+        return Evidence(keys[example], elsewhere, totals - own_totals[fold_rows[example]]), rows
 
     def to_data(self) -> dict[str, Any]:
         keys, counts = pack_array(self.index.keys[1:], "<u8"), pack_array(self.counts, "<u4")
@@ -146,8 +149,9 @@ class WordList:
 
     def learn(self, tokens: Tokens, gold: Gold) -> Array:
         classes = np.where(gold.unknown, -1, self.classes(gold))
-        texts, is_new = gold.text_keys[tokens.doc_of], gold.is_new[tokens.doc_of]
-        seen, rows = self.tally.learn(tokens.by_word(self.key, np.uint64), classes, texts, is_new)
+        folds = 1 + (gold.text_keys >> np.uint64(32)) % np.uint64(_N_FOLDS)
+        folds, is_new = folds[tokens.doc_of], gold.is_new[tokens.doc_of]
+        seen, rows = self.tally.learn(tokens.by_word(self.key, np.uint64), classes, folds, is_new)
         return self.rule(seen)[rows]
 
     def to_data(self) -> dict[str, Any]:

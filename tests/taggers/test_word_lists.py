@@ -5,7 +5,7 @@ from pipelines import aligned
 from spacy_picrf.taggers.word_lists import WORD_LISTS
 
 OTHERS = [
-    f"the [activated kinases|A] bind [promoters|B] in this or that case {i}" for i in range(8)
+    f"the [activated kinases|A] bind [promoters|B] within several samples {i}" for i in range(8)
 ]
 
 
