@@ -4,13 +4,15 @@ import argparse
 import re
 import warnings
 
-from . import picrf, speed, two_phase
+from . import picrf, skip_chain, speed, two_phase
 from .measure import ROOT, Table
 
 TABLES = {
     "accuracy": picrf.accuracy,
     "structures": picrf.structures,
     "chinese": picrf.chinese,
+    "skipchain": skip_chain.set_ups,
+    "skipchain-edges": skip_chain.kinds_of_edge,
     "twophase": two_phase.set_ups,
     "twophase-ablations": two_phase.ablations,
     "many-types": two_phase.many_types,

@@ -69,6 +69,14 @@ def _with_other_classes() -> Corpus:
     return Corpus(extended, test)
 
 
+def _genia_genes() -> Corpus:
+    """The outermost proteins, DNA and RNA. The last 400 abstracts are the test set."""
+    classes = {e.label for record in records(_GENIA) for e in record.entities}
+    merged = {name: name.split("_")[0] for name in classes if name.startswith(_JNLPBA_CLASSES[:3])}
+    flat = [replace(record, spans={}) for record in records(_GENIA, labels=merged)]
+    return Corpus(flat[:-400], flat[-400:])
+
+
 _GENIA = "genia-term/GENIAcorpus3.02.xml"
 _JNLPBA_CLASSES = ("protein", "DNA", "RNA", "cell_line", "cell_type")
 _CLINICAL_TYPES = [
@@ -81,6 +89,7 @@ _CLINICAL_TYPES = [
 _LOADERS = {
     "JNLPBA": lambda: (records("jnlpba/Genia4ERtask2.iob2"), records("jnlpba/Genia4EReval2.iob2")),
     "JNLPBA, with other": _with_other_classes,
+    "GENIA": _genia_genes,
     "BC5CDR": lambda: (_bc5cdr("Training"), _bc5cdr("Test")),
     "BC5CDR, from IOB": lambda: (records("bc5cdr/iob/train.tsv"), _bc5cdr("Test")),
     "NCBI disease": lambda: (_ncbi("train"), _ncbi("test")),

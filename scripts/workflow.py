@@ -32,5 +32,6 @@ def find_split(corpus: Path, split: str) -> str:
 
 if __name__ == "__main__":
     corpus = Path(sys.argv[1].strip('"'))  # on Windows, spaCy leaves the quotes on an argument
-    sys.argv[1:] = [find_split(corpus, each) if each in STEMS else each for each in sys.argv[2:]]
+    given = [each for each in sys.argv[2:] if not each.endswith("=")]  # an unset variable
+    sys.argv[1:] = [find_split(corpus, each) if each in STEMS else each for each in given]
     main()

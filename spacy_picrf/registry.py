@@ -19,6 +19,7 @@ for _name, _function in {
     "ChineseFeatures": presets.chinese,
     "TokenFeatures": presets.tokens,
     "AffixFeatures": presets.tokens_and_affixes,
+    "LiuFeatures": presets.skip_chain_paper,
     "KimFeatures": paper_presets.kim_boundaries,
     "CascadeFeatures": paper_presets.cascade_boundaries,
     "TypeFeatures": presets.types,

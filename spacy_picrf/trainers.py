@@ -32,6 +32,7 @@ class OnlineTrainer(Trainer):
     averaging_power: ClassVar[int] = 1
     epochs: int | None = None
     dropout: float = 0.0
+    rare_dropout: float = 0.0
     average: bool = True
     seed: int = 0
 
@@ -39,6 +40,7 @@ class OnlineTrainer(Trainer):
         super().__post_init__()
         require(self.epochs is None or self.epochs > 0, "epochs", self.epochs, "null or at least 1")
         require(0 <= self.dropout < 1, "dropout", self.dropout, "at least 0 and less than 1")
+        require(0 <= self.rare_dropout < 1, "rare_dropout", self.rare_dropout, "from 0 to under 1")
         require(self.seed >= 0, "seed", self.seed, "0 or more")
 
     def epochs_for(self, n_sequences: int) -> int:
@@ -52,7 +54,7 @@ class AdaGrad(OnlineTrainer):
     learn_rate: float | None = None
     damping: float = 0.1
     dropout: float = 0.3
-    margin: float = 3.0
+    margin: float = 2.0
     prune: float = 0.03
 
     def __post_init__(self) -> None:

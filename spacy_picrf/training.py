@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from .components.recognizer import CRFRecognizer
+from .components.upstream import apply_component
 from .corpus import Reading, Record
 from .evaluation.counts import match_counts, precision_recall_f1
 from .privacy import scratch_tokenizer
@@ -44,11 +45,11 @@ def fit(
         if name in names:
             assert isinstance(component, CRFRecognizer)
             results[name] = {"loss": component.fit(docs, records, verbose)}
-        dev_docs = _apply(component, dev_docs)
+        dev_docs = apply_component(component, dev_docs)
         if name in names and dev_docs:
             results[name].update(_scores(dev_docs, dev_records))
         if name != names[-1]:
-            docs = _apply(component, docs)
+            docs = apply_component(component, docs)
     return results
 
 
@@ -83,10 +84,6 @@ def _prepare(
         docs.append(tokenize(item.text))
         records.append(item)
     return docs, records
-
-
-def _apply(component: Callable[[Doc], Doc], docs: list[Doc]) -> list[Doc]:
-    return list(component.pipe(docs) if hasattr(component, "pipe") else map(component, docs))
 
 
 def _scores(docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:

@@ -10,7 +10,7 @@ import typer
 from spacy.language import Language
 
 from ..corpus import Record
-from ..evaluation.outcome import Outcome
+from ..evaluation.outcome import Edge, Outcome
 from ..evaluation.output import as_json, as_text
 from ..evaluation.page import as_html
 from ..evaluation.sections import measure
@@ -60,7 +60,8 @@ def evaluate(
         return _select_spans(records, spans_key)
 
     gold, seen = read_gold(data), None if train is None else read_gold(train)
-    predictions = [_predict(nlp, name, gold) for nlp, name in zip(pipelines, names, strict=True)]
+    runs = [_predict(nlp, name, gold) for nlp, name in zip(pipelines, names, strict=True)]
+    predictions = [predicted for predicted, _ in runs]
     if spans_key is not None and not any(_has_group(found, spans_key) for found in predictions):
         raise ValueError(f"{model} writes no span group {spans_key!r}. Check --spans-key.")
     outcome, *others = (
@@ -68,6 +69,7 @@ def evaluate(
         for name, predicted in zip(names, predictions, strict=True)
     )
     outcome.against = next(iter(others), None)
+    outcome.edges = next((edges for _, edges in runs if any(edges)), None)
     for each in (outcome, *others):
         _warn_if_nothing_can_match(each)
 
@@ -80,16 +82,24 @@ def evaluate(
         typer.echo(f"\nSaved {path}")
 
 
-def _predict(nlp: Language, name: str, gold: Sequence[Record]) -> list[Record]:
-    docs = progress(nlp.pipe(record.text for record in gold), f"Tagging with {name}")
-    predicted = [Record.from_doc(doc, layout=False) for doc in docs]
+def _predict(
+    nlp: Language, name: str, gold: Sequence[Record]
+) -> tuple[list[Record], list[list[Edge]]]:
+    from ..components.skip_chain import SkipChainRecognizer  # loads numba
+
+    skip_chains = [each for _, each in nlp.pipeline if isinstance(each, SkipChainRecognizer)]
+    predicted, edges = [], []
+    for doc in progress(nlp.pipe(record.text for record in gold), f"Tagging with {name}"):
+        predicted.append(Record.from_doc(doc, layout=False))
+        found = [edge for each in skip_chains for edge in each.edges(doc)]
+        edges.append([Edge(doc[i].idx, doc[j].idx, kind) for i, j, kind in found])
     for number, (truth, guess) in enumerate(zip(gold, predicted, strict=True), 1):
         if truth.text != guess.text:
             raise ValueError(
                 f"{name} cannot be scored on offsets: its tokenizer alters the text of document "
                 f"{truth.id or number}. Give it a tokenizer that keeps the text."
             )
-    return predicted
+    return predicted, edges
 
 
 def _has_group(records: Sequence[Record], key: str) -> bool:

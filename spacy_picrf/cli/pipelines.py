@@ -47,3 +47,10 @@ def add_recognizer(nlp: Language, name: str) -> None:
         nlp.add_pipe(name)
     if not isinstance(dict(nlp.pipeline).get(name), CRFRecognizer):
         raise ValueError(f"--component {name} is not a CRF component, such as picrf_ner.")
+
+
+def with_components_of(source: Language, nlp: Language) -> Language:
+    for name in source.pipe_names:
+        settings = dict(source.get_pipe_config(name))
+        nlp.add_pipe(settings.pop("factory"), name, config=settings)
+    return nlp

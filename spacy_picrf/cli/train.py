@@ -12,7 +12,7 @@ from ..files import replacing
 from ..privacy import forget_words
 from .options import CodeOption, Reader, import_code, progress, with_reader_options
 from .outputs import require_folder, require_separate
-from .pipelines import add_recognizer, base_pipeline, blank_pipeline
+from .pipelines import add_recognizer, base_pipeline, blank_pipeline, with_components_of
 
 
 @with_reader_options
@@ -31,7 +31,8 @@ def train(
         typer.Option(help="A pipeline to add the component to, in place of its own ner."),
     ] = None,
     config: Annotated[
-        Path | None, typer.Option(help="A config that sets the language and the components.")
+        Path | None,
+        typer.Option(help="A config that sets the components and, without --base, the language."),
     ] = None,
     code: CodeOption = None,
     *,
@@ -40,18 +41,20 @@ def train(
     """Train a pipeline on an annotated corpus, in any format that can be read."""
     from ..training import fit
 
-    _refuse_together("--config", config, component=component, lang=lang, base=base)
+    _refuse_together("--config", config, component=component, lang=lang)
     _refuse_together("--base", base, lang=lang)
     require_folder(output, "a pipeline", {"config.cfg", "meta.json", "vocab"}.issubset)
     require_separate(output, [data, dev, code])
     import_code(code)
+    names = None
     if config is None:
         nlp = blank_pipeline(lang or "en") if base is None else base_pipeline(base)
         names = [component or "picrf_ner"]
         add_recognizer(nlp, names[0])
     else:
         nlp = spacy.util.load_model_from_config(spacy.util.load_config(config), auto_fill=True)
-        names = None
+        if base is not None:
+            names, nlp = nlp.pipe_names, with_components_of(nlp, base_pipeline(base))
     # Other components may need the strings that they came with, and those reveal nothing new.
     inherited = list(nlp.vocab.strings) if len(nlp.components) > 1 else []
     held_out = None if dev is None else _records(reader(dev, nlp))

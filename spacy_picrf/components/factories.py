@@ -56,7 +56,7 @@ def make_picrf_ner(
 
 _TWO_PHASE_CONFIG: dict[str, Any] = {
     **_COMMON_CONFIG,
-    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "epochs": 10, "dropout": 0.15},
+    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "epochs": 10, "dropout": 0.15, "margin": 3.0},
     "tag_pairs": False,
     "type_features": {"@misc": "spacy_picrf.TypeFeatures.v1"},
     "type_trainer": None,
@@ -104,6 +104,36 @@ def make_twophase_ner(
     )
     options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
     return TwoPhaseRecognizer(nlp.vocab, name, new_tagger, options)
+
+
+_SKIP_CHAIN_CONFIG = {
+    **_COMMON_CONFIG,
+    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "rare_dropout": 0.4},
+    "edges": "auto",
+}
+
+
+@_factory("skipchain_ner", default_config=_SKIP_CHAIN_CONFIG)
+def make_skipchain_ner(
+    nlp: Language,
+    name: str,
+    *,
+    edges: str | list[str],
+    scheme: str,
+    features: Features | None,
+    trainer: Trainer,
+    overwrite: bool,
+    n_threads: int | None,
+    scorer: Callable | None,
+) -> Pipe:
+    from ..taggers.skip_chain import SkipChainTagger
+    from .skip_chain import SkipChainRecognizer
+
+    require(edges == "auto" or not isinstance(edges, str), "edges", edges, "'auto' or a list")
+    kinds = None if edges == "auto" else list(dict.fromkeys(edges))
+    new_tagger = partial(SkipChainTagger, kinds, **_chain_settings(nlp, scheme, features, trainer))
+    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    return SkipChainRecognizer(nlp.vocab, name, new_tagger, options)
 
 
 def _chain_settings(

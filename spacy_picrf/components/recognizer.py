@@ -4,6 +4,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ from ..taggers.base import Preset, Tagger
 from ..taggers.gold import align, record_of
 from .annotations import entities_on, write_entities
 from .options import Options
+from .upstream import FrozenUpstream
 
 _MODEL_FILE = "model.msgpack"
 _BATCH_TOKENS = 12_000  # enough to hide Python's overhead, few enough to stay in cache
@@ -90,6 +92,7 @@ class CRFRecognizer(Pipe):
         """Start afresh and collect the labels. This trains nothing; `update` can add labels."""
         validate_get_examples(get_examples, "CRFRecognizer.initialize")
         self._reset(self._new_tagger())
+        self._upstream = FrozenUpstream(nlp, self.name)
         for label in labels or ():
             self.add_label(label)
         found: set[str] = set()
@@ -119,7 +122,9 @@ class CRFRecognizer(Pipe):
         docs, records = [each.predicted for each in examples], [*map(record_of, examples)]
         whole = self.tagger.needs_whole_corpus
         if examples and (not whole or self._is_first_whole_corpus(records)):
-            losses[self.name] += self._learn(docs, records, whole, verbose=whole)
+            losses[self.name] += self._learn(
+                self._upstream.annotate(docs), records, whole, verbose=whole
+            )
         return losses
 
     def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
@@ -164,7 +169,8 @@ class CRFRecognizer(Pipe):
 
     def _reset(self, tagger: Tagger) -> None:
         self.tagger = tagger
-        self._word_types = WordTypes()
+        self._word_types: WordTypes | None = None
+        self._upstream = FrozenUpstream()
         self._texts_seen: set[int] = set()
         self._corpus_size = 0
         self._remember(tagger.labels)
@@ -180,20 +186,27 @@ class CRFRecognizer(Pipe):
             self._remember(new)
         return len(new)
 
-    def _annotate(self, docs: Sequence[Doc]) -> None:
+    @contextmanager
+    def _tokens(self, docs: Sequence[Doc]) -> Iterator[Tokens]:
+        """The Docs for a trained tagger, with sole use of the word cache."""
         if not self.tagger.is_trained:
             raise ValueError(
                 f"The component {self.name!r} is not trained. Call spacy_picrf.fit(nlp, docs) or "
                 "run `spacy train`, on data that has entities, or load a trained pipeline."
             )
+        with self._lock:
+            # An error may leave the cache half filled, so it is put back only after success.
+            types, self._word_types = self._word_types or WordTypes(), None
+            yield Tokens(docs, types, self.tagger.fold_numbers)
+            if types.n_bytes <= _WORD_CACHE_BYTES:
+                self._word_types = types
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
         labels, overwrite = self.tagger.labels, self.options.overwrite
-        with self._lock:  # the word cache is shared
-            tokens = Tokens(docs, self._word_types, self.tagger.fold_numbers)
+        with self._tokens(docs) as tokens:
             kept, preset = (None, Spans.of([])) if overwrite else entities_on(tokens, labels)
             tokens.keep_whole(preset)
             spans = self.tagger.predict(tokens, Preset(preset))
-            if self._word_types.n_bytes > _WORD_CACHE_BYTES:
-                self._word_types = WordTypes()
         write_entities(tokens, spans, labels, kept, overwrite)
 
     def _learn(
@@ -217,7 +230,7 @@ class CRFRecognizer(Pipe):
         n_threads = self.options.n_threads or min(os.cpu_count() or 1, 8)
         run = Run(to_completion, n_threads, Progress(self.name) if verbose else None)
         run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
-        self._word_types = WordTypes()
+        self._word_types = None
         loss = self.tagger.learn(tokens, gold, run)
         self._texts_seen.update(keys)
         return loss

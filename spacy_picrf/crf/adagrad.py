@@ -6,11 +6,12 @@ from ..trainers import AdaGrad
 from .arrays import Array
 from .jit import kernel, subroutine
 from .lattice import Lattice, set_transitions
-from .likelihood import clear, sequence_loss
+from .likelihood import clear
 from .observations import Dataset
 from .online import OnlineLearner, Step, score_with_dropout
 from .simd import LANES, absolute, largest, load, multiply_add, prefetch, splat, sqrt, store
 from .states import Graph
+from .units import unit_loss
 from .weights import Weights
 
 # After an epoch or two most positions are certain, and skipping them saves most of the writes.
@@ -18,6 +19,8 @@ _SMALLEST_GRADIENT = 0.005
 # A position's score moves by about the rate times its number of features, so the default rate
 # follows that number: 0.05 suits 50 features of a word, and costs 3 points on 14 of a character.
 _FIRST_STEP = 2.5
+# A potential is one weight against the sum of all those features, so it moves faster.
+_POTENTIAL_SPEED = 5.0
 
 
 class Settings(NamedTuple):
@@ -25,16 +28,25 @@ class Settings(NamedTuple):
     damping: float
     dropout: float
     margin: float
+    first_potential: int  # the slot where the skip edges' potentials begin
+    potential_rate: float
 
 
 @subroutine
 def descend(
-    weights: Array, squares: Array, lag: Array, at: int, slope: Array, by: Settings, share: float
+    weights: Array,
+    squares: Array,
+    lag: Array,
+    at: int,
+    slope: Array,
+    rate: float,
+    by: Settings,
+    share: float,
 ) -> None:
     """One vector: weight -= rate * gradient / sqrt(damping + the sum of squared gradients)"""
     summed = multiply_add(slope, slope, load(squares, at))
     store(squares, at, summed)
-    change = splat(-by.learn_rate) * slope / sqrt(summed + splat(by.damping))
+    change = splat(-rate) * slope / sqrt(summed + splat(by.damping))
     store(weights, at, load(weights, at) + change)
     store(lag, at, multiply_add(splat(share), change, load(lag, at)))
 
@@ -55,10 +67,22 @@ def apply_step(
                 prefetch(lag.features, features[k] * width + block)
             for k in range(len(features)):
                 at = features[k] * width + block
-                descend(weights.features, squares.features, lag.features, at, slope, by, share)
+                descend(
+                    weights.features,
+                    squares.features,
+                    lag.features,
+                    at,
+                    slope,
+                    by.learn_rate,
+                    by,
+                    share,
+                )
     for at in range(0, len(weights.transitions), LANES):
         slope = load(step.transition_gradient, at)
-        descend(weights.transitions, squares.transitions, lag.transitions, at, slope, by, share)
+        rate = by.learn_rate if at < by.first_potential else by.potential_rate
+        descend(
+            weights.transitions, squares.transitions, lag.transitions, at, slope, rate, by, share
+        )
     clear(step.transition_gradient)
 
 
@@ -79,9 +103,10 @@ def _epoch(
         start, end = data.starts[i], data.ends[i]
         score_with_dropout(data.observations, start, end, weights.features, by.dropout, step)
         set_transitions(graph, lattice, weights.transitions)
-        masks, gradient = data.masks[start:end], step.score_gradient[: end - start]
-        loss += sequence_loss(
-            graph, lattice, step.scores, masks, by.margin, gradient, step.transition_gradient
+        gradients = step.score_gradient[: end - start], step.transition_gradient
+        masks = data.masks[start:end]
+        loss += unit_loss(
+            graph, lattice, data.links, start, step.scores, masks, by.margin, gradients
         )
         apply_step(weights, squares, lag, step, end - start, by, shares[i])
     return loss
@@ -93,6 +118,13 @@ class AdaGradLearner(OnlineLearner):
     def run_epoch(self, data: Dataset, shares: Array, lattice: Lattice, step: Step) -> float:
         given = self.settings
         rate = given.learn_rate or _FIRST_STEP / max(self.features_per_position, 5)
-        by = Settings(*map(float, (rate, given.damping, given.dropout, given.margin)))
         graph = self.space.graph
+        by = Settings(
+            learn_rate=float(rate),
+            damping=float(given.damping),
+            dropout=float(given.dropout),
+            margin=float(given.margin),
+            first_potential=len(graph.legal),
+            potential_rate=_POTENTIAL_SPEED * rate,
+        )
         return _epoch(graph, lattice, step, data, shares, self.weights, self.scratch, self.lag, by)

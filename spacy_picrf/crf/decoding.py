@@ -3,9 +3,12 @@
 import numpy as np
 
 from .arrays import Array
-from .lattice import new_lattice
+from .jit import kernel
+from .lattice import IMPOSSIBLE, Lattice, new_lattice, set_transitions
+from .links import Links
+from .propagation import propagate
 from .span_probabilities import find_likely_spans, measure_spans
-from .states import StateSpace
+from .states import Graph, StateSpace
 from .tags import Spans
 from .viterbi import best_paths
 
@@ -22,7 +25,7 @@ class Decoding:
 
     def best_states(self) -> Array:
         states = np.empty(len(self.masks), np.uint32)
-        best_paths(*self._arguments(), states)
+        best_paths(*self._arguments(maximize=True), states)
         return states
 
     def best_spans(self) -> Spans:
@@ -42,6 +45,44 @@ class Decoding:
         n = find_likely_spans(*self._arguments(), roles, floor, spans, probabilities)
         return spans.select(np.arange(n)), probabilities[:n].copy()
 
-    def _arguments(self) -> tuple:
-        graph = self.space.graph
-        return graph, self.lattice, self.transitions, self.scores, self.masks, self.bounds
+    def _arguments(self, maximize: bool = False) -> tuple:
+        graph, scores = self.space.graph, self.chain_scores(maximize)
+        return graph, self.lattice, self.transitions, scores, self.masks, self.bounds
+
+    def chain_scores(self, maximize: bool) -> Array:
+        """The scores for finding the best path, or else for probabilities."""
+        return self.scores
+
+
+@kernel
+def _add_messages(
+    graph: Graph,
+    lattice: Lattice,
+    links: Links,
+    transitions: Array,
+    masks: Array,
+    maximize: bool,
+    scores: Array,
+) -> None:
+    set_transitions(graph, lattice, transitions)
+    propagate(graph, lattice, links, np.int64(0), scores, masks, IMPOSSIBLE, maximize)
+    for end in range(len(links.positions)):
+        for tag in range(len(links.tag_classes)):
+            scores[links.positions[end], tag] += links.log_messages[end, links.tag_classes[tag]]
+
+
+class LinkedDecoding(Decoding):
+    """Chains whose scores take in the messages along skip edges. Each column must be one tag."""
+
+    def __init__(self, chains: Decoding, links: Links) -> None:
+        vars(self).update(vars(chains))
+        self.links = links
+
+    def chain_scores(self, maximize: bool) -> Array:
+        scores = self.scores.copy()
+        if len(self.links.positions):
+            graph, lattice = self.space.graph, self.lattice
+            _add_messages(
+                graph, lattice, self.links, self.transitions, self.masks, maximize, scores
+            )
+        return scores

@@ -7,7 +7,7 @@ rounded to zero cannot matter, and otherwise the sequence is done again with log
 import math
 
 from .arrays import Array
-from .jit import subroutine
+from .jit import inlined, subroutine
 from .lattice import IMPOSSIBLE, Lattice
 from .simd import LANES, exp, largest, load, maximum, multiply_add, splat, store, total, where_less
 from .states import Graph
@@ -25,6 +25,17 @@ def forward_backward(graph: Graph, lattice: Lattice, n: int) -> tuple[float, boo
     if log_z > IMPOSSIBLE and _backward(graph, lattice, n):
         return log_z, False
     return _with_logarithms(graph, lattice, n), True
+
+
+@inlined
+def _product(starts: Array, states: Array, factors: Array, row: Array, block: int) -> Array:
+    """One vector of `row` times a block-sparse matrix."""
+    even = odd = splat(0)
+    for k in range(starts[block] // 2, starts[block + 1] // 2):
+        at = 2 * k * LANES
+        even = multiply_add(splat(row[states[2 * k]]), load(factors, at), even)
+        odd = multiply_add(splat(row[states[2 * k + 1]]), load(factors, at + LANES), odd)
+    return even + odd
 
 
 @subroutine
@@ -46,15 +57,9 @@ def _forward(graph: Graph, lattice: Lattice, n: int) -> float:
         mass = splat(0)
         previous = forward[max(t - 1, 0)]
         for block in range(width // LANES):
-            even, odd = splat(t == 0), splat(0)
-            if t > 0:
-                for k in range(graph.in_starts[block] // 2, graph.in_starts[block + 1] // 2):
-                    at = 2 * k * LANES
-                    even = multiply_add(splat(previous[sources[2 * k]]), load(factors, at), even)
-                    source = splat(previous[sources[2 * k + 1]])
-                    odd = multiply_add(source, load(factors, at + LANES), odd)
+            value = _product(graph.in_starts, sources, factors, previous, block) if t else splat(1)
             at = t * width + block * LANES
-            value = (even + odd) * load(lattice.emissions, at)
+            value = value * load(lattice.emissions, at)
             value = where_less(value, splat(_NEGLIGIBLE), splat(0), value)
             store(forward, at, value)
             mass = mass + value
@@ -82,15 +87,10 @@ def _backward(graph: Graph, lattice: Lattice, n: int) -> bool:
         following = ahead[min(t + 1, n - 1)]
         peak = splat(0)
         for block in range(width // LANES):
-            even, odd = splat(t == n - 1), splat(0)
+            backward = splat(1)
             if t < n - 1:
-                for k in range(graph.out_starts[block] // 2, graph.out_starts[block + 1] // 2):
-                    at = 2 * k * LANES
-                    even = multiply_add(splat(following[targets[2 * k]]), load(factors, at), even)
-                    target = splat(following[targets[2 * k + 1]])
-                    odd = multiply_add(target, load(factors, at + LANES), odd)
+                backward = _product(graph.out_starts, targets, factors, following, block)
             at = t * width + block * LANES
-            backward = even + odd
             store(lattice.marginals, at, load(lattice.forward, at) * backward)
             backward = backward * inverse
             peak = maximum(peak, backward)

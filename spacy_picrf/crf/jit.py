@@ -26,6 +26,11 @@ def subroutine(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """A subroutine of an inner loop. Unlike any other, it may return a slice of an array."""
+    return numba.njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function)
+
+
 class _CompilationNotice(event.Listener):
     """Explains the pause of a first run, once."""
 

@@ -10,6 +10,7 @@ from .simd import LANES, exp, largest, load, maximum, splat, store, where_less
 from .states import Graph, StateSpace
 
 IMPOSSIBLE = -1e30  # stands for minus infinity, which would turn sums into NaN
+LARGEST_POTENTIAL = 20.0  # of a skip edge, so that no message underflows
 
 
 class Lattice(NamedTuple):
@@ -26,6 +27,7 @@ class Lattice(NamedTuple):
     transitions: Array  # by slot; IMPOSSIBLE where illegal
     factors: Array  # exp(transition - shift)
     mirrored_factors: Array
+    mirrored_transitions: Array  # set only for max-marginals
     shift: Array  # the greatest transition weight
     exact_forward: Array  # float64 logarithms, touched only when scaling is not enough
     exact_backward: Array
@@ -47,6 +49,7 @@ def new_lattice(space: StateSpace, length: int) -> Lattice:
         transitions=aligned_zeros(space.n_slots),
         factors=aligned_zeros(space.n_slots),
         mirrored_factors=aligned_zeros(len(space.graph.out_slots)),
+        mirrored_transitions=aligned_zeros(len(space.graph.out_slots)),
         shift=np.zeros(1),
         exact_forward=np.empty((length, width)),
         exact_backward=np.empty((length, width)),
@@ -56,17 +59,23 @@ def new_lattice(space: StateSpace, length: int) -> Lattice:
 @subroutine
 def set_transitions(graph: Graph, lattice: Lattice, weights: Array) -> None:
     top = splat(IMPOSSIBLE)
-    for slot in range(0, len(weights), LANES):
+    for slot in range(0, len(graph.legal), LANES):
         legal = load(graph.legal, slot)
         weight = where_less(legal, splat(0.5), splat(IMPOSSIBLE), load(weights, slot))
         store(lattice.transitions, slot, weight)
         top = maximum(top, weight)
     shift = largest(top)
     lattice.shift[0] = shift
-    for slot in range(0, len(weights), LANES):
+    for slot in range(0, len(graph.legal), LANES):
         store(lattice.factors, slot, exp(load(lattice.transitions, slot) - splat(shift)))
     for lane in range(len(graph.out_slots)):
         lattice.mirrored_factors[lane] = lattice.factors[graph.out_slots[lane]]
+    limit = splat(LARGEST_POTENTIAL)
+    for slot in range(len(graph.legal), len(weights), LANES):
+        weight = maximum(load(weights, slot), splat(0) - limit)
+        weight = where_less(weight, limit, weight, limit)
+        store(lattice.transitions, slot, weight)
+        store(lattice.factors, slot, exp(weight - limit))
 
 
 @subroutine

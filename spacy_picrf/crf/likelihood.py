@@ -1,11 +1,11 @@
-"""The loss of one sequence, and its gradient."""
+"""The terms of one sequence's loss, with their gradients."""
 
 import numpy as np
 
 from .arrays import Array
 from .forward_backward import add_expected_transitions, forward_backward
 from .jit import subroutine
-from .lattice import IMPOSSIBLE, Lattice, set_scores
+from .lattice import Lattice
 from .simd import LANES, splat, store
 from .states import Graph
 
@@ -65,30 +65,3 @@ def add_path(
         score += scores[t, graph.columns[state]]
         score_gradient[t, graph.columns[state]] += weight
     return score
-
-
-@subroutine
-def sequence_loss(
-    graph: Graph,
-    lattice: Lattice,
-    scores: Array,
-    masks: Array,
-    margin: float,
-    score_gradient: Array,
-    transition_gradient: Array,
-) -> float:
-    """log sum_y exp(score(y) + margin * errors(y)) - log sum_{y allowed by masks} exp(score(y))
-
-    With no margin this is the negative log-likelihood, summed over unknown tags. The gradient is
-    written to `score_gradient` and added to `transition_gradient`.
-    """
-    n = len(masks)
-    clear(score_gradient)
-    set_scores(graph, lattice, scores, masks, margin)
-    loss = add_expectations(graph, lattice, n, 1.0, score_gradient, transition_gradient)
-    if is_fully_labelled(graph, masks):
-        gold = add_path(graph, lattice, scores, masks, -1.0, score_gradient, transition_gradient)
-    else:
-        set_scores(graph, lattice, scores, masks, IMPOSSIBLE)
-        gold = add_expectations(graph, lattice, n, -1.0, score_gradient, transition_gradient)
-    return loss - gold

@@ -42,8 +42,8 @@ class Model:
     _candidates: KeyIndex  # with `_counts`, the features on their way to `min_count`
     _counts: Array
 
-    def __init__(self, structure: str, scheme: str, trainer: Trainer) -> None:
-        self.space = StateSpace(TagSet((), scheme), structure)
+    def __init__(self, structure: str, scheme: str, trainer: Trainer, n_kinds: int = 0) -> None:
+        self.space = StateSpace(TagSet((), scheme), structure, n_kinds)
         self.trainer = trainer
         self._snapshot: Snapshot | None = None
         self._stop_learning()
@@ -76,7 +76,9 @@ class Model:
         """`labels` starts with the present ones."""
         if tuple(labels) == self.tags.labels:
             return
-        space = StateSpace(TagSet(labels, self.tags.scheme), self.space.structure)
+        space = StateSpace(
+            TagSet(labels, self.tags.scheme), self.space.structure, self.space.n_kinds
+        )
         if self.is_trained:
             self.learner.move_to(space)
         self.space, self._snapshot = space, None
@@ -113,6 +115,7 @@ class Model:
         data: dict[str, Any] = {
             "structure": space.structure,
             "scheme": self.tags.scheme,
+            "n_kinds": space.n_kinds,
             "labels": list(self.tags.labels),
             "weights": None,
         }
@@ -130,7 +133,8 @@ class Model:
 
     @classmethod
     def from_data(cls, data: dict[str, Any], trainer: Trainer) -> "Model":
-        model = cls(data["structure"], data["scheme"], trainer)
+        check(data["n_kinds"] in range(100), "the number of edge kinds is wrong")
+        model = cls(data["structure"], data["scheme"], trainer, data["n_kinds"])
         model.set_labels(strings_in(data["labels"]))
         if (stored := data["weights"]) is not None:
             space, n_columns = model.space, len(model.space.column_names)

@@ -8,9 +8,10 @@ import numpy as np
 from .arrays import Array, aligned_zeros, group_by, ranges
 from .jit import kernel
 from .lattice import Lattice, new_lattice, set_transitions
-from .likelihood import clear, sequence_loss
+from .likelihood import clear
 from .observations import NO_FEATURE, Dataset, score_positions, write_row_sums
 from .states import Graph, StateSpace
+from .units import unit_loss
 from .weights import Weights
 
 # Work is cut the same way for any number of threads, so the sums, and the model, are the same.
@@ -36,8 +37,8 @@ def _sequence_losses(
         start, end = data.starts[i], data.ends[i]
         features, bags = seen.features[start:end], seen.bags[start:end]
         score_positions(features, bags, weights.features, bag_scores, scores)
-        masks, gradient = data.masks[start:end], score_gradient[start:end]
-        loss += sequence_loss(graph, lattice, scores, masks, 0.0, gradient, transition_gradient)
+        masks, gradients = data.masks[start:end], (score_gradient[start:end], transition_gradient)
+        loss += unit_loss(graph, lattice, data.links, start, scores, masks, 0.0, gradients)
     return loss
 
 

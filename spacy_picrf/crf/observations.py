@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, aligned_zeros
-from .jit import kernel, subroutine
+from .jit import inlined, kernel, subroutine
+from .links import Links
 from .simd import LANES, load, splat, store
 
 NO_FEATURE = 0  # its row of weights stays zero
@@ -32,11 +33,24 @@ class Observations(NamedTuple):
         return counts
 
 
+@inlined
+def feature_list(seen: Observations, t: int, i: int) -> Array:
+    """A position's bags for i up to their number, and then its own features."""
+    if i == seen.bags.shape[1]:
+        return seen.features[t]
+    bag = seen.bags[t, i]
+    return seen.bag_features[seen.bag_starts[bag] : seen.bag_starts[bag + 1]]
+
+
 class Dataset(NamedTuple):
     observations: Observations
     masks: Array  # the tags that the annotation allows at each position
-    starts: Array  # of each sequence; sequences are not empty, and need not cover the positions
+    # A unit of training is one sequence or, with links, a run of them that no edge leaves.
+    # Units are not empty, and need not cover the positions.
+    starts: Array
     ends: Array
+    texts: Array  # for each position, the number of its text; -1 if training has met that before
+    links: Links | None = None
 
     def select(self, sequences: Array) -> "Dataset":
         return self._replace(starts=self.starts[sequences], ends=self.ends[sequences])

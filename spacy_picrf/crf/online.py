@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..trainers import OnlineTrainer
-from .arrays import Array, aligned_zeros, starts_of
-from .jit import subroutine
+from .arrays import Array, Scalar, aligned_zeros, starts_of, with_room
+from .jit import inlined, kernel, subroutine
 from .lattice import Lattice, new_lattice
 from .learner import Learner, Run, require_finite
-from .observations import NO_FEATURE, Dataset, Observations, sum_rows
+from .observations import NO_FEATURE, Dataset, Observations, feature_list, sum_rows
 from .simd import LANES, load, prefetch, splat, store
 from .states import StateSpace
 from .weights import Weights
+
+_RARE = 2  # the most texts that a rare feature is in
 
 
 class Step(NamedTuple):
@@ -26,6 +28,23 @@ class Step(NamedTuple):
     score_gradient: Array
     transition_gradient: Array
     random_state: Array
+    is_rare: Array  # for each feature
+    rare_dropout: float
+
+
+@inlined
+def _next(random: Scalar) -> Scalar:
+    return random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+
+
+@kernel
+def _count_texts(seen: Observations, texts: Array, last_text: Array, n_texts: Array) -> None:
+    for t in range(len(texts)):
+        for i in range(seen.bags.shape[1] + 1 if texts[t] >= 0 else 0):
+            features = feature_list(seen, t, i)
+            for k in range(len(features)):
+                n_texts[features[k]] += last_text[features[k]] != texts[t]
+                last_text[features[k]] = texts[t]
 
 
 @subroutine
@@ -35,18 +54,18 @@ def score_with_dropout(
     """Score the positions from a random part of their features, scaled to the same mean."""
     width = weights.shape[1]
     random, limit = step.random_state[0], np.uint64(dropout * 2.0**32)
+    random = _next(random)
+    hide_rare = random >> np.uint64(32) < np.uint64(step.rare_dropout * 2.0**32)
     active = step.active
     count = np.int64(0)
     for t in range(start, end):
         for i in range(seen.bags.shape[1] + 1):
-            if i < seen.bags.shape[1]:
-                bag = seen.bags[t, i]
-                features = seen.bag_features[seen.bag_starts[bag] : seen.bag_starts[bag + 1]]
-            else:
-                features = seen.features[t]
+            features = feature_list(seen, t, i)
             for k in range(len(features)):
-                random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+                random = _next(random)
                 feature = features[k]
+                if hide_rare and step.is_rare[feature]:
+                    continue
                 prefetch(weights, feature * width)
                 prefetch(weights, feature * width + width - 1)
                 active[count] = feature
@@ -72,12 +91,14 @@ class OnlineLearner(Learner):
         self.settings = settings
         self.lag = Weights.zeros(space)
         self.scratch = Weights.zeros(space)  # for the algorithm's own use
+        # For each feature. One that a stored model brings along is not rare.
+        self.n_texts = np.full(len(weights.features), _RARE + 1, np.int32)
         self.n_steps = 0
         self.random = np.random.default_rng(settings.seed)
 
     @abstractmethod
     def run_epoch(self, data: Dataset, shares: Array, lattice: Lattice, step: Step) -> float:
-        """Update once on each sequence in turn. `shares` has c(t - 1) for each."""
+        """Update once on each unit in turn. `shares` has c(t - 1) for each."""
 
     def learn(self, data: Dataset, n_features: int, run: Run) -> float:
         self.weights, self.lag, self.scratch = (
@@ -85,15 +106,16 @@ class OnlineLearner(Learner):
         )
         self.n_features = n_features
         lattice, step = new_lattice(self.space, data.longest), self._new_step(data)
-        n_sequences = len(data.starts)
-        epochs = math.ceil(run.effort * self.settings.epochs_for(n_sequences))
+        n_units = len(data.starts)
+        n_sentences = n_units if data.links is None else len(data.links.bounds) - 1
+        epochs = math.ceil(run.effort * self.settings.epochs_for(n_sentences))
         epochs = epochs if run.to_completion else 1
         loss = 0.0
         for epoch in range(1, epochs + 1):
-            shuffled = data.select(self.random.permutation(n_sequences))
-            shares = self._share(self.n_steps + np.arange(n_sequences))
+            shuffled = data.select(self.random.permutation(n_units))
+            shares = self._share(self.n_steps + np.arange(n_units))
             loss = require_finite(self.run_epoch(shuffled, shares, lattice, step))
-            self.n_steps += n_sequences
+            self.n_steps += n_units
             run.say(f"epoch {epoch}/{epochs}  loss {loss:,.1f}")
         run.say(f"stopped: all {epochs} epochs are done")
         return loss
@@ -127,4 +149,14 @@ class OnlineLearner(Learner):
             score_gradient=aligned_zeros(data.longest, self.space.width),
             transition_gradient=aligned_zeros(self.space.n_slots),
             random_state=self.random.integers(2**63, size=1, dtype=np.uint64),
+            is_rare=self._rare_features(data),
+            rare_dropout=float(self.settings.rare_dropout),
         )
+
+    def _rare_features(self, data: Dataset) -> Array:
+        """Hiding these makes a training text look like a new one, whose rare words are unknown."""
+        if self.settings.rare_dropout:
+            self.n_texts = with_room(self.n_texts, self.n_features)
+            last_text = np.full(self.n_features, -1, np.int32)
+            _count_texts(data.observations, data.texts, last_text, self.n_texts)
+        return self.n_texts <= _RARE

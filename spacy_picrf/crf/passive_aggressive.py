@@ -5,24 +5,14 @@ import numpy as np
 from ..trainers import PassiveAggressive
 from .arrays import Array
 from .jit import kernel, subroutine
-from .lattice import IMPOSSIBLE, Lattice, set_scores, set_transitions
-from .likelihood import add_path, clear
+from .lattice import IMPOSSIBLE, Lattice, set_transitions
+from .likelihood import clear
 from .observations import Dataset
 from .online import OnlineLearner, Step, score_with_dropout
 from .simd import LANES, absolute, largest, load, multiply_add, splat, store, total
 from .states import Graph
-from .viterbi import viterbi
+from .units import add_tagging, best_tags
 from .weights import Weights
-
-
-@subroutine
-def _decode(
-    graph: Graph, lattice: Lattice, scores: Array, masks: Array, penalty: float, tags: Array
-) -> None:
-    set_scores(graph, lattice, scores, masks, penalty)
-    viterbi(graph, lattice, len(masks))
-    for t in range(len(masks)):
-        tags[t] = graph.tags[lattice.path[t]]
 
 
 @subroutine
@@ -92,28 +82,24 @@ def _epoch(
         score_with_dropout(data.observations, start, end, weights.features, dropout, step)
         set_transitions(graph, lattice, weights.transitions)
         predicted, gold = taggings[0][:n], taggings[1][:n]
-        _decode(graph, lattice, step.scores, masks, 0.0, predicted)
+        best_tags(graph, lattice, data.links, start, step.scores, masks, 0.0, predicted)
         # Where tags are unknown, the best tagging that the annotation allows stands for gold.
-        _decode(graph, lattice, step.scores, masks, IMPOSSIBLE, gold)
+        best_tags(graph, lattice, data.links, start, step.scores, masks, IMPOSSIBLE, gold)
         hinge = 0.0
         for t in range(n):
             hinge += predicted[t] != gold[t]
         if hinge == 0:
             continue
-        clear(step.score_gradient[:n])
-        clear(step.transition_gradient)
+        gradients = step.score_gradient[:n], step.transition_gradient
+        clear(gradients[0])
+        clear(gradients[1])
         for tags, sign in ((gold, 1.0), (predicted, -1.0)):
-            hinge -= sign * add_path(
-                graph,
-                lattice,
-                step.scores,
-                tags,
-                sign,
-                step.score_gradient,
-                step.transition_gradient,
+            hinge -= sign * add_tagging(
+                graph, lattice, data.links, start, step.scores, tags, sign, gradients
             )
-        _update(weights, sums, lag, step, n, hinge, aggressiveness, shares[i])
-        loss += hinge
+        if hinge > 0:  # always, unless inference was approximate
+            _update(weights, sums, lag, step, n, hinge, aggressiveness, shares[i])
+            loss += hinge
     return loss
 
 

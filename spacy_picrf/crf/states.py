@@ -5,6 +5,7 @@ next tag, so every legal tagging has exactly one path, and an illegal one has no
 """
 
 from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,9 @@ class Graph(NamedTuple):
 
 
 class StateSpace:
-    def __init__(self, tags: TagSet, structure: str) -> None:
+    def __init__(self, tags: TagSet, structure: str, n_kinds: int = 0) -> None:
+        """`n_kinds` of skip edge each add a table of potentials, in slots after the transitions."""
+        self.n_kinds = n_kinds
         self.tags = tags
         self.structure = structure
         self._remember, shares_columns = STRUCTURES[structure]
@@ -91,13 +94,20 @@ class StateSpace:
         in_starts, in_states, self.slots = _blocks(self.sources, self.targets, n_states)
         out_starts, out_states, mirrored = _blocks(self.targets, self.sources, n_states)
         # One spare vector of slots stays illegal, for the empty lanes of the transpose.
-        self.n_slots = (len(in_states) + 1) * LANES
-        legal = aligned_zeros(self.n_slots)
+        legal = aligned_zeros((len(in_states) + 1) * LANES)
         legal[self.slots] = 1
-        out_slots = np.full(len(out_states) * LANES, self.n_slots - 1, np.uint32)
+        out_slots = np.full(len(out_states) * LANES, len(legal) - 1, np.uint32)
         out_slots[mirrored] = self.slots
         slots = np.zeros(successors.shape, np.uint32)
         slots[self.sources, via] = self.slots
+
+        # An edge sees of each end whether it is outside, or else its label and if it is one token.
+        is_unit = np.array([role == "U" for role in tags.roles])
+        self.tag_classes = np.maximum(1 + 2 * tags.label_of + is_unit, 0)
+        self.n_classes = 1 + 2 * len(tags.labels)
+        n_potentials = n_kinds * self.n_classes**2
+        self.slots = np.append(self.slots, len(legal) + np.arange(n_potentials))
+        self.n_slots = len(legal) + padded(n_potentials)
         self.graph = Graph(
             tags=state_tags.astype(np.uint32),
             columns=(state_tags if shares_columns else np.arange(n_states)).astype(np.uint32),
@@ -115,9 +125,11 @@ class StateSpace:
         )
 
     @property
-    def transition_names(self) -> list[tuple[str, str]]:
+    def transition_names(self) -> list[tuple]:
+        """For each of `slots`: two states, or a kind of edge and two classes by number."""
         names = self.state_names
-        return [(names[a], names[b]) for a, b in zip(self.sources, self.targets, strict=True)]
+        steps = [(names[a], names[b]) for a, b in zip(self.sources, self.targets, strict=True)]
+        return [*steps, *product(range(self.n_kinds), *[range(self.n_classes)] * 2)]
 
     def _explore(self) -> tuple[list[State], Array]:
         tags = self.tags

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,14 @@ _CRITERIA: dict[str, Callable[[Entity], tuple]] = {
 }
 
 
+class Edge(NamedTuple):
+    """The offsets of the first character of two linked tokens."""
+
+    first: int
+    second: int
+    kind: str
+
+
 @dataclass
 class Outcome:
     """Entities may overlap. Counts are [document] -> correct, predicted and gold.
@@ -30,6 +39,7 @@ class Outcome:
     model, data: Names to show.
     train: The training data, which tells seen mentions from unseen ones.
     against: Another model's outcome on the same data.
+    edges: Each document's skip edges.
     """
 
     gold: Sequence[Record]
@@ -38,6 +48,7 @@ class Outcome:
     data: str = "data"
     train: Sequence[Record] | None = None
     against: "Outcome | None" = None
+    edges: Sequence[Sequence[Edge]] | None = None
 
     def __post_init__(self) -> None:
         self.gold = with_nested(self.gold)

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
+from spacy.strings import get_string_id
+
 from . import paper_forms
 
 _DIGITS = re.compile(r"\d+")
@@ -60,6 +62,10 @@ def word_class(word: str) -> str:
 def parts(word: str) -> str:
     """The runs of letters and of digits, apart: "IL-12" is "il 12"."""
     return word.lower() if word.isalpha() else " ".join(_PARTS.findall(word.lower()))
+
+
+def word_key(word: str) -> int:
+    return get_string_id(word.lower())
 
 
 FORMS: dict[str, Callable[[str], str]] = {

@@ -68,6 +68,13 @@ def biomedical(
     return Features([*templates, *(extra or ())], attributes)
 
 
+def skip_chain_paper() -> Features:
+    """Section 3.1 of Liu, Huang and Zhu, less the dictionaries. POS is used if the Docs have it."""
+    grams = [f"text.ngrams{n}" for n in (2, 3, 4)]
+    templates = ["bias[0]", *at(around(2), "text", "roots", "length", "orthography.each", *grams)]
+    return Features(templates, optional=at(around(2), "tag"))
+
+
 def chinese(
     *,
     window: int = 2,

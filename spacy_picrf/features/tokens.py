@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 
 from ..crf.arrays import Array, ranges, starts_of
 from ..crf.tags import Spans
+from .abbreviations import Definitions, find_definitions
 from .words import WordTypes
 
 _WORD, _OPENER, _STOP, _WIDE_STOP, _SPACE, _LINE_BREAK, _BLANK_LINE = range(7)
@@ -106,7 +107,7 @@ class Tokens:
             raise ValueError(
                 f"This model's {reason}, but the Doc has no {attribute} annotation. Put {source} "
                 "ahead of it in the pipeline, and for `spacy train` list that under [training] "
-                "annotating_components."
+                "frozen_components or annotating_components."
             )
 
     @cached_property
@@ -127,6 +128,10 @@ class Tokens:
         attached[1:-1] = (spaces[:-1] == 0) & (self.places[1:] == self.last_places[:-1] + 1)
         attached[self.doc_bounds] = False
         return attached[:-1]
+
+    @cached_property
+    def definitions(self) -> Definitions:
+        return find_definitions(self)
 
     @cached_property
     def opens_line(self) -> Array:

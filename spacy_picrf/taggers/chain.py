@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..crf.arrays import Array
 from ..crf.decoding import Decoding
 from ..crf.learner import Run
 from ..crf.model import Model
@@ -41,13 +42,13 @@ class ChainTagger(Labeller[Encoder], Tagger):
     def set_labels(self, labels: Sequence[str]) -> None:
         self.model.set_labels(labels)
 
-    def dataset(self, tokens: Tokens, gold: Gold) -> Dataset:
+    def dataset(self, tokens: Tokens, gold: Gold, units: Array) -> Dataset:
         seen = self.model.admit(self.encoder.keys(tokens), gold.is_new[tokens.doc_of])
-        return gold.dataset(seen, self.model.tags, tokens.bounds)
+        return gold.dataset(seen, self.model.tags, units, tokens.doc_of)
 
     def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
         self.prepare_to_learn(tokens, gold)
-        return self.model.learn(self.dataset(tokens, gold), run)
+        return self.model.learn(self.dataset(tokens, gold, tokens.bounds), run)
 
     def finish(self) -> None:
         self.model.finish()

@@ -33,10 +33,11 @@ class SpanClassifier(Labeller[SpanEncoder]):
         judged = ~spans.touching(Spans(unknown, unknown + 1, unknown), len(tokens))
         spans = spans.select(judged)
         keys = self.encoder.keys(tokens, spans)
-        seen = self.model.admit(keys, gold.is_new[tokens.doc_of[spans.starts]])
+        texts = gold.new_texts(tokens.doc_of[spans.starts])
+        seen = self.model.admit(keys, texts >= 0)
         tags = (1 + spans.labels_in(gold.spans)).astype(np.uint32)
         bounds = self._bounds(tokens, spans)
-        return self.model.learn(Dataset(seen, tags, bounds[:-1], bounds[1:]), run)
+        return self.model.learn(Dataset(seen, tags, bounds[:-1], bounds[1:], texts), run)
 
     def decode(self, tokens: Tokens, spans: Spans, known: Spans) -> Decoding:
         """A span that is among the `known` ones keeps its label."""

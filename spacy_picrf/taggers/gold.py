@@ -27,10 +27,15 @@ class Gold(NamedTuple):
         masks[(masks >= tags.any_tag) & ~self.unknown] = OUTSIDE
         return masks
 
-    def dataset(self, seen: Observations, tags: TagSet, bounds: Array) -> Dataset:
+    def new_texts(self, docs: Array) -> Array:
+        return np.where(self.is_new[docs], docs, -1).astype(np.int32)
+
+    def dataset(self, seen: Observations, tags: TagSet, bounds: Array, docs: Array) -> Dataset:
         """A sequence that has no annotation teaches nothing, and is left out."""
         known = np.diff(starts_of(~self.unknown)[bounds]) > 0
-        return Dataset(seen, self.masks(tags), bounds[:-1][known], bounds[1:][known])
+        return Dataset(
+            seen, self.masks(tags), bounds[:-1][known], bounds[1:][known], self.new_texts(docs)
+        )
 
 
 def align(

@@ -96,7 +96,7 @@ class TwoPhaseTagger(Tagger):
         run.say("phase one")
         targets = gold._replace(spans=gold.spans.select(gold.spans.labels >= 0))
         self.boundaries.prepare_to_learn(tokens, gold)
-        data = self.boundaries.dataset(tokens, gold._replace(spans=untyped))
+        data = self.boundaries.dataset(tokens, gold._replace(spans=untyped), tokens.bounds)
         loss = self.boundaries.model.learn(data, run)
         found = Spans.of([])
         if self.jackknife.n_folds:

@@ -12,6 +12,7 @@ from spacy.strings import get_string_id
 
 from ..crf.arrays import Array, ranges
 from ..crf.index import KeyIndex
+from ..features.forms import word_key
 from ..features.hashing import mixed
 from ..features.tokens import Tokens
 from ..storage import check, pack_array, unpack_array
@@ -21,10 +22,6 @@ _OUTSIDE, _MODIFIER, _HEAD = range(3)
 # Texts are left out a fold at a time. Leaving out one alone would tip every close count against
 # that text's own label, which gives the label away just as well.
 _N_FOLDS = 16
-
-
-def word_key(word: str) -> int:
-    return get_string_id(word.lower())
 
 
 def _suffix_key(word: str) -> int:
@@ -159,6 +156,16 @@ class WordList:
 
     def load(self, data: dict[str, Any]) -> None:
         self.tally.load(data)
+
+
+def _is_common(seen: Evidence) -> Array:
+    outside = seen.counts[:, _OUTSIDE]
+    return (outside >= 3) & (outside > 10 * seen.counts[:, 1:].sum(axis=1))
+
+
+def common_words() -> WordList:
+    """Frequent words that are seldom in an entity."""
+    return WordList(word_key, roles_of, _is_common)
 
 
 WORD_LISTS: dict[str, Callable[[], WordList]] = {

@@ -81,7 +81,9 @@ def random_dataset(space, rng, lengths, n_features, unknown=0.0):
         bag_features=rng.integers(1, n_features, 5, np.uint32),
     )
     ends = np.cumsum(lengths)
-    return Dataset(seen, masks.astype(np.uint32), ends - lengths, ends)
+    return Dataset(
+        seen, masks.astype(np.uint32), ends - lengths, ends, np.arange(n, dtype=np.int32)
+    )
 
 
 def feature_lists(seen):

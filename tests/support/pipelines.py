@@ -12,7 +12,7 @@ from spacy_picrf.features.hashing import seed_of
 from spacy_picrf.features.tokens import Tokens
 from spacy_picrf.taggers.gold import align
 
-FACTORIES = ["picrf_ner", "twophase_ner"]
+FACTORIES = ["picrf_ner", "skipchain_ner", "twophase_ner"]
 NOTES = [
     "Started [warfarin|drug] for [atrial fibrillation|problem].",
     "No [chest pain|problem] since [aspirin|drug] was stopped.",

@@ -1,0 +1,106 @@
+"""`skipchain_ner` beside its paper."""
+
+import os
+import random
+from collections.abc import Iterator
+from functools import cache
+
+import spacy
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+import spacy_picrf
+from spacy_picrf.corpus import Record
+from spacy_picrf.evaluation.counts import match_counts
+from spacy_picrf.evaluation.official import official_counts
+from spacy_picrf.evaluation.outcome import Edge, Outcome
+from spacy_picrf.evaluation.sections.edges import edge_counts
+
+from .corpora import load
+from .measure import Table, blank, configured, difference, f1, run, tag, tagging_rate, warm_up
+
+
+def _with_parser(nlp: Language) -> Language:
+    source = spacy.load(os.environ.get("PICRF_PARSER", "en_core_web_sm"))
+    source.replace_listeners("tok2vec", "parser", ["model.tok2vec"])
+    nlp.add_pipe("parser", source=source, first=True)
+    return nlp
+
+
+@cache
+def _parsed(name: str) -> tuple[list[Doc], list[Doc]]:
+    nlp = _with_parser(configured("picrf"))
+    with nlp.select_pipes(enable="parser"):
+        train, test = ([*nlp.pipe(record.text for record in split)] for split in load(name))
+    return train, test
+
+
+def set_ups() -> Table:
+    rows = [["Corpus", "Set-up", "F1", "Against `picrf.cfg`", "Official F1", "Training", "Tagging"]]
+    warm_up(configured("picrf"))
+    warm_up(configured("skipchain"))
+    for name in ("BC2GM", "BC5CDR", "NCBI disease", "JNLPBA"):
+        corpus, texts = load(name), [record.text for record in load(name).test]
+        pipelines = {f"`{key}.cfg`": configured(key) for key in ("picrf", "skipchain")}
+        pipelines["`add_pipe`, spaCy's tokenizer"] = blank("skipchain_ner")
+        if name == "BC2GM":
+            pipelines["`skipchain.cfg` with a parser"] = _with_parser(configured("skipchain"))
+            pipelines["`paper-skip-chain.cfg`"] = configured("paper-skip-chain")
+        results = {label: run(nlp, corpus) for label, nlp in pipelines.items()}
+        base = results["`picrf.cfg`"]
+        for label, result in results.items():
+            official = (
+                f1(official_counts(corpus.test, result.predicted)) if name == "BC2GM" else "-"
+            )
+            gain = "-" if result is base else difference(result.counts, base.counts)
+            times = ["-", "-"]
+            if label == "`skipchain.cfg`":
+                slowdown = tagging_rate(base.nlp, texts) / tagging_rate(result.nlp, texts)
+                times = [f"{result.seconds / base.seconds:.1f}", f"{slowdown:.1f}"]
+            rows.append([name, label, result.f1, gain, official, *times])
+    return rows
+
+
+def _random_edges(share: float) -> None:
+    def find(doc: Doc) -> Iterator[tuple[int, int]]:
+        draw = random.Random(doc.text)
+        for sentence in doc.sents:
+            for i in range(sentence.start, sentence.end - 2):
+                if draw.random() < share:
+                    yield i, draw.randrange(i + 2, sentence.end)
+
+    spacy.registry.misc.register("random", func=lambda: find)
+
+
+def _train_and_tag(name: str, kinds: list[str]) -> tuple[list[Record], list[list[Edge]]]:
+    nlp, (train, test) = configured("skipchain", edges=kinds, overwrite=True), _parsed(name)
+    pairs = zip(train, load(name).train, strict=True)
+    spacy_picrf.fit(nlp, [Example(doc, gold.to_doc(nlp)) for doc, gold in pairs], verbose=False)
+    edges_of = nlp.get_pipe("skipchain_ner").edges
+    edges = [[Edge(doc[i].idx, doc[j].idx, kind) for i, j, kind in edges_of(doc)] for doc in test]
+    return tag(nlp, test), edges
+
+
+def kinds_of_edge() -> Table:
+    rows = [["Corpus", "Edges", "F1", "Against none", "Number", "Precision", "FPCC", "FNCC"]]
+    for name in ("BC2GM", "GENIA"):
+        gold, (linear, _) = load(name).test, _train_and_tag(name, [])
+        base = match_counts(gold, linear)
+        rows.append([name, "none", f1(base), *["-"] * 5])
+        control = [["random"]] if name == "BC2GM" else []
+        for kinds in [["similar"], ["dependency"], ["similar", "dependency"], *control]:
+            predicted, edges = _train_and_tag(name, kinds)
+            before, after = (
+                edge_counts(Outcome(gold, each), edges) for each in (linear, predicted)
+            )
+            if kinds == ["similar"]:
+                sentences = [sentence for doc in _parsed(name)[1] for sentence in doc.sents]
+                _random_edges(after["edges"] / sum(max(len(each) - 2, 0) for each in sentences))
+            counts = match_counts(gold, predicted)
+            rows.append(
+                [name, " + ".join(kinds), f1(counts), difference(counts, base)]
+                + [f"{after['edges']:,}", f"{100 * after['correct'] / after['edges']:.0f}%"]
+                + [f"{before[key]} to {after[key]}" for key in ("fpcc", "fncc")]
+            )
+    return rows

@@ -1,0 +1,18 @@
+"""What `skipchain_ner` adds to the common contract."""
+
+from spacy.tokens import Doc
+
+from ..taggers.skip_chain import SkipChainTagger
+from .recognizer import CRFRecognizer
+
+
+class SkipChainRecognizer(CRFRecognizer):
+    tagger: SkipChainTagger
+
+    def edges(self, doc: Doc) -> list[tuple[int, int, str]]:
+        """The Doc's skip edges in order, each as two token indices and its kind."""
+        with self._tokens([doc]) as tokens:
+            firsts, seconds, kinds = self.tagger.edges(tokens)
+        names = [self.tagger.table_kinds[kind] for kind in kinds]
+        ends = tokens.places[firsts].tolist(), tokens.places[seconds].tolist()
+        return sorted(set(zip(*ends, names, strict=True)))

@@ -1,0 +1,52 @@
+"""Runs the frozen components ahead of a tagger once on each training text.
+
+Listing them as `annotating_components` works too, but spaCy then runs them in every epoch.
+"""
+
+from collections.abc import Callable, Sequence
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..crf.arrays import Array
+
+
+def apply_component(component: Callable[[Doc], Doc], docs: Sequence[Doc]) -> list[Doc]:
+    return list(component.pipe(docs) if hasattr(component, "pipe") else map(component, docs))
+
+
+class FrozenUpstream:
+    def __init__(self, nlp: Language | None = None, name: str = "") -> None:
+        self._components = []
+        self._annotations: dict[bytes, tuple[list, Array]] = {}
+        if nlp is not None and name in nlp.component_names:
+            training = nlp.config["training"]
+            frozen = set(training.get("frozen_components", ()))
+            ahead = nlp.components[: nlp.component_names.index(name)]
+            if frozen.isdisjoint(training.get("annotating_components", ())):
+                self._components = [component for key, component in ahead if key in frozen]
+
+    def annotate(self, docs: list[Doc]) -> list[Doc]:
+        if not self._components:
+            return docs
+        keys = [doc.to_array(["ORTH", "SPACY"]).tobytes() for doc in docs]
+        new = {
+            key: doc for key, doc in zip(keys, docs, strict=True) if key not in self._annotations
+        }
+        done = [doc.copy() for doc in new.values()]
+        for component in self._components:
+            done = apply_component(component, done)
+        for key, doc in zip(new, done, strict=True):
+            tree = ["HEAD", "DEP"] if doc.has_annotation("DEP") else ["SENT_START"]
+            attributes: list = ["ORTH", "SPACY", "TAG", "POS", "LEMMA", *tree]
+            self._annotations[key] = attributes[2:], doc.to_array(attributes)
+        return [
+            self._restore(doc, *self._annotations[key]) for key, doc in zip(keys, docs, strict=True)
+        ]
+
+    @staticmethod
+    def _restore(original: Doc, attributes: list, columns: Array) -> Doc:
+        """A new Doc, since a component may have changed the tokens."""
+        words = [original.vocab.strings[key] for key in columns[:, 0].tolist()]
+        doc = Doc(original.vocab, words, columns[:, 1].astype(bool).tolist())
+        return doc.from_array(attributes, columns[:, 2:]) if words else doc  # type: ignore[arg-type]

@@ -1,0 +1,82 @@
+"""Skip edges, laid out for belief propagation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+from .states import StateSpace
+
+
+class Edges(NamedTuple):
+    """Pairs of positions. A potential is indexed by the first's class, then the second's."""
+
+    firsts: Array
+    seconds: Array
+    kinds: Array
+
+    def select(self, chosen: Array) -> "Edges":
+        return Edges(self.firsts[chosen], self.seconds[chosen], self.kinds[chosen])
+
+
+class Links(NamedTuple):
+    """Each edge has two *ends*. They are sorted by position, so a sequence's ends lie together."""
+
+    bounds: Array
+    sequence_of: Array  # for each position
+    end_starts: Array  # for each sequence
+    positions: Array
+    partners: Array  # the other end
+    tables: Array  # the first slot of the edge's potentials
+    is_first: Array
+    tag_classes: Array
+    classes: Array  # of each state
+    messages: Array  # [end, class]: the factor that the edge puts on this end, at most 1
+    log_messages: Array
+    cavities: Array  # [end, class]: the belief at this end, divided by its message
+    stale: Array  # for each sequence: whether a message has changed since it last sent any
+    max_sweeps: int
+    tolerance: float  # the relative change of a message that is not worth sending
+
+
+def link(
+    space: StateSpace, edges: Edges, bounds: Array, max_sweeps: int = 4, tolerance: float = 0.1
+) -> Links:
+    n_edges, n_classes = len(edges.kinds), space.n_classes
+    positions = np.concatenate([edges.firsts, edges.seconds]).astype(np.int64)
+    order = np.argsort(positions, kind="stable")
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    tables = len(space.graph.legal) + np.tile(edges.kinds, 2).astype(np.int64) * n_classes**2
+    messages, log_messages, cavities = np.zeros((3, 2 * n_edges, n_classes), np.float32)
+    return Links(
+        bounds=bounds,
+        sequence_of=np.arange(len(bounds) - 1).repeat(np.diff(bounds)),
+        end_starts=np.searchsorted(positions[order], bounds),
+        positions=positions[order],
+        partners=np.roll(rank, n_edges)[order],
+        tables=tables[order],
+        is_first=order < n_edges,
+        tag_classes=space.tag_classes,
+        classes=space.tag_classes[space.graph.tags].astype(np.uint32),
+        messages=messages,
+        log_messages=log_messages,
+        cavities=cavities,
+        stale=np.zeros(len(bounds) - 1, bool),
+        max_sweeps=max_sweeps,
+        tolerance=tolerance,
+    )
+
+
+def linked_groups(edges: Edges, bounds: Array, longest: int) -> tuple[Array, Edges]:
+    """Bounds of runs of sequences that no edge leaves, and the edges that stay within them.
+
+    A run is one training step, so it is cut, and loses edges, after about `longest` positions.
+    """
+    low, high = np.minimum(edges.firsts, edges.seconds), np.maximum(edges.firsts, edges.seconds)
+    crossing = np.searchsorted(np.sort(low), bounds) - np.searchsorted(np.sort(high), bounds)
+    run_starts = np.maximum.accumulate(np.where(crossing == 0, bounds, 0))
+    overlong = np.diff((bounds - run_starts) // longest, prepend=0) > 0
+    groups = bounds[(crossing == 0) | overlong]
+    inside = np.searchsorted(groups, low, "right") == np.searchsorted(groups, high, "right")
+    return groups, edges.select(inside)

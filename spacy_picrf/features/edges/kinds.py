@@ -1,0 +1,61 @@
+"""The kinds of edge by name: the built-in ones, and those that users register."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import registry
+
+from ...crf.links import Edges
+from ...storage import MissingFunctionError
+from ..tokens import Tokens
+from . import lexical
+from .pairing import Pairs, capped, joined
+from .syntactic import dependency
+
+Finder = Callable[[Tokens], Pairs]
+
+
+# Each finder has its own table of potentials.
+BUILT_IN: dict[str, list[Finder]] = {
+    "similar": [lexical.similar],
+    "dependency": [dependency],
+    "repeat": [lexical.repeat],
+    "abbreviation": [lexical.abbreviation_starts, lexical.abbreviation_ends],
+    "parenthesis": [lexical.parenthesis],
+}
+
+
+def _from_docs(
+    name: str, find: Callable[[Doc], Iterable[tuple[int, int]]], tokens: Tokens
+) -> Pairs:
+    lots = [np.zeros((0, 2), np.int64)]
+    for doc, offset in zip(tokens.docs, tokens.doc_starts, strict=False):
+        pairs = np.array([*find(doc)] or lots[0])
+        valid = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iu"
+        if not valid or (pairs < 0).any() or (pairs >= len(doc)).any():
+            raise ValueError(f"The edge kind {name!r} must give pairs of the Doc's token indices.")
+        lots.append(offset + pairs.astype(np.int64))
+    position_of = np.full(tokens.doc_starts[-1], -1)
+    position_of[tokens.places] = np.arange(len(tokens))
+    pairs = position_of[np.concatenate(lots)]
+    firsts, seconds = pairs[(pairs >= 0).all(axis=1)].T
+    return firsts, seconds
+
+
+def finders_of(name: str) -> list[Finder]:
+    if name in BUILT_IN:
+        return BUILT_IN[name]
+    if name not in registry.misc:
+        raise MissingFunctionError(
+            f"There is no kind of edge {name!r}. Use {', '.join(BUILT_IN)}, or the name of a "
+            "function in spacy.registry.misc, and import the code that registers it."
+        )
+    return [partial(_from_docs, name, registry.misc.get(name)())]
+
+
+def find_edges(finders: Sequence[Finder], tokens: Tokens) -> Edges:
+    lots = [capped(find(tokens), len(tokens)) for find in finders]
+    kinds = np.arange(len(lots)).repeat([len(firsts) for firsts, _ in lots] or 0)
+    return Edges(*joined([*lots, (kinds[:0], kinds[:0])]), kinds)

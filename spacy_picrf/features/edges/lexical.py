@@ -1,0 +1,86 @@
+"""Edges between words that are spelled alike."""
+
+import re
+
+import numpy as np
+from spacy.lang.en.stop_words import STOP_WORDS
+from spacy.strings import get_string_id
+
+from ...crf.arrays import Array
+from ..forms import word_key
+from ..paper_forms import characteristic
+from ..tokens import Tokens
+from .pairing import Pairs, alike, joined
+
+_DIGITS = re.compile(r"\d")
+_SHARED = 2  # letters of a prefix or suffix: the paper links IgA to IgG, and TBZ to FBZ
+_REACH = 3
+
+
+def looks_like_keyword(word: str) -> bool:
+    """The rules of Liu, Huang and Zhu, but for their list of common words."""
+    if len(word) < 2 or word.islower() and word.isalpha() or not any(map(str.isalpha, word)):
+        return False
+    if word.isalpha() and word.istitle() or word.lower() in STOP_WORDS:
+        return False
+    marked = any(char.isupper() or char.isdigit() for char in word)
+    return marked and characteristic(word) in ("", "UNIT")
+
+
+def keywords(tokens: Tokens) -> Array:
+    return np.flatnonzero(tokens.by_word(looks_like_keyword) & ~tokens.supplied["common_word"])
+
+
+def _without_digits(word: str) -> int:
+    return get_string_id(_DIGITS.sub("", word))
+
+
+def _prefix(word: str) -> int:
+    return get_string_id(word[:_SHARED])
+
+
+def _suffix(word: str) -> int:
+    return get_string_id(word[-_SHARED:])
+
+
+def similar(tokens: Tokens) -> Pairs:
+    """Keywords of one sentence that differ only in digits, or share a prefix or a suffix."""
+    positions = keywords(tokens)
+    sequences = np.searchsorted(tokens.bounds, positions, side="right")
+    keys = (
+        tokens.by_word(key, np.uint64)[positions] for key in (_without_digits, _prefix, _suffix)
+    )
+    firsts, seconds = joined([alike(positions, sequences, each, _REACH) for each in keys])
+    apart = seconds - firsts > 1
+    return firsts[apart], seconds[apart]
+
+
+def _is_content_word(word: str) -> bool:
+    return len(word) > 1 and word.lower() not in STOP_WORDS and any(map(str.isalpha, word))
+
+
+def repeat(tokens: Tokens) -> Pairs:
+    """Each uncommon word with its next use in the Doc. A chain of them has no loop of its own."""
+    positions = np.flatnonzero(tokens.by_word(_is_content_word) & ~tokens.supplied["common_word"])
+    keys = tokens.by_word(word_key, np.uint64)[positions]
+    return alike(positions, tokens.doc_of[positions], keys, reach=1)
+
+
+def _is_opening(word: str) -> bool:
+    return word == "("
+
+
+def parenthesis(tokens: Tokens) -> Pairs:
+    """A word with the keyword that opens a parenthesis after it, which often renames it."""
+    openings = np.flatnonzero(tokens.by_word(_is_opening)[:-1])
+    openings = openings[tokens.by_word(looks_like_keyword)[openings + 1]]
+    openings = openings[~np.isin(openings, tokens.bounds) & ~np.isin(openings + 1, tokens.bounds)]
+    return openings - 1, openings + 1
+
+
+def abbreviation_starts(tokens: Tokens) -> Pairs:
+    return tokens.definitions.long_starts, tokens.definitions.short_starts
+
+
+def abbreviation_ends(tokens: Tokens) -> Pairs:
+    return tokens.definitions.long_ends - 1, tokens.definitions.short_ends - 1

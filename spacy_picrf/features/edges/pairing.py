@@ -1,0 +1,46 @@
+"""Making pairs of positions in linear time."""
+
+import numpy as np
+
+from ...crf.arrays import Array
+from ...crf.jit import kernel
+
+Pairs = tuple[Array, Array]
+
+# At each position, for each kind. It keeps inference linear in the length of the text.
+MAX_EDGES = 6
+
+
+def alike(positions: Array, scopes: Array, keys: Array, reach: int) -> Pairs:
+    """Pair each position with the next `reach` that have its scope and its key."""
+    order = np.lexsort((keys, scopes))
+    positions, scopes, keys = positions[order], scopes[order], keys[order]
+    found = []
+    for step in range(1, reach + 1):
+        same = (scopes[step:] == scopes[:-step]) & (keys[step:] == keys[:-step])
+        found.append((positions[:-step][same], positions[step:][same]))
+    return joined(found)
+
+
+def joined(lots: list[Pairs]) -> Pairs:
+    firsts, seconds = zip(*lots, strict=True)
+    return np.concatenate(firsts), np.concatenate(seconds)
+
+
+def capped(pairs: Pairs, n_positions: int) -> Pairs:
+    """Without repeats and loops, and with at most the MAX_EDGES shortest at a position."""
+    firsts, seconds = np.divmod(np.unique(pairs[0] * n_positions + pairs[1]), max(n_positions, 1))
+    kept = np.zeros(len(firsts), bool)
+    order = np.argsort(np.abs(seconds - firsts), kind="stable")
+    _keep(firsts, seconds, order, np.zeros(n_positions, np.uint8), kept)
+    return firsts[kept], seconds[kept]
+
+
+@kernel
+def _keep(firsts: Array, seconds: Array, order: Array, degrees: Array, kept: Array) -> None:
+    for i in order:
+        first, second = firsts[i], seconds[i]
+        if first != second and max(degrees[first], degrees[second]) < MAX_EDGES:
+            kept[i] = True
+            degrees[first] += 1
+            degrees[second] += 1

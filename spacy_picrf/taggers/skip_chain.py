@@ -1,0 +1,81 @@
+"""A precursor chain with skip edges: the model of `skipchain_ner`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..crf.decoding import Decoding, LinkedDecoding
+from ..crf.learner import Run
+from ..crf.links import Edges, link, linked_groups
+from ..crf.model import Model
+from ..features.edges.kinds import BUILT_IN, find_edges, finders_of
+from ..features.templates import Features
+from ..features.tokens import Tokens
+from ..storage import check, strings_in
+from ..trainers import Trainer
+from .base import Preset
+from .chain import ChainTagger
+from .gold import Gold
+from .word_lists import common_words
+
+_LONGEST_STEP = 1000  # positions
+
+
+class SkipChainTagger(ChainTagger):
+    factory = "skipchain_ner"
+
+    def __init__(
+        self, kinds: Sequence[str] | None, scheme: str, features: Features, trainer: Trainer
+    ) -> None:
+        """With no `kinds`, the first training Docs decide: all that their annotation allows."""
+        super().__init__("precursor", scheme, features, trainer)
+        self.common_words = common_words()
+        self.kinds: list[str] | None = None
+        self.table_kinds: list[str] = []
+        if kinds is not None:
+            self._use_kinds(list(kinds))
+
+    def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
+        if self.kinds is None:
+            self._use_kinds([k for k in BUILT_IN if k != "dependency" or tokens.has("DEP")])
+        self.prepare_to_learn(tokens, gold)
+        tokens.supplied["common_word"] = self.common_words.learn(tokens, gold)
+        groups, edges = linked_groups(
+            find_edges(self._finders, tokens), tokens.bounds, _LONGEST_STEP
+        )
+        names = np.array(self.table_kinds, str)[edges.kinds]
+        run.say("edges: " + ", ".join(f"{np.sum(names == k):,} {k}" for k in self.kinds or ()))
+        data = self.dataset(tokens, gold, groups)
+        return self.model.learn(
+            data._replace(links=link(self.model.space, edges, tokens.bounds)), run
+        )
+
+    def edges(self, tokens: Tokens) -> Edges:
+        tokens.supplied["common_word"] = self.common_words.values(tokens)
+        return find_edges(self._finders, tokens)
+
+    def decode(self, tokens: Tokens, preset: Preset) -> Decoding:
+        links = link(self.model.space, self.edges(tokens), tokens.bounds)
+        return LinkedDecoding(super().decode(tokens, preset), links)
+
+    def to_data(self) -> dict[str, Any]:
+        return {**super().to_data(), "kinds": self.kinds, "common": self.common_words.to_data()}
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.kinds, self.table_kinds = None, []
+        if data["kinds"] is not None:
+            self._use_kinds(strings_in(data["kinds"]))
+        self.common_words.load(data["common"])
+        super().load(data)
+        check(self.model.space.n_kinds == len(self.table_kinds), "edges and potentials differ")
+        check(self.model.space.structure == "precursor", "the chain is not a precursor chain")
+        check(self.kinds is not None or not self.is_trained, "the kinds of edge are missing")
+
+    def _use_kinds(self, kinds: list[str]) -> None:
+        tables = [(kind, finder) for kind in kinds for finder in finders_of(kind)]
+        self.kinds, self.table_kinds = kinds, [kind for kind, _ in tables]
+        self._finders = [finder for _, finder in tables]
+        labels = self.labels
+        self.model = Model("precursor", self.model.tags.scheme, self.model.trainer, len(tables))
+        self.model.set_labels(labels)
