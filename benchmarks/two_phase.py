@@ -30,7 +30,7 @@ def _each_phase(result: Result, corpus: Corpus) -> list[str]:
     """Phase one's F1 on untyped spans, and phase two's accuracy on the gold spans."""
     tagger, nothing = result.tagger, Spans.of([])
     tokens = Tokens([result.nlp.make_doc(record.text) for record in corpus.test])
-    found = tagger.boundaries.predict(tokens, Preset(nothing))
+    found = tagger.boundaries.decode(tokens, Preset(nothing)).best_spans()
     predicted = [replace(record, entities=[]) for record in corpus.test]
     starts, ends = tokens.offsets.tolist()
     for start, end, _ in zip(*found, strict=True):

@@ -1,16 +1,16 @@
 """Every registered function. The names are public and keep their meaning for ever."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
 from spacy.training import Example
-from spacy.util import registry
+from spacy.util import registry, resolve_dot_names
 
-from . import trainers
-from .features import paper_presets, presets
-from .privacy import forget_words
+from . import privacy, trainers
+from .features import paper_presets, presets, sources
 from .tokenizer import make_tokenizer
 
 for _name, _function in {
@@ -26,6 +26,8 @@ for _name, _function in {
     "KimTypeFeatures": paper_presets.kim_types,
     "CascadeTypeFeatures": paper_presets.cascade_types,
     "PassiveAggressive": trainers.PassiveAggressive,
+    "Lexicon": sources.Lexicon,
+    "Clusters": sources.Clusters,
     "AdaGrad": trainers.AdaGrad,
     "LBFGS": trainers.LBFGS,
 }.items():
@@ -65,6 +67,18 @@ def tokenizer() -> Callable[[Language], Any]:
     return make_tokenizer
 
 
-@registry.callbacks("spacy_picrf.ForgetWords.v1")
-def forget_words_callback() -> Callable[[Language], Language]:
-    return forget_words
+@registry.callbacks("spacy_picrf.BeforeSaving.v1")
+def before_saving(
+    *, calibrate: bool = True, forget_words: bool = True
+) -> Callable[[Language], Language]:
+    return partial(_before_saving, calibrate, forget_words)
+
+
+def _before_saving(calibrate: bool, forget_words: bool, nlp: Language) -> Language:
+    if calibrate:
+        from . import training
+
+        config = nlp.config.interpolate()
+        (dev,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
+        training.calibrate(nlp, dev(nlp))
+    return privacy.forget_words(nlp) if forget_words else nlp

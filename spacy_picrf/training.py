@@ -10,7 +10,6 @@ from spacy.training import Example
 from .components.recognizer import CRFRecognizer
 from .components.upstream import apply_component
 from .corpus import Reading, Record
-from .evaluation.counts import match_counts, precision_recall_f1
 from .privacy import scratch_tokenizer
 from .taggers.gold import record_of
 
@@ -28,7 +27,7 @@ def fit(
     """Train the pipeline's CRF components, in order. One that is trained already goes on learning.
 
     train: Gold Docs, whose text `nlp` tokenizes again, or Examples, which are taken as they are.
-    dev: Data to score on. It does not change the weights.
+    dev: Held-out data to calibrate the confidences and to score on. It changes no weight.
     components: The names to train; by default, every enabled CRF component.
     verbose: Whether to show progress on standard error.
     RETURNS: For each component its `loss` and, with `dev`, `ents_p`, `ents_r` and `ents_f`.
@@ -45,9 +44,12 @@ def fit(
         if name in names:
             assert isinstance(component, CRFRecognizer)
             results[name] = {"loss": component.fit(docs, records, verbose)}
-        dev_docs = apply_component(component, dev_docs)
-        if name in names and dev_docs:
-            results[name].update(_scores(dev_docs, dev_records))
+            if dev_docs:
+                component.calibrate(dev_docs, dev_records)
+                dev_docs = apply_component(component, dev_docs)
+                results[name].update(component.exact_scores(dev_docs, dev_records))
+        else:
+            dev_docs = apply_component(component, dev_docs)
         if name != names[-1]:
             docs = apply_component(component, docs)
     return results
@@ -86,7 +88,10 @@ def _prepare(
     return docs, records
 
 
-def _scores(docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:
-    predicted = [Record.from_doc(doc, layout=False) for doc in docs]
-    scores = precision_recall_f1(match_counts(records, predicted).sum(axis=0))
-    return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}
+def calibrate(nlp: Language, dev: GoldData) -> None:
+    """Fit the confidences of the CRF components that `update` is training to held-out data."""
+    docs, records = _prepare(dev, nlp.make_doc, copy=True)
+    for _, component in nlp.pipeline:
+        if isinstance(component, CRFRecognizer) and component.is_learning:
+            component.calibrate(docs, records)
+        docs = apply_component(component, docs)

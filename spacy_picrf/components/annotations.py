@@ -1,64 +1,166 @@
-"""Entities from Docs to positions and back, through arrays."""
+"""Where a component keeps its entities: `doc.ents` or a span group."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from spacy.attrs import ENT_ID, ENT_IOB, ENT_KB_ID, ENT_TYPE
 from spacy.strings import get_string_id
+from spacy.tokens import Span
+from spacy.training import Example
+from spacy.util import filter_spans
 
+from ..confidence import storage_name
+from ..corpus import Record
+from ..corpus.record import trim_entities
 from ..crf.arrays import Array, ranges
-from ..crf.tags import Spans
+from ..crf.tags import Spans, without_overlaps
 from ..features.tokens import Tokens
 
 _INSIDE, _OUTSIDE, _BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 
 
-def label_ids(labels: Sequence[str]) -> Array:
-    return np.array([get_string_id(label) for label in labels], np.uint64)
-
-
-def entities_on(tokens: Tokens, labels: Sequence[str]) -> tuple[Array | None, Spans]:
-    """Each token's ENT_IOB and ENT_TYPE, and the entities and blocked tokens among them."""
-    if not (tokens.all_tokens([ENT_IOB]) & np.uint64(1)).any():  # neither _INSIDE nor _BEGIN
-        return None, Spans.of([])
-    columns = tokens.all_tokens([ENT_IOB, ENT_TYPE])
-    iob, types = columns.T
-    opens = np.append(iob != _INSIDE, True)
-    opens[tokens.doc_starts] = True
-    cuts = np.flatnonzero(opens)
-    marked = np.flatnonzero(np.isin(iob[cuts[:-1]], (_INSIDE, _BEGIN)))
-    number = {key: i for i, key in enumerate(label_ids(labels).tolist())}
-    spans = Spans(
-        np.searchsorted(tokens.places, cuts[marked]),
-        np.searchsorted(tokens.places, cuts[marked + 1]),
-        np.array([number.get(key, -1) for key in types[cuts[marked]].tolist()], np.int64),
+def gold_for(record: Record, spans_key: str | None) -> Record:
+    """The span group as the entities, if the record has it. In an overlap the longest stays."""
+    if spans_key not in record.spans:
+        return record
+    group = sorted(
+        {span for span in trim_entities(record.text, record.spans[spans_key]) if span.label}
     )
-    # No new entity may swallow a marked whitespace token, which the model does not see.
-    hidden = spans.starts == spans.ends
-    tokens.bounds = np.union1d(tokens.bounds, spans.starts[hidden])
-    return columns, spans.select(~hidden)
+    spans = Spans.of([(start, end, 0) for start, end, _ in group])
+    kept = without_overlaps(spans, spans.ends - spans.starts)
+    entities, nested = (
+        [s for s, k in zip(group, kept, strict=True) if k == v] for v in (True, False)
+    )
+    return replace(record, entities=entities, unknown=[], spans={**record.spans, "nested": nested})
 
 
-def write_entities(
-    tokens: Tokens, spans: Spans, labels: Sequence[str], kept: Array | None, overwrite: bool
-) -> None:
-    """Set `doc.ents` to `spans`, around the entities in `kept`."""
-    attributes = [ENT_IOB, ENT_TYPE, *([ENT_KB_ID, ENT_ID] if overwrite else [])]
-    columns = np.zeros((tokens.doc_starts[-1], len(attributes)), np.uint64)
-    iob, types = columns[:, 0], columns[:, 1]
-    iob[:] = _OUTSIDE
-    firsts = tokens.places[spans.starts]
-    inside, owners = ranges(firsts, tokens.last_places[spans.ends - 1] + 1)
-    iob[inside] = _INSIDE
-    iob[firsts] = _BEGIN
-    types[inside] = label_ids(labels)[spans.labels[owners]]
-    if kept is not None:
-        marked = np.isin(kept[:, 0], (_INSIDE, _BEGIN))
-        columns[marked] = kept[marked]
-    for vocab in {id(doc.vocab): doc.vocab for doc in tokens.docs}.values():
-        for label in labels:
-            vocab.strings.add(label)
-    for doc, (start, end) in zip(tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True):
-        if start < end:
-            doc.from_array(attributes, columns[start:end])  # type: ignore[arg-type]
+def group_as_entities(example: Example, key: str) -> Example:
+    """A copy for spaCy's entity scorer."""
+    docs = [doc.copy() if key in doc.spans else doc for doc in (example.x, example.y)]
+    for doc in docs:
+        if key in doc.spans:
+            doc.set_ents(filter_spans(doc.spans[key]))
+    return Example(*docs)
+
+
+class Annotations(ABC):
+    """One batch: what is there already, and the writing of what is new."""
+
+    def __init__(self, tokens: Tokens, labels: Sequence[str], key: str | None, overwrite: bool):
+        self.tokens, self.labels, self.key, self.overwrite = tokens, labels, key, overwrite
+        self.label_ids = np.array([get_string_id(label) for label in labels], np.uint64)
+
+    def preset(self) -> Spans:
+        """What must stay. The tokens' sequences are adjusted to fit it."""
+        if self.overwrite:
+            return Spans.of([])
+        tokens, (firsts, stops, label_ids) = self.tokens, self._existing()
+        number = {key: i for i, key in enumerate(self.label_ids.tolist())}
+        spans = Spans(
+            np.searchsorted(tokens.last_places, firsts),
+            np.searchsorted(tokens.places, stops),
+            np.array([number.get(key, -1) for key in label_ids], np.int64),
+        )
+        # No new entity may swallow a marked whitespace token, which the model does not see.
+        hidden = spans.starts == spans.ends
+        if hidden.any():
+            tokens.bounds = np.union1d(tokens.bounds, spans.starts[hidden])
+        spans = spans.select(~hidden)
+        spans = spans.select(spans.starts >= np.append(0, spans.ends[:-1]))  # in one folded number
+        tokens.keep_whole(spans)
+        return spans
+
+    def write(self, spans: Spans, confidences: Array | None) -> None:
+        tokens = self.tokens
+        for vocab in {id(doc.vocab): doc.vocab for doc in tokens.docs}.values():
+            for label in self.labels:
+                vocab.strings.add(label)
+        self._write(
+            tokens.places[spans.starts], tokens.last_places[spans.ends - 1] + 1, spans.labels
+        )
+        name = storage_name(self.key)
+        for doc in tokens.docs if self.overwrite else ():
+            for key in [
+                k for k in doc.user_data if isinstance(k, tuple) and k[:2] == ("._.", name)
+            ]:
+                del doc.user_data[key]
+        if confidences is not None:
+            starts, ends = tokens.offsets[0, spans.starts], tokens.offsets[1, spans.ends - 1]
+            stores = [doc.user_data for doc in tokens.docs]
+            columns = (
+                each.tolist() for each in (tokens.doc_of[spans.starts], starts, ends, confidences)
+            )
+            for owner, start, end, confidence in zip(*columns, strict=True):
+                stores[owner]["._.", name, start, end] = confidence
+
+    @abstractmethod
+    def _existing(self) -> tuple[Array, Array, list[int]]:
+        """Ranges among all tokens, in order and not overlapping, with their labels' ids."""
+
+    @abstractmethod
+    def _write(self, firsts: Array, stops: Array, labels: Array) -> None: ...
+
+
+class Entities(Annotations):
+    _before: Array | None = None
+
+    def _existing(self) -> tuple[Array, Array, list[int]]:
+        tokens = self.tokens
+        if not (tokens.entity_marks & np.uint64(1)).any():  # neither _INSIDE nor _BEGIN
+            return tokens.places[:0], tokens.places[:0], []
+        self._before = tokens.all_tokens([ENT_IOB, ENT_TYPE])
+        iob, types = self._before.T
+        opens = np.append(iob != _INSIDE, True)
+        opens[tokens.doc_starts] = True
+        cuts = np.flatnonzero(opens)
+        marked = np.flatnonzero(np.isin(iob[cuts[:-1]], (_INSIDE, _BEGIN)))
+        return cuts[marked], cuts[marked + 1], types[cuts[marked]].tolist()
+
+    def _write(self, firsts: Array, stops: Array, labels: Array) -> None:
+        tokens = self.tokens
+        attributes = [ENT_IOB, ENT_TYPE, *([ENT_KB_ID, ENT_ID] if self.overwrite else [])]
+        columns = np.zeros((tokens.doc_starts[-1], len(attributes)), np.uint64)
+        iob, types = columns[:, 0], columns[:, 1]
+        iob[:] = _OUTSIDE
+        inside, owners = ranges(firsts, stops)
+        iob[inside] = _INSIDE
+        iob[firsts] = _BEGIN
+        types[inside] = self.label_ids[labels[owners]]
+        if self._before is not None:
+            marked = np.isin(self._before[:, 0], (_INSIDE, _BEGIN))
+            columns[marked] = self._before[marked]
+        for doc, (start, end) in zip(
+            tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True
+        ):
+            if start < end:
+                doc.from_array(attributes, columns[start:end])  # type: ignore[arg-type]
+
+
+class Group(Annotations):
+    key: str
+
+    def _existing(self) -> tuple[Array, Array, list[int]]:
+        spans = [
+            (offset, span)
+            for doc, offset in zip(self.tokens.docs, self.tokens.doc_starts, strict=False)
+            for span in filter_spans(doc.spans.get(self.key, []))
+        ]
+        firsts, stops, _ = Spans.of([(at + span.start, at + span.end, 0) for at, span in spans])
+        return firsts, stops, [span.label for _, span in spans]
+
+    def _write(self, firsts: Array, stops: Array, labels: Array) -> None:
+        tokens = self.tokens
+        cuts = pairwise(np.searchsorted(firsts, tokens.doc_starts).tolist())
+        rows = np.column_stack([firsts, stops, labels]).tolist()
+        for doc, at, (low, high) in zip(
+            tokens.docs, tokens.doc_starts.tolist(), cuts, strict=False
+        ):
+            kept = [] if self.overwrite else list(doc.spans.get(self.key, []))
+            new = [
+                Span(doc, first - at, stop - at, self.labels[label], span_id=self.key)
+                for first, stop, label in rows[low:high]
+            ]
+            doc.spans[self.key] = sorted([*kept, *new], key=lambda span: span.start)

@@ -22,6 +22,10 @@ _COMMON_CONFIG = {
     "features": None,
     "trainer": {"@misc": "spacy_picrf.AdaGrad.v1"},
     "overwrite": False,
+    "spans_key": None,
+    "confidence": True,
+    "threshold": 0.0,
+    "incorrect_spans_key": None,
     "n_threads": None,
     "scorer": {"@scorers": "spacy.ner_scorer.v1"},
 }
@@ -42,6 +46,10 @@ def make_picrf_ner(
     features: Features | None,
     trainer: Trainer,
     overwrite: bool,
+    spans_key: str | None,
+    confidence: bool,
+    threshold: float,
+    incorrect_spans_key: str | None,
     n_threads: int | None,
     scorer: Callable | None,
 ) -> Pipe:
@@ -49,7 +57,7 @@ def make_picrf_ner(
     from .recognizer import CRFRecognizer
 
     require_one_of("structure", structure, _STRUCTURES)
-    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    options = Options.among(locals())
     new_tagger = partial(ChainTagger, structure, **_chain_settings(nlp, scheme, features, trainer))
     return CRFRecognizer(nlp.vocab, name, new_tagger, options)
 
@@ -85,6 +93,10 @@ def make_twophase_ner(
     features: Features | None,
     trainer: Trainer,
     overwrite: bool,
+    spans_key: str | None,
+    confidence: bool,
+    threshold: float,
+    incorrect_spans_key: str | None,
     n_threads: int | None,
     scorer: Callable | None,
 ) -> Pipe:
@@ -102,7 +114,7 @@ def make_twophase_ner(
         corrections=corrections,
         **_chain_settings(nlp, scheme, features, trainer),
     )
-    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    options = Options.among(locals())
     return TwoPhaseRecognizer(nlp.vocab, name, new_tagger, options)
 
 
@@ -123,6 +135,10 @@ def make_skipchain_ner(
     features: Features | None,
     trainer: Trainer,
     overwrite: bool,
+    spans_key: str | None,
+    confidence: bool,
+    threshold: float,
+    incorrect_spans_key: str | None,
     n_threads: int | None,
     scorer: Callable | None,
 ) -> Pipe:
@@ -132,7 +148,7 @@ def make_skipchain_ner(
     require(edges == "auto" or not isinstance(edges, str), "edges", edges, "'auto' or a list")
     kinds = None if edges == "auto" else list(dict.fromkeys(edges))
     new_tagger = partial(SkipChainTagger, kinds, **_chain_settings(nlp, scheme, features, trainer))
-    options = Options(overwrite=overwrite, n_threads=n_threads, scorer=scorer)
+    options = Options.among(locals())
     return SkipChainRecognizer(nlp.vocab, name, new_tagger, options)
 
 

@@ -1,7 +1,8 @@
 """The settings that every component has."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 from ..settings import require
 
@@ -9,9 +10,20 @@ from ..settings import require
 @dataclass(frozen=True, kw_only=True)
 class Options:
     overwrite: bool
+    spans_key: str | None
+    confidence: bool
+    threshold: float
+    incorrect_spans_key: str | None
     n_threads: int | None
     scorer: Callable | None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Options":
+        """Picked from a factory's arguments, which spaCy needs spelled out to validate them."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
         threads = self.n_threads
         require(threads is None or threads >= 1, "n_threads", threads, "null or at least 1")
+        require(0 <= self.threshold <= 1, "threshold", self.threshold, "from 0 to 1")
+        require(self.spans_key != "", "spans_key", self.spans_key, "null or a name")

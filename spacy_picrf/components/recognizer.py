@@ -5,6 +5,8 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +18,19 @@ from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 
 from .. import storage
+from ..confidence import register_extension
 from ..corpus import Record
 from ..crf.learner import Run
-from ..crf.tags import Spans
+from ..evaluation.counts import match_counts, precision_recall_f1
 from ..features.hashing import seed_of
 from ..features.tokens import Tokens
 from ..features.words import WordTypes
 from ..files import replacing
 from ..progress import Progress
-from ..taggers.base import Preset, Tagger
-from ..taggers.gold import align, record_of
-from .annotations import entities_on, write_entities
+from ..taggers.base import Prediction, Preset, Tagger
+from ..taggers.gold import Gold, align, record_of
+from .annotations import Annotations, Entities, Group, gold_for, group_as_entities
+from .calibration import Calibration
 from .options import Options
 from .upstream import FrozenUpstream
 
@@ -49,10 +53,16 @@ class CRFRecognizer(Pipe):
         self._new_tagger = new_tagger
         self._lock = threading.Lock()
         self._reset(new_tagger())
+        register_extension()
 
     @property
     def is_trainable(self) -> bool:
         return True
+
+    @property
+    def is_learning(self) -> bool:
+        """Whether `update` has changed the model since it was made, loaded or fitted."""
+        return bool(self._texts_seen)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -99,7 +109,8 @@ class CRFRecognizer(Pipe):
         annotated = False
         for example in get_examples():
             reference = example.reference
-            found.update(entity.label_ for entity in reference.ents)
+            spans = reference.spans.get(self.options.spans_key, reference.ents)
+            found.update(span.label_ for span in spans if span.label)
             annotated = annotated or reference.has_annotation("ENT_IOB")
             self._corpus_size += len(reference) > 0
         self._add_labels(found)
@@ -119,7 +130,7 @@ class CRFRecognizer(Pipe):
         validate_examples(examples, "CRFRecognizer.update")
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
-        docs, records = [each.predicted for each in examples], [*map(record_of, examples)]
+        docs, records = [each.predicted for each in examples], self.gold(map(record_of, examples))
         whole = self.tagger.needs_whole_corpus
         if examples and (not whole or self._is_first_whole_corpus(records)):
             losses[self.name] += self._learn(
@@ -129,6 +140,7 @@ class CRFRecognizer(Pipe):
 
     def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
         """Train to completion on Docs and their annotation. Returns the loss."""
+        records = self.gold(records)
         labels = {entity.label for record in records for entity in record.entities}
         if not labels.difference(self.tagger.other_labels):
             raise self._no_entities()
@@ -137,8 +149,42 @@ class CRFRecognizer(Pipe):
         self._reset(self.tagger)
         return loss
 
+    def gold(self, records: Iterable[Record]) -> list[Record]:
+        """With `spans_key`, a record's span group of that name stands for its entities."""
+        return [gold_for(record, self.options.spans_key) for record in records]
+
+    def calibrate(self, docs: Sequence[Doc], records: Sequence[Record]) -> None:
+        """Fit the confidences to held-out Docs, which the components ahead have processed."""
+        probabilities, outcomes, pending = [np.zeros(0)], [np.zeros(0)], iter(self.gold(records))
+        for batch in _batches(docs, len(docs)):
+            truths = list(islice(pending, len(batch)))
+            with self._tokens(batch) as tokens:
+                found = self._predict(tokens, True)[1]
+            gaps = [replace(truth, entities=[]) for truth in truths]
+            spans, chances = found.select(~found.spans.touch(self._align(tokens, gaps).unknown))
+            probabilities.append(chances)
+            outcomes.append(spans.labels_in(self._align(tokens, truths).spans) == spans.labels)
+        self.calibration = Calibration.fitted(*map(np.concatenate, (probabilities, outcomes)))
+
+    def exact_scores(self, docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:
+        """Of Docs that this component has tagged, on character offsets."""
+        predicted = self.gold(Record.from_doc(doc, layout=False) for doc in docs)
+        scores = precision_recall_f1(match_counts(self.gold(records), predicted).sum(axis=0))
+        return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        key = self.options.spans_key
+        if key is None:
+            return super().score(examples, **kwargs)
+        examples = list(examples)
+        scores = super().score([group_as_entities(each, key) for each in examples], **kwargs)
+        renamed = {name.replace("ents", f"spans_{key}", 1): value for name, value in scores.items()}
+        shared = any(each.predicted.has_annotation("ENT_IOB") for each in examples if len(each))
+        return renamed if shared else {**renamed, **scores}
+
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return storage.dumps(self.tagger.factory, self.tagger.to_data())
+        data = {"tagger": self.tagger.to_data(), "calibration": list(self.calibration)}
+        return storage.dumps(self.tagger.factory, data)
 
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
         return self._load(content, f"The data for {self.name!r}")
@@ -163,12 +209,20 @@ class CRFRecognizer(Pipe):
 
     def _load(self, content: bytes, source: str) -> "CRFRecognizer":
         tagger = self._new_tagger()
-        storage.loads(content, tagger.factory, source, tagger.load)
+
+        def build(data: dict[str, Any]) -> Calibration:
+            tagger.load(data["tagger"])
+            calibration = Calibration(*map(float, data["calibration"]))
+            storage.check(calibration.is_sound, "its calibration is not a rising curve")
+            return calibration
+
+        calibration = storage.loads(content, tagger.factory, source, build)
         self._reset(tagger)
+        self.calibration = calibration
         return self
 
     def _reset(self, tagger: Tagger) -> None:
-        self.tagger = tagger
+        self.tagger, self.calibration = tagger, Calibration()
         self._word_types: WordTypes | None = None
         self._upstream = FrozenUpstream()
         self._texts_seen: set[int] = set()
@@ -201,13 +255,30 @@ class CRFRecognizer(Pipe):
             if types.n_bytes <= _WORD_CACHE_BYTES:
                 self._word_types = types
 
+    def _predict(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
+        """The new entities, with the lattice's probabilities."""
+        key = self.options.spans_key
+        kind = Entities if key is None else Group
+        annotations = kind(tokens, self.tagger.labels, key, self.options.overwrite)
+        preset = annotations.preset()
+        found = self.tagger.predict(tokens, Preset(preset), confidence)
+        if len(preset.starts):
+            found = found.select(~found.spans.touching(preset, len(tokens)))
+        return annotations, found
+
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        labels, overwrite = self.tagger.labels, self.options.overwrite
+        options = self.options
         with self._tokens(docs) as tokens:
-            kept, preset = (None, Spans.of([])) if overwrite else entities_on(tokens, labels)
-            tokens.keep_whole(preset)
-            spans = self.tagger.predict(tokens, Preset(preset))
-        write_entities(tokens, spans, labels, kept, overwrite)
+            annotations, found = self._predict(tokens, options.confidence or options.threshold > 0)
+        found = found._replace(probabilities=self.calibration(found.probabilities))
+        spans, confidences = found.select(found.probabilities >= options.threshold)
+        annotations.write(spans, confidences if options.confidence else None)
+
+    def _align(self, tokens: Tokens, records: Sequence[Record]) -> Gold:
+        keys = [seed_of(record.text) for record in records]
+        is_new = np.array([key not in self._texts_seen for key in keys], bool)
+        labels, wrong_key = self.tagger.labels, self.options.incorrect_spans_key
+        return align(tokens, records, labels, np.array(keys, np.uint64), is_new, wrong_key)
 
     def _learn(
         self, docs: Sequence[Doc], records: Sequence[Record], to_completion: bool, verbose: bool
@@ -215,12 +286,10 @@ class CRFRecognizer(Pipe):
         self._add_labels(entity.label for record in records for entity in record.entities)
         if not self.labels:
             return 0.0
-        keys = [seed_of(record.text) for record in records]
-        is_new = np.array([key not in self._texts_seen for key in keys], bool)
         tokens = Tokens(docs, None, self.tagger.fold_numbers)
-        gold = align(tokens, records, self.tagger.labels, np.array(keys, np.uint64), is_new)
+        gold = self._align(tokens, records)
         n_entities = len(gold.spans.starts) + gold.n_unreachable
-        if gold.n_unreachable and is_new.any():
+        if gold.n_unreachable and gold.is_new.any():
             warnings.warn(
                 f"{gold.n_unreachable:,} of {n_entities:,} training entities begin or end inside a "
                 f"token. {self.name!r} cannot predict such spans, and treats their tokens as "
@@ -230,9 +299,9 @@ class CRFRecognizer(Pipe):
         n_threads = self.options.n_threads or min(os.cpu_count() or 1, 8)
         run = Run(to_completion, n_threads, Progress(self.name) if verbose else None)
         run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
-        self._word_types = None
+        self._word_types, self.calibration = None, Calibration()
         loss = self.tagger.learn(tokens, gold, run)
-        self._texts_seen.update(keys)
+        self._texts_seen.update(gold.text_keys.tolist())
         return loss
 
     def _is_first_whole_corpus(self, records: Sequence[Record]) -> bool:

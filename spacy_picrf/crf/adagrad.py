@@ -106,7 +106,15 @@ def _epoch(
         gradients = step.score_gradient[: end - start], step.transition_gradient
         masks = data.masks[start:end]
         loss += unit_loss(
-            graph, lattice, data.links, start, step.scores, masks, by.margin, gradients
+            graph,
+            lattice,
+            data.links,
+            data.exclusions,
+            start,
+            step.scores,
+            masks,
+            by.margin,
+            gradients,
         )
         apply_step(weights, squares, lag, step, end - start, by, shares[i])
     return loss

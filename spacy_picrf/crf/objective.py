@@ -38,7 +38,9 @@ def _sequence_losses(
         features, bags = seen.features[start:end], seen.bags[start:end]
         score_positions(features, bags, weights.features, bag_scores, scores)
         masks, gradients = data.masks[start:end], (score_gradient[start:end], transition_gradient)
-        loss += unit_loss(graph, lattice, data.links, start, scores, masks, 0.0, gradients)
+        loss += unit_loss(
+            graph, lattice, data.links, data.exclusions, start, scores, masks, 0.0, gradients
+        )
     return loss
 
 

@@ -8,6 +8,7 @@ from .arrays import Array, aligned_zeros
 from .jit import inlined, kernel, subroutine
 from .links import Links
 from .simd import LANES, load, splat, store
+from .tags import Spans, TagSet
 
 NO_FEATURE = 0  # its row of weights stays zero
 
@@ -42,6 +43,16 @@ def feature_list(seen: Observations, t: int, i: int) -> Array:
     return seen.bag_features[seen.bag_starts[bag] : seen.bag_starts[bag + 1]]
 
 
+class Exclusions(NamedTuple):
+    """Spans that are known not to be entities with their labels."""
+
+    first: Array  # for each position, the first span that starts there or later
+    starts: Array
+    ends: Array
+    roles: Array  # [span] -> its label's row of `role_tags`
+    masks: Array  # room to work in
+
+
 class Dataset(NamedTuple):
     observations: Observations
     masks: Array  # the tags that the annotation allows at each position
@@ -51,6 +62,16 @@ class Dataset(NamedTuple):
     ends: Array
     texts: Array  # for each position, the number of its text; -1 if training has met that before
     links: Links | None = None
+    exclusions: Exclusions | None = None
+
+    def excluding(self, wrong: Spans, tags: TagSet) -> "Dataset":
+        if not len(wrong.starts):
+            return self
+        first = np.searchsorted(wrong.starts, np.arange(len(self.masks) + 1))
+        roles = tags.role_tags[wrong.labels]
+        return self._replace(
+            exclusions=Exclusions(first, wrong.starts, wrong.ends, roles, self.masks.copy())
+        )
 
     def select(self, sequences: Array) -> "Dataset":
         return self._replace(starts=self.starts[sequences], ends=self.ends[sequences])

@@ -39,7 +39,11 @@ class Spans(NamedTuple):
         """Whether each span shares a position with any of the others."""
         covered = np.zeros(n_positions, bool)
         covered[ranges(others.starts, others.ends)[0]] = True
-        before = starts_of(covered)
+        return self.touch(covered)
+
+    def touch(self, marked: Array) -> Array:
+        """Whether each span has any of the marked positions."""
+        before = starts_of(marked)
         return before[self.ends] > before[self.starts]
 
     def labels_in(self, others: "Spans") -> Array:

@@ -12,9 +12,12 @@ from .jit import subroutine
 from .lattice import IMPOSSIBLE, LARGEST_POTENTIAL, Lattice, set_scores
 from .likelihood import add_expectations, add_path, clear, is_fully_labelled
 from .links import Links
+from .observations import Exclusions
 from .propagation import load_sequence, potential_slot, propagate, sequences_in, set_cavities
 from .states import Graph
 from .viterbi import viterbi
+
+_SUREST = 0.9999  # beyond this, float32 cannot tell the two gradients apart
 
 
 @subroutine
@@ -95,10 +98,57 @@ def add_tagging(
 
 
 @subroutine
+def _exclusion_loss(
+    graph: Graph,
+    lattice: Lattice,
+    links: Links | None,
+    wrong: Exclusions | None,
+    offset: int,
+    scores: Array,
+    masks: Array,
+    log_allowed: float,
+    gradients: tuple[Array, Array],
+) -> float:
+    """The sum of -log(1 - p) over wrong spans, where p is a span's probability given the masks.
+
+    Its gradient is p / (1 - p) times that of log Z with the span, less that of log Z allowed.
+    """
+    if wrong is None:
+        return 0.0
+    n, any_tag = len(masks), graph.successors.shape[1]
+    forced = wrong.masks[offset : offset + n]
+    loss = all_odds = 0.0
+    for k in range(wrong.first[offset], wrong.first[offset + n]):
+        start, end, roles = wrong.starts[k] - offset, wrong.ends[k] - offset, wrong.roles[k]
+        for t in range(n):
+            forced[t] = roles[1] if start <= t < end else masks[t]
+        forced[end - 1] = roles[2]
+        forced[start] = roles[0] if end - start > 1 else roles[3]
+        if end < n and forced[end] == any_tag:
+            forced[end] = any_tag + 1  # no continuation
+        log_z = _add_log_partition(
+            graph, lattice, links, offset, scores, forced, IMPOSSIBLE, 0.0, gradients
+        )
+        chance = min(math.exp(min(log_z - log_allowed, 0.0)), _SUREST)
+        odds = chance / (1 - chance)
+        _add_log_partition(
+            graph, lattice, links, offset, scores, forced, IMPOSSIBLE, odds, gradients
+        )
+        loss -= math.log1p(-chance)
+        all_odds += odds
+    if all_odds > 0:
+        _add_log_partition(
+            graph, lattice, links, offset, scores, masks, IMPOSSIBLE, -all_odds, gradients
+        )
+    return loss
+
+
+@subroutine
 def unit_loss(
     graph: Graph,
     lattice: Lattice,
     links: Links | None,
+    wrong: Exclusions | None,
     offset: int,
     scores: Array,
     masks: Array,
@@ -114,9 +164,11 @@ def unit_loss(
     loss = _add_log_partition(graph, lattice, links, offset, scores, masks, margin, 1.0, gradients)
     if is_fully_labelled(graph, masks):
         return loss - add_tagging(graph, lattice, links, offset, scores, masks, -1.0, gradients)
-    return loss - _add_log_partition(
+    allowed = _add_log_partition(
         graph, lattice, links, offset, scores, masks, IMPOSSIBLE, -1.0, gradients
     )
+    loss += _exclusion_loss(graph, lattice, links, wrong, offset, scores, masks, allowed, gradients)
+    return loss - allowed
 
 
 @subroutine

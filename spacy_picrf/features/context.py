@@ -38,8 +38,8 @@ def is_available(name: str, tokens: "Tokens") -> bool:
     return all(tokens.has(attribute) for attribute in needs.get(name, ()))
 
 
-def _supplied(name: str, tokens: "Tokens") -> np.ndarray:
-    return tokens.supplied[name]
+def context_values(name: str, tokens: "Tokens") -> np.ndarray:
+    return CONTEXT_ATTRIBUTES[name](tokens) if name in CONTEXT_ATTRIBUTES else tokens.supplied[name]
 
 
 def _attached(tokens: "Tokens") -> np.ndarray:
@@ -70,11 +70,9 @@ CONTEXT_ATTRIBUTES: dict[str, Callable[["Tokens"], np.ndarray]] = {
     "tag": partial(_annotation, "TAG", "a tagger"),
     "lemma": partial(_annotation, "LEMMA", "a lemmatizer"),
     "chunk": _chunk,
-    **{
-        name: partial(_supplied, name)
-        for name in ("head_noun", "modifier", "salient_suffix", "keyword", "usual_label")
-    },
     "attached": _attached,
     "line_start": _line_start,
     "clause_position": _clause_position,
 }
+# These are learned from the labels, so the model works them out and supplies them.
+LEARNED_ATTRIBUTES = ("head_noun", "modifier", "salient_suffix", "keyword", "usual_label")

@@ -7,7 +7,7 @@ import numpy as np
 from ..crf.arrays import Array, starts_of
 from ..crf.model import Snapshot
 from ..crf.observations import Observations, bag_scores_of, scores_of
-from .context import CONTEXT_ATTRIBUTES
+from .context import context_values
 from .hashing import Pieces, Program, conjoin, cut_pieces, seed_of, window_bags
 from .templates import Attribute, Features
 from .tokens import Tokens
@@ -102,7 +102,7 @@ class Encoder:
             table = tokens.types.table(cutter, cutter.single_values)
             values[:n_of_word] = table.take(tokens.type_ids, axis=0).T
         for row, attribute in enumerate(self._of_context, n_of_word):
-            values[row] = CONTEXT_ATTRIBUTES[attribute.name](tokens)
+            values[row] = context_values(attribute.name, tokens)
         keys = np.empty((len(tokens), len(self._seeds)), np.uint64)
         conjoin(values, tokens.bounds, self._term_starts, self._terms, self._seeds, keys)
         return keys

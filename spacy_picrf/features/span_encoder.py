@@ -7,7 +7,7 @@ import numpy as np
 from ..crf.arrays import Array, group_by, ranges, starts_of
 from ..crf.observations import Observations
 from ..crf.tags import Spans
-from .context import CONTEXT_ATTRIBUTES
+from .context import context_values
 from .encoder import WordCutter
 from .hashing import BEYOND, mixed, seed_of
 from .span_templates import Anchor, SpanFeatures
@@ -87,8 +87,8 @@ class _SpanValues:
             unmatched = (depth[self.spans.ends] - depth[self.spans.starts]).clip(-1, 1)
             return every, (2 + unmatched).astype(np.uint64)
         places, owners = self.places[anchor]
-        if attribute.name in CONTEXT_ATTRIBUTES:
-            values = CONTEXT_ATTRIBUTES[attribute.name](self.tokens)[places].astype(np.uint64)
+        if attribute not in self.encoder.of_word:
+            values = context_values(attribute.name, self.tokens)[places].astype(np.uint64)
         else:
             groups = self.word_of[places] * len(self.encoder.of_word)
             groups += self.encoder.of_word.index(attribute)

@@ -22,6 +22,7 @@ class Anchor(NamedTuple):
 
 class SpanFeatures(Features):
     own_attributes: ClassVar = ("size", "brackets")  # its words, and its unmatched brackets
+    usual_places: ClassVar = ("all", "inside", "last")
 
     def _places(self, text: str, template: str) -> tuple[Sequence[Anchor], bool]:
         match = _ANCHOR.fullmatch(text)

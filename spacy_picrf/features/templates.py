@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ..settings import require
 from ..storage import MissingFunctionError, strings_in
-from .context import CONTEXT_ATTRIBUTES, is_available
+from .context import CONTEXT_ATTRIBUTES, LEARNED_ATTRIBUTES, is_available
 from .forms import FORMS
+from .sources import SOURCES, Source
 
 if TYPE_CHECKING:
     from .tokens import Tokens
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
 MAX_OFFSET = 10
 _TERM = re.compile(r"(\w+)(?:\.([a-z]+)([1-9]\d?)?)?\[([^\]]+)\]")
 _OFFSETS = re.compile(r"([+-]?\d+)(?:\.\.([+-]?\d+))?")
-
-WordFunction = Callable[[str], object]
 
 
 class Cut(IntEnum):
@@ -57,11 +56,13 @@ class Features:
     """
 
     own_attributes: ClassVar[tuple[str, ...]] = ()
+    # Where a lexicon or clusters are read if no template names them.
+    usual_places: ClassVar[tuple[str, ...]] = ("-1", "0", "1")
 
     def __init__(
         self,
         templates: Iterable[str],
-        attributes: Mapping[str, WordFunction] | None = None,
+        attributes: Mapping[str, Any] | None = None,
         fold_numbers: bool = False,
         optional: Iterable[str] = (),
     ) -> None:
@@ -70,12 +71,18 @@ class Features:
         self.fold_numbers = fold_numbers
         self.optional = list(optional)
         require(bool(self.names), "templates", self.names, "a list of at least one template")
-        built_in = [*FORMS, *CONTEXT_ATTRIBUTES, *self.own_attributes]
+        built_in = [*FORMS, *CONTEXT_ATTRIBUTES, *LEARNED_ATTRIBUTES, *self.own_attributes]
         for name, function in self.attributes.items():
             require(name not in built_in, "attributes", name, "a name that is not built in")
-            require(callable(function), f"attributes.{name}", function, "a function of a word")
+            usable = callable(function) or isinstance(function, Source)
+            require(usable, f"attributes.{name}", function, "a function, a lexicon or clusters")
+        self.sources = {k: each for k, each in self.attributes.items() if isinstance(each, Source)}
         self._known = [*built_in, *self.attributes]
         self.templates = [template for name in self.names for template in self._parse(name)]
+        for name in [name for name in self.sources if not self.uses(name)]:
+            usual = [f"{name}[{place}]" for place in self.usual_places]
+            self.names += usual
+            self.templates += [template for each in usual for template in self._parse(each)]
 
     def settled(self, tokens: "Tokens") -> "Features":
         usable = [
@@ -90,13 +97,18 @@ class Features:
             "templates": self.names,
             "fold_numbers": self.fold_numbers,
             "optional": self.optional,
+            "sources": {name: source.kind for name, source in self.sources.items()},
         }
 
     def as_stored(self, data: dict[str, Any]) -> "Features":
         """A stored model's features. Only functions, which cannot be stored, come from these."""
         names, optional = strings_in(data["templates"]), strings_in(data["optional"])
+        attributes = {k: each for k, each in self.attributes.items() if k not in self.sources}
+        for name, kind in data["sources"].items():
+            given = self.sources.get(name)
+            attributes[name] = given if given and given.kind == kind else SOURCES[kind].stand_in()
         try:
-            return type(self)(names, self.attributes, bool(data["fold_numbers"]), optional)
+            return type(self)(names, attributes, bool(data["fold_numbers"]), optional)
         except UnknownAttributeError as error:
             raise MissingFunctionError(str(error)) from error
 
@@ -108,7 +120,7 @@ class Features:
 
     def of_word(self, attribute: Attribute) -> bool:
         """Whether the attribute follows from the word's spelling alone."""
-        return attribute.name in FORMS or attribute.name in self.attributes
+        return attribute.name in FORMS or callable(self.attributes.get(attribute.name))
 
     def uses(self, name: str) -> bool:
         return any(each.name == name for t in self.templates for each, _ in t.terms)

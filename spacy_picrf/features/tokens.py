@@ -51,7 +51,7 @@ class Tokens:
         self.docs = docs
         self.types = WordTypes() if types is None else types
         self.doc_starts = starts_of([len(doc) for doc in docs])  # counting every token
-        hashes, sentence_starts = self.all_tokens([ORTH, SENT_START]).T
+        hashes, sentence_starts, self.entity_marks = self.all_tokens([ORTH, SENT_START, ENT_IOB]).T
         type_ids = self.types.identify(hashes, lambda at: self._spell(at, hashes[at]))
         self._kinds = self.types.table("kinds", _kinds)[type_ids]
         visible = self._kinds < _SPACE
@@ -142,7 +142,7 @@ class Tokens:
     def _continues_number(self, type_ids: Array, opens_sentence: Array) -> Array:
         """Whether each token carries on a number such as 120, 37.5 or 1/2."""
         digit, point = self.types.table("numbers", _number_parts)[type_ids].T
-        spaces, iob = self.all_tokens([SPACY, ENT_IOB]).T
+        spaces, iob = self.all_tokens([SPACY])[:, 0], self.entity_marks
         # An entity that is already on the Doc keeps its edges.
         entity_edge = (iob == 3) | (np.roll(iob % 2 == 1, 1) & (iob != 1))
         joined = np.roll(spaces == 0, 1) & ~opens_sentence & ~entity_edge

@@ -23,6 +23,14 @@ class Preset(NamedTuple):
         return masks
 
 
+class Prediction(NamedTuple):
+    spans: Spans
+    probabilities: Array  # meaningless unless they were asked for
+
+    def select(self, chosen: Array) -> "Prediction":
+        return Prediction(self.spans.select(chosen), self.probabilities[chosen])
+
+
 class Tagger(ABC):
     factory: ClassVar[str]
 
@@ -60,7 +68,8 @@ class Tagger(ABC):
         """Free the memory that only training needs."""
 
     @abstractmethod
-    def predict(self, tokens: Tokens, preset: Preset) -> Spans: ...
+    def predict(self, tokens: Tokens, preset: Preset, confidence: bool) -> Prediction:
+        """The spans include the preset ones that have a label of the model's."""
 
     @abstractmethod
     def to_data(self) -> dict[str, Any]: ...

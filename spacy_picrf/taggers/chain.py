@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..crf.arrays import Array
 from ..crf.decoding import Decoding
 from ..crf.learner import Run
 from ..crf.model import Model
 from ..crf.observations import Dataset
-from ..crf.tags import Spans
 from ..features.encoder import Encoder
 from ..features.templates import Features
 from ..features.tokens import Tokens
 from ..trainers import Trainer
-from .base import Preset, Tagger
+from .base import Prediction, Preset, Tagger
 from .gold import Gold
 from .labeller import Labeller
 
@@ -59,5 +60,11 @@ class ChainTagger(Labeller[Encoder], Tagger):
         scores, masks = self.encoder.scores(tokens, snapshot), preset.masks(space.tags, len(tokens))
         return Decoding(space, snapshot.weights.transitions, scores, masks, tokens.bounds)
 
-    def predict(self, tokens: Tokens, preset: Preset) -> Spans:
-        return self.decode(tokens, preset).best_spans()
+    def predict(self, tokens: Tokens, preset: Preset, confidence: bool) -> Prediction:
+        return best_of(self.decode(tokens, preset), confidence)
+
+
+def best_of(decoding: Decoding, confidence: bool) -> Prediction:
+    spans = decoding.best_spans()
+    probabilities = decoding.probabilities(spans) if confidence else np.ones(len(spans.starts))
+    return Prediction(spans, probabilities)

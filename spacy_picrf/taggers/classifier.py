@@ -29,15 +29,20 @@ class SpanClassifier(Labeller[SpanEncoder]):
     def learn(self, tokens: Tokens, gold: Gold, spans: Spans, run: Run) -> float:
         """`gold` has the target types alone. A span that is not among them is to be rejected."""
         self.prepare_to_learn(tokens, gold)
-        unknown = np.flatnonzero(gold.unknown)
-        judged = ~spans.touching(Spans(unknown, unknown + 1, unknown), len(tokens))
-        spans = spans.select(judged)
+        wrong = gold.wrong
+        spans, order = spans.select(~spans.touch(gold.unknown)).merged(wrong)
+        excluded = np.flatnonzero(order >= len(order) - len(wrong.starts))
         keys = self.encoder.keys(tokens, spans)
         texts = gold.new_texts(tokens.doc_of[spans.starts])
         seen = self.model.admit(keys, texts >= 0)
         tags = (1 + spans.labels_in(gold.spans)).astype(np.uint32)
+        tags[excluded] = self.model.tags.any_tag
         bounds = self._bounds(tokens, spans)
-        return self.model.learn(Dataset(seen, tags, bounds[:-1], bounds[1:], texts), run)
+        data = Dataset(seen, tags, bounds[:-1], bounds[1:], texts)
+        labels = spans.labels[excluded]
+        return self.model.learn(
+            data.excluding(Spans(excluded, excluded + 1, labels), self.model.tags), run
+        )
 
     def decode(self, tokens: Tokens, spans: Spans, known: Spans) -> Decoding:
         """A span that is among the `known` ones keeps its label."""

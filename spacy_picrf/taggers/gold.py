@@ -17,6 +17,7 @@ from ..features.tokens import Tokens
 class Gold(NamedTuple):
     spans: Spans  # a label that is not the model's is -1
     nested: Spans  # further annotation, which overlaps `spans`
+    wrong: Spans  # known not to be entities with these labels; all their positions are unknown
     unknown: Array  # for each position
     n_unreachable: int  # entities with an edge inside a token, whose tokens are unknown
     text_keys: Array  # for each Doc, the same in every epoch
@@ -32,10 +33,13 @@ class Gold(NamedTuple):
 
     def dataset(self, seen: Observations, tags: TagSet, bounds: Array, docs: Array) -> Dataset:
         """A sequence that has no annotation teaches nothing, and is left out."""
-        known = np.diff(starts_of(~self.unknown)[bounds]) > 0
-        return Dataset(
+        informative = ~self.unknown
+        informative[self.wrong.starts] = True
+        known = np.diff(starts_of(informative)[bounds]) > 0
+        data = Dataset(
             seen, self.masks(tags), bounds[:-1][known], bounds[1:][known], self.new_texts(docs)
         )
+        return data.excluding(self.wrong, tags)
 
 
 def align(
@@ -44,6 +48,7 @@ def align(
     labels: Sequence[str],
     text_keys: Array,
     is_new: Array,
+    wrong_key: str | None = None,
 ) -> Gold:
     """Each record has the text of its Doc. Offsets run on through the batch, so one search does."""
     shifts = starts_of([len(record.text) + 1 for record in records])
@@ -74,7 +79,14 @@ def align(
     spans = spans.select(exact)
     unknown[ranges(spans.starts, spans.ends)[0]] = False
     tokens.keep_whole(spans)
-    return Gold(spans, nested.select(nested_exact), unknown, int((~exact).sum()), text_keys, is_new)
+    wrong, usable = locate(sorted(set(record.spans.get(wrong_key or "", ()))) for record in records)
+    wrong = wrong.select(usable & (wrong.labels >= 0))
+    # One that touches known text, or leaves its sequence, is ruled out already.
+    sequences = np.searchsorted(tokens.bounds, [wrong.starts, wrong.ends - 1], side="right")
+    wrong = wrong.select(~wrong.touch(~unknown) & (sequences[0] == sequences[1]))
+    return Gold(
+        spans, nested.select(nested_exact), wrong, unknown, int((~exact).sum()), text_keys, is_new
+    )
 
 
 def record_of(example: Example) -> Record:

@@ -1,5 +1,6 @@
 """The attributes that a model supplies itself, because they are learned or stored with it."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 from ..crf.arrays import Array
@@ -15,6 +16,9 @@ class Resource(Protocol):
     def learn(self, tokens: Tokens, gold: Gold) -> Array:
         """Returns the values to train on."""
 
+    def describe(self, value: int, labels: Sequence[str]) -> str:
+        """A value in words, for `explain`."""
+
     def to_data(self) -> dict[str, Any]: ...
 
     def load(self, data: dict[str, Any]) -> None: ...
@@ -27,6 +31,7 @@ class Resources:
         self.by_name: dict[str, Resource] = {
             name: make() for name, make in WORD_LISTS.items() if features.uses(name)
         }
+        self.by_name.update({name: source.create() for name, source in features.sources.items()})
 
     def supply(self, tokens: Tokens, gold: Gold | None = None) -> None:
         for name, each in self.by_name.items():

@@ -15,8 +15,8 @@ from ..features.tokens import Tokens
 from ..settings import require, require_one_of
 from ..storage import check, strings_in
 from ..trainers import Trainer
-from .base import Preset, Tagger
-from .chain import ChainTagger
+from .base import Prediction, Preset, Tagger
+from .chain import ChainTagger, best_of
 from .classifier import SpanClassifier
 from .corrections import Corrections
 from .gold import Gold
@@ -96,7 +96,9 @@ class TwoPhaseTagger(Tagger):
         run.say("phase one")
         targets = gold._replace(spans=gold.spans.select(gold.spans.labels >= 0))
         self.boundaries.prepare_to_learn(tokens, gold)
-        data = self.boundaries.dataset(tokens, gold._replace(spans=untyped), tokens.bounds)
+        data = self.boundaries.dataset(
+            tokens, gold._replace(spans=untyped, wrong=Spans.of([])), tokens.bounds
+        )
         loss = self.boundaries.model.learn(data, run)
         found = Spans.of([])
         if self.jackknife.n_folds:
@@ -119,19 +121,22 @@ class TwoPhaseTagger(Tagger):
         for part in (self.boundaries, self.types.model, self.jackknife, self.corrections):
             part.finish()
 
-    def predict(self, tokens: Tokens, preset: Preset) -> Spans:
+    def predict(self, tokens: Tokens, preset: Preset, confidence: bool) -> Prediction:
         untyped = preset.spans._replace(labels=np.minimum(preset.spans.labels, 0))
         boundaries = self.boundaries.decode(tokens, Preset(untyped))
         if self.plan.candidates is None:
-            spans = boundaries.best_spans()
-            typed = self.types.decode(tokens, spans, preset.spans).best_spans()
+            spans, chances = best_of(boundaries, confidence)
+            typed, of_types = best_of(self.types.decode(tokens, spans, preset.spans), confidence)
             spans = spans.select(typed.starts)._replace(labels=typed.labels)
+            chances = chances[typed.starts] * of_types
         else:
             spans, chances = boundaries.likely_spans(self.plan.candidates)
             scores = self.types.decode(tokens, spans, preset.spans).scores
             spans, chances = _choose(spans, chances, scores[:, : 1 + len(self.labels)])
         stay, added = self.corrections.apply(tokens, spans, preset.spans, self.labels)
-        return spans.select(stay).merged(added)[0]
+        spans, order = spans.select(stay).merged(added)
+        # A rule is certain.
+        return Prediction(spans, np.append(chances[stay], np.ones(len(added.starts)))[order])
 
     def to_data(self) -> dict[str, Any]:
         return {

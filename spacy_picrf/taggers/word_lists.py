@@ -4,7 +4,7 @@ In training, a text's attributes come from the other texts' labels alone. A list
 text's own answer would look infallible, and the model would lean on it too much.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,7 +137,10 @@ class WordList:
         key: Callable[[str], int],
         classes: Callable[[Gold], Array],
         rule: Callable[[Evidence], Array],
+        names: Sequence[str] | None = None,
     ) -> None:
+        """A value is a flag or, given `names`, counts from 1 through these and then the labels."""
+        self.names = names
         self.key, self.classes, self.rule = key, classes, rule
         self.tally = Tally()
 
@@ -150,6 +153,9 @@ class WordList:
         folds, is_new = folds[tokens.doc_of], gold.is_new[tokens.doc_of]
         seen, rows = self.tally.learn(tokens.by_word(self.key, np.uint64), classes, folds, is_new)
         return self.rule(seen)[rows]
+
+    def describe(self, value: int, labels: Sequence[str]) -> str:
+        return "yes" if self.names is None else [*self.names, *labels][value - 1]
 
     def to_data(self) -> dict[str, Any]:
         return self.tally.to_data()
@@ -172,6 +178,6 @@ WORD_LISTS: dict[str, Callable[[], WordList]] = {
     "head_noun": lambda: WordList(word_key, roles_of, _is_head_noun),
     "modifier": lambda: WordList(word_key, roles_of, _is_modifier),
     "salient_suffix": lambda: WordList(_suffix_key, roles_of, _salient_suffix),
-    "usual_label": lambda: WordList(word_key, labels_of, _usual_label),
-    "keyword": lambda: WordList(word_key, labels_of, _keyword),
+    "usual_label": lambda: WordList(word_key, labels_of, _usual_label, ["unseen", "O"]),
+    "keyword": lambda: WordList(word_key, labels_of, _keyword, []),
 }

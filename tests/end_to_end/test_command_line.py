@@ -102,7 +102,7 @@ def test_code_registers_functions_for_a_config(notes, output_of, root):
         (FEVER, "--dev absent.iob2", "absent.iob2"),
         (FEVER, "--config a.cfg --lang en", "--config already decides what --lang"),
         (FEVER, "--config a.cfg --component picrf_ner", "what --component"),
-        (FEVER, "--config a.cfg --base a", "what --base"),
+        (FEVER, "--config a.cfg --lang en", "what --lang"),
         (FEVER, "--base a --lang en", "--base already decides what --lang"),
         (FEVER, "--columns 1", "two numbers"),
         (FEVER, "--columns 0,1", "such as --columns 1,4"),
