@@ -8,13 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .corpus import read
+    from .explanation import explain, precursor_table
     from .privacy import forget_words
     from .training import fit
 
-__all__ = ["fit", "forget_words", "read"]
+__all__ = ["explain", "fit", "forget_words", "precursor_table", "read"]
 
 # spaCy imports this package whenever it builds any pipeline, so the names load on first use.
-_MODULES = {"fit": "training", "forget_words": "privacy", "read": "corpus"}
+_MODULES = {
+    "explain": "explanation",
+    "fit": "training",
+    "forget_words": "privacy",
+    "precursor_table": "explanation",
+    "read": "corpus",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,6 +7,7 @@ import typer
 
 from .convert import convert
 from .evaluate import evaluate
+from .explain import explain
 from .messages import name_flags
 from .tag import tag
 from .train import train
@@ -17,7 +18,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (convert, train, tag, evaluate):
+for command in (convert, train, tag, evaluate, explain):
     app.command(no_args_is_help=True)(command)
 
 

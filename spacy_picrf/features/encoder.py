@@ -74,7 +74,9 @@ class Encoder:
     def keys(self, tokens: Tokens) -> Observations:
         """Every feature of the batch, by its key."""
         pieces = self.bag_cutter(tokens.types.words)
-        return Observations(self._own(tokens), self._bags(tokens), pieces.group_starts, pieces.keys)
+        return Observations(
+            self.own_keys(tokens), self.bags(tokens), pieces.group_starts, pieces.keys
+        )
 
     def scores(self, tokens: Tokens, model: Snapshot) -> Array:
         """The same as scoring `keys`, but each bag's sum is kept with its word type."""
@@ -86,15 +88,15 @@ class Encoder:
             return sums.reshape(len(words), -1)
 
         bag_scores = tokens.types.table(model.index, sum_bags).reshape(-1, weights.shape[1])
-        own = model.index.find(self._own(tokens))
-        return scores_of(own, self._bags(tokens), weights, bag_scores)
+        own = model.index.find(self.own_keys(tokens))
+        return scores_of(own, self.bags(tokens), weights, bag_scores)
 
-    def _bags(self, tokens: Tokens) -> Array:
+    def bags(self, tokens: Tokens) -> Array:
         bags = np.empty((len(tokens), len(self.offsets)), np.uint32)
         window_bags(tokens.type_ids, tokens.bounds, self.offsets, bags)
         return bags
 
-    def _own(self, tokens: Tokens) -> Array:
+    def own_keys(self, tokens: Tokens) -> Array:
         cutter = self._value_cutter
         n_of_word = len(cutter.rules)
         values = np.empty((n_of_word + len(self._of_context), len(tokens)), np.uint64)

@@ -33,7 +33,7 @@ class SpanEncoder:
 
     def by_template(self, tokens: Tokens, spans: Spans) -> Iterator[tuple[Template, Array, Array]]:
         """Each template's keys, and the span that each belongs to."""
-        values = _SpanValues(self, tokens, spans)
+        values = SpanValues(self, tokens, spans)
         for template in self.features.templates:
             seed = np.uint64(seed_of(template.name))
             keys = None
@@ -61,7 +61,7 @@ def _opened_brackets(word: str) -> int:
     return sum(map(word.count, "([{")) - sum(map(word.count, ")]}"))
 
 
-class _SpanValues:
+class SpanValues:
     def __init__(self, encoder: SpanEncoder, tokens: Tokens, spans: Spans):
         self.encoder, self.tokens, self.spans = encoder, tokens, spans
         anchors = {
