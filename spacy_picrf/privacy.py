@@ -11,7 +11,11 @@ from spacy.vocab import Vocab, create_vocab
 
 
 def scratch_vocab(nlp: Language) -> Vocab:
-    return create_vocab(nlp.lang, nlp.Defaults)
+    """An empty vocabulary that shares `nlp`'s vectors."""
+    vocab = create_vocab(nlp.lang, nlp.Defaults)
+    # The public setter would tie the vectors to the new strings, and copying them can take a GB.
+    vocab._vectors = nlp.vocab.vectors  # type: ignore[attr-defined]
+    return vocab
 
 
 def scratch_tokenizer(nlp: Language) -> Callable[[str], Doc]:

@@ -2,7 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
+
+from ..settings import require
+
+MAX_CLUSTERS = 4096
 
 
 class Source(ABC):
@@ -20,12 +25,41 @@ class Source(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Lexicon(Source):
+    """Terms, from a file that has one on each line or from a list."""
+
     kind: ClassVar[str] = "lexicon"
+    path: str | Path | None = None
+    encoding: str | None = None
+    terms: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        require(self.path is None or self.terms is None, "path", self.path, "null with `terms`")
+
+    def create(self) -> Any:
+        from ..taggers.lexicon import LexiconMatches
+
+        return LexiconMatches(self)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Clusters(Source):
+    """Groups of like words: by the pipeline's vectors, the text at `path` or the training text."""
+
     kind: ClassVar[str] = "clusters"
+    path: str | Path | None = None
+    encoding: str | None = None
+    vectors: bool = False
+    n_clusters: int = 256
+
+    def __post_init__(self) -> None:
+        require(self.path is None or not self.vectors, "path", self.path, "null with `vectors`")
+        size = self.n_clusters
+        require(2 <= size <= MAX_CLUSTERS, "n_clusters", size, f"from 2 to {MAX_CLUSTERS}")
+
+    def create(self) -> Any:
+        from ..taggers.clusters import WordClusters
+
+        return WordClusters(self)
 
 
 SOURCES: dict[str, type[Source]] = {source.kind: source for source in (Lexicon, Clusters)}
