@@ -4,7 +4,7 @@ import argparse
 import re
 import warnings
 
-from . import picrf, skip_chain, speed, two_phase
+from . import confidence, picrf, skip_chain, speed, two_phase
 from .measure import ROOT, Table
 
 TABLES = {
@@ -16,6 +16,8 @@ TABLES = {
     "twophase": two_phase.set_ups,
     "twophase-ablations": two_phase.ablations,
     "many-types": two_phase.many_types,
+    "calibration": confidence.calibration,
+    "partial": confidence.partial,
     "peers": speed.against_peers,
 }
 

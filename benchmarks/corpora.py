@@ -91,6 +91,7 @@ _LOADERS = {
     "JNLPBA, with other": _with_other_classes,
     "GENIA": _genia_genes,
     "BC5CDR": lambda: (_bc5cdr("Training"), _bc5cdr("Test")),
+    "BC5CDR, dev": lambda: (load("BC5CDR").train, _bc5cdr("Development")),
     "BC5CDR, from IOB": lambda: (records("bc5cdr/iob/train.tsv"), _bc5cdr("Test")),
     "NCBI disease": lambda: (_ncbi("train"), _ncbi("test")),
     "BC2GM": lambda: (records("bc2gm/original/train"), records("bc2gm/original/test")),

@@ -10,6 +10,7 @@ from spacy.training import Example
 from .components.recognizer import CRFRecognizer
 from .components.upstream import apply_component
 from .corpus import Reading, Record
+from .evaluation.counts import match_counts, precision_recall_f1
 from .privacy import scratch_tokenizer
 from .taggers.gold import record_of
 
@@ -47,12 +48,21 @@ def fit(
             if dev_docs:
                 component.calibrate(dev_docs, dev_records)
                 dev_docs = apply_component(component, dev_docs)
-                results[name].update(component.exact_scores(dev_docs, dev_records))
+                results[name].update(_exact_scores(component, dev_docs, dev_records))
         else:
             dev_docs = apply_component(component, dev_docs)
         if name != names[-1]:
             docs = apply_component(component, docs)
     return results
+
+
+def _exact_scores(
+    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record]
+) -> dict[str, float]:
+    """Of Docs that the component has tagged, on character offsets."""
+    predicted = component.gold(Record.from_doc(doc, layout=False) for doc in docs)
+    scores = precision_recall_f1(match_counts(component.gold(records), predicted).sum(axis=0))
+    return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}
 
 
 def _names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:

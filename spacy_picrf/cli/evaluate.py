@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 from spacy.language import Language
 
+from ..confidence import predictions_of
 from ..corpus import Record
 from ..evaluation.outcome import Edge, Outcome
 from ..evaluation.output import as_json, as_text
@@ -60,7 +61,9 @@ def evaluate(
         return _select_spans(records, spans_key)
 
     gold, seen = read_gold(data), None if train is None else read_gold(train)
-    runs = [_predict(nlp, name, gold) for nlp, name in zip(pipelines, names, strict=True)]
+    runs = [
+        _predict(nlp, name, gold, spans_key) for nlp, name in zip(pipelines, names, strict=True)
+    ]
     predictions = [predicted for predicted, _ in runs]
     if spans_key is not None and not any(_has_group(found, spans_key) for found in predictions):
         raise ValueError(f"{model} writes no span group {spans_key!r}. Check --spans-key.")
@@ -83,14 +86,14 @@ def evaluate(
 
 
 def _predict(
-    nlp: Language, name: str, gold: Sequence[Record]
+    nlp: Language, name: str, gold: Sequence[Record], spans_key: str | None
 ) -> tuple[list[Record], list[list[Edge]]]:
     from ..components.skip_chain import SkipChainRecognizer  # loads numba
 
     skip_chains = [each for _, each in nlp.pipeline if isinstance(each, SkipChainRecognizer)]
     predicted, edges = [], []
     for doc in progress(nlp.pipe(record.text for record in gold), f"Tagging with {name}"):
-        predicted.append(Record.from_doc(doc, layout=False))
+        predicted.append(predictions_of(doc, spans_key))
         found = [edge for each in skip_chains for edge in each.edges(doc)]
         edges.append([Edge(doc[i].idx, doc[j].idx, kind) for i, j, kind in found])
     for number, (truth, guess) in enumerate(zip(gold, predicted, strict=True), 1):

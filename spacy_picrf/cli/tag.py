@@ -3,11 +3,13 @@
 import io
 import sys
 from enum import Enum
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..corpus import Record
 from ..corpus.writers import write
 from .options import CodeOption, progress
 from .outputs import require_file, require_folder, require_separate
@@ -55,6 +57,9 @@ def tag(
         str | None, typer.Option(help="For input that is neither UTF-8 nor UTF-16, such as cp1252.")
     ] = None,
     n_process: Annotated[int, typer.Option(min=1, help="The number of processes that tag.")] = 1,
+    spans_key: Annotated[
+        str | None, typer.Option(metavar="KEY", help="Write this span group instead of doc.ents.")
+    ] = None,
     code: CodeOption = None,
 ) -> None:
     """Find the entities in texts, keeping their ids and exact character offsets."""
@@ -64,7 +69,9 @@ def tag(
     texts = read_texts(inputs or [STANDARD_INPUT], input_format, encoding)
     if output is not None:
         require_separate(output, [*(inputs or ()), code])
-    tagged = tag_records(texts, model, code, n_process)
+    tagged = tag_records(texts, model, code, n_process, spans_key)
+    if spans_key is not None and format == OutputFormat.conll:
+        tagged = map(_require_no_overlap, tagged)
     if output is None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
@@ -75,6 +82,14 @@ def tag(
         summary = write(progress(tagged, "Tagging"), output, format)
         counts = f"documents: {summary.documents:,}, entities: {summary.entities.total():,}"
         typer.echo(f"Saved {output} ({counts})")
+
+
+def _require_no_overlap(record: Record) -> Record:
+    if any(second.start < first.end for first, second in pairwise(record.entities)):
+        raise ValueError(
+            f"Spans overlap in document {record.id!r}, which CoNLL cannot hold. Pass --to jsonl."
+        )
+    return record
 
 
 def _choose_format(wanted: OutputFormat | None, output: Path | None) -> str:

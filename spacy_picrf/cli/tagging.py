@@ -5,7 +5,7 @@ import multiprocessing
 import signal
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from spacy.tokens import Doc
 
+from ..confidence import predictions_of
 from ..corpus import Record
 from .options import import_code, load_pipeline
 
@@ -22,14 +23,18 @@ _MAX_NEW_STRINGS = 200_000
 
 
 def tag_records(
-    records: Iterable[Record], model: str, code: Path | None, n_process: int
+    records: Iterable[Record],
+    model: str,
+    code: Path | None,
+    n_process: int,
+    spans_key: str | None = None,
 ) -> Iterator[Record]:
     """Yield the Records in order, with the pipeline's entities, tokens and sentences."""
     batches: Iterator[list[Record]]
     if n_process == 1:
-        batches = map(_Tagger(model, code), _batches(records))
+        batches = map(_Tagger(model, code, spans_key), _batches(records))
     else:
-        batches = _tag_in_workers(_batches(records), model, code, n_process)
+        batches = _tag_in_workers(_batches(records), n_process, model, code, spans_key)
     return (record for batch in batches for record in batch)
 
 
@@ -40,9 +45,9 @@ class _Tagger:
     makes tagging ordinary text several times slower.
     """
 
-    def __init__(self, model: str, code: Path | None) -> None:
+    def __init__(self, model: str, code: Path | None, spans_key: str | None = None) -> None:
         import_code(code)
-        self._model = model
+        self._model, self._spans_key = model, spans_key
         self._load()
         self._saved_at = self._time_of_saving()
 
@@ -75,9 +80,15 @@ class _Tagger:
         return None if path is None else (path / "config.cfg").stat().st_mtime
 
     def _annotated(self, record: Record, doc: Doc) -> Record:
-        if not doc.has_annotation("ENT_IOB"):
-            raise ValueError(f"{self._model} does not set doc.ents. Choose a pipeline that does.")
-        tagged = Record.from_doc(doc)
+        key = self._spans_key
+        if key is None and not doc.has_annotation("ENT_IOB"):
+            advice = "Choose a pipeline that does"
+            if doc.spans:
+                advice = f"Pass --spans-key {next(iter(doc.spans))}"
+            raise ValueError(f"{self._model} does not set doc.ents. {advice}.")
+        if key is not None and key not in doc.spans:
+            raise ValueError(f"{self._model} writes no span group {key!r}. Check --spans-key.")
+        tagged = predictions_of(doc, key, layout=True)
         if tagged.text != record.text:
             raise ValueError(
                 f"The tokenizer of {self._model} changed the text of document {record.id!r}, so "
@@ -98,7 +109,7 @@ def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
 
 
 def _tag_in_workers(
-    batches: Iterable[list[Record]], model: str, code: Path | None, n_process: int
+    batches: Iterable[list[Record]], n_process: int, *settings: Hashable
 ) -> Iterator[list[Record]]:
     """Unlike the workers of `nlp.pipe`, these can drop their words, and send back no Docs."""
     context = multiprocessing.get_context("spawn")  # A fork is unsafe beside tqdm's thread.
@@ -106,7 +117,7 @@ def _tag_in_workers(
     try:
         with ProcessPoolExecutor(n_process, context, _ignore_interrupts) as workers:
             for batch in batches:
-                pending.append(workers.submit(_tag_in_worker, batch, model, code))
+                pending.append(workers.submit(_tag_in_worker, batch, *settings))
                 if len(pending) > 2 * n_process:
                     yield pending.popleft().result()
             while pending:
@@ -122,5 +133,5 @@ def _ignore_interrupts() -> None:
 _tagger_of_worker = cache(_Tagger)
 
 
-def _tag_in_worker(batch: list[Record], model: str, code: Path | None) -> list[Record]:
-    return _tagger_of_worker(model, code)(batch)
+def _tag_in_worker(batch: list[Record], *settings: Hashable) -> list[Record]:
+    return _tagger_of_worker(*settings)(batch)

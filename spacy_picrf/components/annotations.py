@@ -9,11 +9,11 @@ import numpy as np
 from spacy.attrs import ENT_ID, ENT_IOB, ENT_KB_ID, ENT_TYPE
 from spacy.strings import get_string_id
 from spacy.tokens import Span
-from spacy.training import Example
 from spacy.util import filter_spans
 
 from ..confidence import storage_name
 from ..corpus import Record
+from ..corpus.overlaps import NESTED
 from ..corpus.record import trim_entities
 from ..crf.arrays import Array, ranges
 from ..crf.tags import Spans, without_overlaps
@@ -34,16 +34,7 @@ def gold_for(record: Record, spans_key: str | None) -> Record:
     entities, nested = (
         [s for s, k in zip(group, kept, strict=True) if k == v] for v in (True, False)
     )
-    return replace(record, entities=entities, unknown=[], spans={**record.spans, "nested": nested})
-
-
-def group_as_entities(example: Example, key: str) -> Example:
-    """A copy for spaCy's entity scorer."""
-    docs = [doc.copy() if key in doc.spans else doc for doc in (example.x, example.y)]
-    for doc in docs:
-        if key in doc.spans:
-            doc.set_ents(filter_spans(doc.spans[key]))
-    return Example(*docs)
+    return replace(record, entities=entities, unknown=[], spans={**record.spans, NESTED: nested})
 
 
 class Annotations(ABC):

@@ -1,16 +1,11 @@
 """spaCy's component contract, written once for every tagger."""
 
-import os
 import threading
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
@@ -20,18 +15,17 @@ from spacy.vocab import Vocab
 from .. import storage
 from ..confidence import register_extension
 from ..corpus import Record
-from ..crf.learner import Run
-from ..evaluation.counts import match_counts, precision_recall_f1
-from ..features.hashing import seed_of
+from ..evaluation.reliability import Verdicts
 from ..features.tokens import Tokens
 from ..features.words import WordTypes
 from ..files import replacing
-from ..progress import Progress
 from ..taggers.base import Prediction, Preset, Tagger
-from ..taggers.gold import Gold, align, record_of
-from .annotations import Annotations, Entities, Group, gold_for, group_as_entities
-from .calibration import Calibration
+from ..taggers.gold import record_of
+from .annotations import Annotations, Entities, Group, gold_for
+from .calibration import Calibration, as_records
 from .options import Options
+from .scoring import score_group
+from .teacher import Teacher
 from .upstream import FrozenUpstream
 
 _MODEL_FILE = "model.msgpack"
@@ -62,7 +56,7 @@ class CRFRecognizer(Pipe):
     @property
     def is_learning(self) -> bool:
         """Whether `update` has changed the model since it was made, loaded or fitted."""
-        return bool(self._texts_seen)
+        return self._teacher.has_begun
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -112,7 +106,7 @@ class CRFRecognizer(Pipe):
             spans = reference.spans.get(self.options.spans_key, reference.ents)
             found.update(span.label_ for span in spans if span.label)
             annotated = annotated or reference.has_annotation("ENT_IOB")
-            self._corpus_size += len(reference) > 0
+            self._teacher.corpus_size += len(reference) > 0
         self._add_labels(found)
         if annotated and not self.labels:
             raise self._no_entities()
@@ -132,10 +126,12 @@ class CRFRecognizer(Pipe):
         losses.setdefault(self.name, 0.0)
         docs, records = [each.predicted for each in examples], self.gold(map(record_of, examples))
         whole = self.tagger.needs_whole_corpus
-        if examples and (not whole or self._is_first_whole_corpus(records)):
-            losses[self.name] += self._learn(
-                self._upstream.annotate(docs), records, whole, verbose=whole
-            )
+        if examples and whole:
+            self._teacher.require_whole_corpus(self.name, records)
+        # A batch trainer converges in its first step.
+        if examples and not (whole and self.is_learning):
+            docs = self._upstream.annotate(docs)
+            losses[self.name] += self._learn(docs, records, whole, verbose=whole)
         return losses
 
     def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
@@ -155,32 +151,17 @@ class CRFRecognizer(Pipe):
 
     def calibrate(self, docs: Sequence[Doc], records: Sequence[Record]) -> None:
         """Fit the confidences to held-out Docs, which the components ahead have processed."""
-        probabilities, outcomes, pending = [np.zeros(0)], [np.zeros(0)], iter(self.gold(records))
+        predicted = []
         for batch in _batches(docs, len(docs)):
-            truths = list(islice(pending, len(batch)))
             with self._tokens(batch) as tokens:
-                found = self._predict(tokens, True)[1]
-            gaps = [replace(truth, entities=[]) for truth in truths]
-            spans, chances = found.select(~found.spans.touch(self._align(tokens, gaps).unknown))
-            probabilities.append(chances)
-            outcomes.append(spans.labels_in(self._align(tokens, truths).spans) == spans.labels)
-        self.calibration = Calibration.fitted(*map(np.concatenate, (probabilities, outcomes)))
-
-    def exact_scores(self, docs: Sequence[Doc], records: Sequence[Record]) -> dict[str, float]:
-        """Of Docs that this component has tagged, on character offsets."""
-        predicted = self.gold(Record.from_doc(doc, layout=False) for doc in docs)
-        scores = precision_recall_f1(match_counts(self.gold(records), predicted).sum(axis=0))
-        return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}
+                predicted += as_records(tokens, self._predict(tokens, True)[1], self.tagger.labels)
+        self.calibration = Calibration.fitted(*Verdicts.of(self.gold(records), predicted))
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
-        key = self.options.spans_key
+        key, score_entities = self.options.spans_key, super().score
         if key is None:
-            return super().score(examples, **kwargs)
-        examples = list(examples)
-        scores = super().score([group_as_entities(each, key) for each in examples], **kwargs)
-        renamed = {name.replace("ents", f"spans_{key}", 1): value for name, value in scores.items()}
-        shared = any(each.predicted.has_annotation("ENT_IOB") for each in examples if len(each))
-        return renamed if shared else {**renamed, **scores}
+            return score_entities(examples, **kwargs)
+        return score_group(examples, key, lambda copies: score_entities(copies, **kwargs))
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         data = {"tagger": self.tagger.to_data(), "calibration": list(self.calibration)}
@@ -225,8 +206,7 @@ class CRFRecognizer(Pipe):
         self.tagger, self.calibration = tagger, Calibration()
         self._word_types: WordTypes | None = None
         self._upstream = FrozenUpstream()
-        self._texts_seen: set[int] = set()
-        self._corpus_size = 0
+        self._teacher = Teacher(tagger, self.options)
         self._remember(tagger.labels)
 
     def _remember(self, labels: Iterable[str]) -> None:
@@ -274,46 +254,14 @@ class CRFRecognizer(Pipe):
         spans, confidences = found.select(found.probabilities >= options.threshold)
         annotations.write(spans, confidences if options.confidence else None)
 
-    def _align(self, tokens: Tokens, records: Sequence[Record]) -> Gold:
-        keys = [seed_of(record.text) for record in records]
-        is_new = np.array([key not in self._texts_seen for key in keys], bool)
-        labels, wrong_key = self.tagger.labels, self.options.incorrect_spans_key
-        return align(tokens, records, labels, np.array(keys, np.uint64), is_new, wrong_key)
-
     def _learn(
         self, docs: Sequence[Doc], records: Sequence[Record], to_completion: bool, verbose: bool
     ) -> float:
         self._add_labels(entity.label for record in records for entity in record.entities)
         if not self.labels:
             return 0.0
-        tokens = Tokens(docs, None, self.tagger.fold_numbers)
-        gold = self._align(tokens, records)
-        n_entities = len(gold.spans.starts) + gold.n_unreachable
-        if gold.n_unreachable and gold.is_new.any():
-            warnings.warn(
-                f"{gold.n_unreachable:,} of {n_entities:,} training entities begin or end inside a "
-                f"token. {self.name!r} cannot predict such spans, and treats their tokens as "
-                "unknown. The tokenizer spacy_picrf.Tokenizer.v1 splits more finely.",
-                stacklevel=2,
-            )
-        n_threads = self.options.n_threads or min(os.cpu_count() or 1, 8)
-        run = Run(to_completion, n_threads, Progress(self.name) if verbose else None)
-        run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
         self._word_types, self.calibration = None, Calibration()
-        loss = self.tagger.learn(tokens, gold, run)
-        self._texts_seen.update(gold.text_keys.tolist())
-        return loss
-
-    def _is_first_whole_corpus(self, records: Sequence[Record]) -> bool:
-        """A batch trainer converges in its first step. Later steps must bring the same corpus."""
-        texts = {seed_of(record.text) for record in records}
-        if len(records) < self._corpus_size or (self._texts_seen and texts != self._texts_seen):
-            raise ValueError(
-                f"The trainer of {self.name!r} needs the whole corpus in each step, but got a "
-                f'minibatch of {len(records):,}. Set @batchers = "spacy_picrf.WholeCorpus.v1" '
-                "under [training.batcher], with accumulate_gradient = 1, or use spacy_picrf.fit."
-            )
-        return not self._texts_seen
+        return self._teacher.teach(self.name, docs, records, to_completion, verbose)
 
     def _no_entities(self) -> ValueError:
         return ValueError(

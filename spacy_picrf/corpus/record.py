@@ -33,6 +33,7 @@ class Record:
     unknown: Ranges whose annotation is missing, as opposed to being outside any entity.
     spans: Span groups, which may overlap.
     tokens, sentence_starts: The corpus's own, if it has them.
+    confidences: For the predicted entities that have one.
     """
 
     text: str
@@ -42,6 +43,7 @@ class Record:
     id: str | None = None
     tokens: list[Range] | None = None
     sentence_starts: list[int] | None = None
+    confidences: dict[Entity, float] = field(default_factory=dict)
 
     @classmethod
     def from_doc(

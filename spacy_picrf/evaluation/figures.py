@@ -64,6 +64,17 @@ class LinePlot:
 
 
 @dataclass
+class CurvePlot:
+    """Joined points whose x and y are both shares."""
+
+    title: str
+    x_label: str
+    y_label: str
+    points: Sequence[tuple[float, float]]
+    has_diagonal: bool = False
+
+
+@dataclass
 class Section:
     """`data` goes to the JSON, `tables` to the terminal and the page, and `plots` to the page."""
 
@@ -71,4 +82,4 @@ class Section:
     note: str
     data: dict[str, Any]
     tables: Sequence[Table]
-    plots: Sequence[BarPlot | LinePlot] = ()
+    plots: Sequence[BarPlot | LinePlot | CurvePlot] = ()

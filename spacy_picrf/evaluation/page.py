@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 
 from ..corpus import Entity
-from .figures import LinePlot, Section, format_cell, format_difference
+from .figures import CurvePlot, LinePlot, Section, format_cell, format_difference
 from .mistakes import KINDS, Mistake
 from .outcome import Outcome
 from .output import describe
@@ -32,6 +32,7 @@ def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
     )
     environment.filters.update(cell=format_cell, difference=format_difference)
     environment.tests["line_plot"] = lambda plot: isinstance(plot, LinePlot)
+    environment.tests["curve_plot"] = lambda plot: isinstance(plot, CurvePlot)
     script = (resources.files(__package__) / "templates" / "errors.js").read_text("utf-8")
     return environment.get_template("report.html").render(
         outcome=outcome,

@@ -8,6 +8,7 @@ import numpy as np
 from spacy.training import Example
 
 from ..corpus import Entity, Record
+from ..corpus.overlaps import NESTED
 from ..crf.arrays import Array, ranges, starts_of
 from ..crf.observations import Dataset, Observations
 from ..crf.tags import OUTSIDE, Spans, TagSet
@@ -72,7 +73,7 @@ def align(
 
     spans, exact = locate(record.entities for record in records)
     gaps, _ = locate([Entity(*gap, "") for gap in record.unknown] for record in records)
-    nested, nested_exact = locate(sorted(record.spans.get("nested", ())) for record in records)
+    nested, nested_exact = locate(sorted(record.spans.get(NESTED, ())) for record in records)
     unknown = np.zeros(len(tokens), bool)
     for doubtful in (gaps, spans.select(~exact)):
         unknown[ranges(doubtful.starts, np.maximum(doubtful.starts, doubtful.ends))[0]] = True

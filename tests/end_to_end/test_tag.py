@@ -13,6 +13,7 @@ from spacy_picrf.cli import tagging
 from spacy_picrf.corpus import Record
 
 TEXT = "No chest pain since aspirin was stopped."
+SURE = pytest.approx(0.9, abs=0.1)
 FOUND = [("chest pain", "problem"), ("aspirin", "drug")]
 
 
@@ -36,8 +37,8 @@ def test_a_file_is_one_document_with_exact_offsets(encoding, tag):
     text = f" \r\n\r\n{TEXT}\r\n"
     Path("note.1.txt").write_bytes(text.encode(encoding))
     spans = [
-        {"start": 8, "end": 18, "label": "problem", "text": "chest pain"},
-        {"start": 25, "end": 32, "label": "drug", "text": "aspirin"},
+        {"start": 8, "end": 18, "label": "problem", "text": "chest pain", "confidence": SURE},
+        {"start": 25, "end": 32, "label": "drug", "text": "aspirin", "confidence": SURE},
     ]
     assert tag("note.1.txt") == [{"id": "note.1", "text": text, "spans": spans}]
 

@@ -3,9 +3,9 @@
 import json
 import re
 from collections.abc import Iterable
-from typing import TextIO
+from typing import Any, TextIO
 
-from ..record import Record
+from ..record import Entity, Record
 from ..summary import Summary
 from .limits import LINE_BREAKS
 
@@ -17,15 +17,19 @@ class IntegerId(str):
     """An id that came as a JSON number, and is written as one."""
 
 
+def _span(record: Record, entity: Entity) -> dict[str, Any]:
+    span = {**entity._asdict(), "text": record.text[entity.start : entity.end]}
+    if entity in record.confidences:
+        span["confidence"] = round(record.confidences[entity], 4)
+    return span
+
+
 def write(records: Iterable[Record], stream: TextIO, summary: Summary) -> None:
     for record in records:
         document = {
             "id": int(record.id) if isinstance(record.id, IntegerId) else record.id,
             "text": record.text,
-            "spans": [
-                {"start": start, "end": end, "label": label, "text": record.text[start:end]}
-                for start, end, label in record.entities
-            ],
+            "spans": [_span(record, entity) for entity in record.entities],
         }
         line = json.dumps(document, ensure_ascii=False)
         stream.write(_LINE_BREAK.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..figures import Section
 from ..outcome import Outcome
-from . import comparison, context, edges, errors, matches
+from . import comparison, confidence, context, edges, errors, matches
 
 # By JSON key, in the order shown. A function returns None where its section does not apply.
 SECTIONS: dict[str, Callable[[Outcome], Section | None]] = {
@@ -17,6 +17,7 @@ SECTIONS: dict[str, Callable[[Outcome], Section | None]] = {
     "multi_entity_sentences": context.multi_entity_sentences,
     "distance": context.by_distance,
     "novelty": context.by_novelty,
+    "confidence": confidence.reliability,
     "edges": edges.by_kind,
     "errors": errors.by_kind,
 }

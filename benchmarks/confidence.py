@@ -1,0 +1,60 @@
+"""The calibration of confidences, and learning from partial annotation."""
+
+import random
+from dataclasses import replace
+from typing import Any
+
+import spacy
+from spacy.language import Language
+
+from spacy_picrf.components.calibration import Calibration
+from spacy_picrf.confidence import predictions_of
+from spacy_picrf.corpus import Record
+from spacy_picrf.evaluation.counts import match_counts
+from spacy_picrf.evaluation.reliability import Verdicts, expected_calibration_error
+from spacy_picrf.training import fit
+
+from .corpora import Corpus, load
+from .measure import Table, configured, difference, f1, run
+
+_CONFIGS = {"picrf_ner": "picrf", "skipchain_ner": "skipchain", "twophase_ner": "twophase"}
+
+
+def calibration() -> Table:
+    (train, test), dev = load("BC5CDR"), load("BC5CDR, dev").test
+    table = [["Component", "F1", "ECE without dev", "ECE with dev"]]
+    for factory, config in _CONFIGS.items():
+        nlp = configured(config)
+        fit(nlp, train, dev, verbose=False)
+        calibrated = _tag(nlp, test)
+        component: Any = nlp.get_pipe(factory)
+        component.calibration = Calibration()  # dev data changes nothing else
+        runs = _tag(nlp, test), calibrated
+        errors = [f"{expected_calibration_error(Verdicts.of(test, each)):.3f}" for each in runs]
+        table.append([f"`{factory}`", f1(match_counts(test, calibrated)), *errors])
+    return table
+
+
+def partial() -> Table:
+    train, test = load("BC5CDR")
+    nlp, coin = spacy.blank("en"), random.Random(0)
+    missing = [_half_missing(record, nlp, coin) for record in train]
+    outside = [replace(record, unknown=[]) for record in missing]
+    table = [["Component", "F1, taken as `O`", "F1, summed over", "Gain (95% interval)"]]
+    for factory, config in _CONFIGS.items():
+        naive, summed = (run(configured(config), Corpus(each, test)) for each in (outside, missing))
+        table.append([f"`{factory}`", naive.f1, summed.f1, difference(summed.counts, naive.counts)])
+    return table
+
+
+def _tag(nlp: Language, gold: list[Record]) -> list[Record]:
+    return [predictions_of(doc) for doc in nlp.pipe(record.text for record in gold)]
+
+
+def _half_missing(record: Record, nlp: Language, coin: random.Random) -> Record:
+    """An entity's tokens share one toss, since a Doc cannot hold part of an entity."""
+    outside = [(t.idx, t.idx + len(t)) for t in record.to_doc(nlp) if t.ent_iob_ == "O"]
+    pieces = sorted([*outside, *(entity[:2] for entity in record.entities)])
+    hidden = {piece for piece in pieces if coin.random() < 0.5}
+    kept = [entity for entity in record.entities if entity[:2] not in hidden]
+    return replace(record, entities=kept, unknown=sorted(hidden), spans={})

@@ -1,0 +1,70 @@
+"""Feeds gold data to a tagger, and remembers what it has been shown."""
+
+import os
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ..corpus import Record
+from ..crf.learner import Run
+from ..features.hashing import seed_of
+from ..features.tokens import Tokens
+from ..progress import Progress
+from ..taggers.base import Tagger
+from ..taggers.gold import align
+from .options import Options
+
+
+class Teacher:
+    """Lasts for one course of training, and is not saved."""
+
+    def __init__(self, tagger: Tagger, options: Options) -> None:
+        self.tagger, self.options = tagger, options
+        self.corpus_size = 0  # 0 if it is not known
+        self._texts_seen: set[int] = set()
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._texts_seen)
+
+    def teach(
+        self,
+        name: str,
+        docs: Sequence[Doc],
+        records: Sequence[Record],
+        to_completion: bool,
+        verbose: bool,
+    ) -> float:
+        """Returns the loss. `name` is the component's, for messages."""
+        tagger, options = self.tagger, self.options
+        tokens = Tokens(docs, None, tagger.fold_numbers)
+        keys = [seed_of(record.text) for record in records]
+        is_new = np.array([key not in self._texts_seen for key in keys], bool)
+        text_keys = np.array(keys, np.uint64)
+        gold = align(tokens, records, tagger.labels, text_keys, is_new, options.incorrect_spans_key)
+        n_entities = len(gold.spans.starts) + gold.n_unreachable
+        if gold.n_unreachable and is_new.any():
+            warnings.warn(
+                f"{gold.n_unreachable:,} of {n_entities:,} training entities begin or end inside a "
+                f"token. {name!r} cannot predict such spans, and treats their tokens as "
+                "unknown. The tokenizer spacy_picrf.Tokenizer.v1 splits more finely.",
+                stacklevel=2,
+            )
+        n_threads = options.n_threads or min(os.cpu_count() or 1, 8)
+        run = Run(to_completion, n_threads, Progress(name) if verbose else None)
+        run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
+        loss = tagger.learn(tokens, gold, run)
+        self._texts_seen.update(keys)
+        return loss
+
+    def require_whole_corpus(self, name: str, records: Sequence[Record]) -> None:
+        """Every step of a batch trainer must bring the same, complete corpus."""
+        texts = {seed_of(record.text) for record in records}
+        if len(records) < self.corpus_size or (self.has_begun and texts != self._texts_seen):
+            raise ValueError(
+                f"The trainer of {name!r} needs the whole corpus in each step, but got a "
+                f'minibatch of {len(records):,}. Set @batchers = "spacy_picrf.WholeCorpus.v1" '
+                "under [training.batcher], with accumulate_gradient = 1, or use spacy_picrf.fit."
+            )

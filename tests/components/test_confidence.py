@@ -1,0 +1,94 @@
+"""`ent._.crf_confidence`, its calibration and `threshold`."""
+
+import pytest
+import spacy
+from pipelines import NOTES, gold, misc, trained
+from spacy.cli.find_threshold import find_threshold
+from spacy.cli.train import train
+from spacy.tokens import DocBin
+
+from spacy_picrf import fit, read
+from spacy_picrf.confidence import predictions_of
+from spacy_picrf.corpus import Record
+from spacy_picrf.evaluation.reliability import Verdicts, expected_calibration_error
+
+TEXT = "No chest pain since aspirin was stopped."
+
+
+def confidences(doc, key=None):
+    return {s.text: s._.crf_confidence for s in (doc.ents if key is None else doc.spans[key])}
+
+
+def verdicts(nlp, docs):
+    return Verdicts.of(
+        [*map(Record.from_doc, docs)], [predictions_of(nlp(doc.text)) for doc in docs]
+    )
+
+
+@pytest.mark.parametrize("key", [None, "found"])
+def test_confidences_survive_docbin_and_processes(factory, key):
+    nlp = trained(factory, spans_key=key)
+    expected = confidences(nlp(TEXT), key)
+    assert expected == pytest.approx({"chest pain": 0.75, "aspirin": 0.75}, abs=0.25)
+    stored = DocBin(docs=[nlp(TEXT)], store_user_data=True).to_bytes()
+    docs = [*DocBin().from_bytes(stored).get_docs(spacy.blank("en").vocab)]
+    docs += nlp.pipe([TEXT] * 2, n_process=2, batch_size=1)
+    assert [confidences(doc, key) for doc in docs] == [expected] * 3
+
+
+def test_other_spans_have_no_confidence(factory):
+    assert trained(factory)(TEXT)[:2]._.crf_confidence is None
+    doc = trained(factory, confidence=False)(TEXT)
+    assert confidences(doc) == {"chest pain": None, "aspirin": None}
+
+
+def test_the_same_text_with_another_label_has_no_confidence(nlp):
+    doc = nlp(TEXT)
+    doc.spans["rules"] = [doc.char_span(3, 13, "drug")]
+    assert confidences(doc, "rules") == {"chest pain": None}
+
+
+@pytest.mark.parametrize("confidence", [True, False])
+def test_threshold_drops_the_weaker_entity(factory, nlp, confidence):
+    found = confidences(nlp(TEXT))
+    strict = trained(factory, threshold=sum(found.values()) / 2, confidence=confidence)
+    assert list(confidences(strict(TEXT))) == [max(found, key=found.get)]
+
+
+@pytest.mark.parametrize("trainer", ["AdaGrad", "PassiveAggressive"])
+def test_calibration_lowers_the_error_and_is_saved(factory, trainer, tmp_path):
+    # Half of the predictions are wrong on this data.
+    dev = gold([*NOTES, *(note.replace("|", "|not ") for note in NOTES)] * 10)
+    results = []
+    for held_out in (None, dev):
+        nlp = spacy.blank("en")
+        nlp.add_pipe(factory, config={"trainer": misc(trainer)})
+        fit(nlp, gold(), held_out, verbose=False)
+        results.append(verdicts(nlp, dev))
+    raw, calibrated = results
+    assert raw.is_correct.tolist() == calibrated.is_correct.tolist()
+    assert expected_calibration_error(calibrated) < 0.05 < expected_calibration_error(raw)
+    nlp.to_disk(tmp_path)
+    loaded = verdicts(spacy.load(tmp_path), dev)
+    assert loaded.confidences.tolist() == calibrated.confidences.tolist()
+
+
+def test_spacy_train_calibrates_and_find_threshold_tunes(factory, root, sample, tmp_path):
+    dev = sample / "dev.iob2"
+    overrides = {"paths.train": str(sample / "train.iob2"), "paths.dev": str(dev)}
+    config = root / "configs" / f"{factory.removesuffix('_ner')}.cfg"
+    train(config, tmp_path, overrides={**overrides, "training.max_epochs": 2})
+    model = tmp_path / "model-best"
+    nlp = spacy.load(model)
+    saved = nlp.get_pipe(factory).calibration
+    fit_again = [nlp.make_doc(doc.text) for doc in read(dev)], list(read(dev).records())
+    nlp.get_pipe(factory).calibrate(*fit_again)
+    assert saved == pytest.approx(nlp.get_pipe(factory).calibration, abs=0.05)
+    assert saved != (1, 0)
+
+    DocBin(docs=read(dev, nlp)).to_disk(tmp_path / "dev.spacy")
+    best, score, scores = find_threshold(
+        str(model), tmp_path / "dev.spacy", factory, "threshold", "ents_f", n_trials=3
+    )
+    assert scores[1.0] == 0
+    assert score == scores[best] >= scores[0.0] > 0.3
