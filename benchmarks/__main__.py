@@ -4,13 +4,14 @@ import argparse
 import re
 import warnings
 
-from . import confidence, picrf, skip_chain, speed, two_phase
+from . import accurate, confidence, picrf, skip_chain, speed, two_phase
 from .measure import ROOT, Table
 
 TABLES = {
     "accuracy": picrf.accuracy,
     "structures": picrf.structures,
     "chinese": picrf.chinese,
+    "accurate": accurate.targets,
     "skipchain": skip_chain.set_ups,
     "skipchain-edges": skip_chain.kinds_of_edge,
     "twophase": two_phase.set_ups,

@@ -16,6 +16,8 @@ from .tokenizer import make_tokenizer
 for _name, _function in {
     "Features": presets.custom,
     "BiomedicalFeatures": presets.biomedical,
+    "AccurateFeatures": presets.accurate,
+    "AccurateTypeFeatures": presets.accurate_types,
     "ChineseFeatures": presets.chinese,
     "TokenFeatures": presets.tokens,
     "AffixFeatures": presets.tokens_and_affixes,

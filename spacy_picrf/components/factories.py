@@ -73,6 +73,7 @@ _TWO_PHASE_CONFIG: dict[str, Any] = {
     "folds": 2,
     "other": [],
     "corrections": False,
+    "ensemble": False,
 }
 
 
@@ -89,6 +90,7 @@ def make_twophase_ner(
     folds: int,
     other: list[str],
     corrections: bool,
+    ensemble: bool,
     scheme: str,
     features: Features | None,
     trainer: Trainer,
@@ -106,7 +108,12 @@ def make_twophase_ner(
     features = features or presets.for_language(nlp.lang, presets.USUAL_LABELS)
     new_tagger = partial(
         TwoPhaseTagger,
-        plan=Plan(classifier=classifier, candidates=candidates, other=sorted(set(other))),
+        plan=Plan(
+            classifier=classifier,
+            candidates=candidates,
+            other=sorted(set(other)),
+            ensemble=ensemble,
+        ),
         structure="tag_pairs" if tag_pairs else "linear",
         type_features=type_features,
         type_trainer=type_trainer or trainer,
@@ -146,6 +153,7 @@ def make_skipchain_ner(
     from .skip_chain import SkipChainRecognizer
 
     require(edges == "auto" or not isinstance(edges, str), "edges", edges, "'auto' or a list")
+    features = features or presets.for_language(nlp.lang, presets.ABBREVIATIONS)
     kinds = None if edges == "auto" else list(dict.fromkeys(edges))
     new_tagger = partial(SkipChainTagger, kinds, **_chain_settings(nlp, scheme, features, trainer))
     options = Options.among(locals())

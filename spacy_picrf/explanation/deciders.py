@@ -40,6 +40,7 @@ def _chain(
 def _two_phases(tagger: TwoPhaseTagger, tokens: Tokens, preset: Spans, top: int | None) -> Decider:
     untyped = preset._replace(labels=np.minimum(preset.labels, 0))
     boundaries = _chain("boundaries", tagger.boundaries, tokens, untyped, tagger.labels)
+    partner = tagger.partner and _chain("ensemble", tagger.partner, tokens, preset, tagger.labels)
     found, types = boundaries.taggings.decoding.best_spans(), tagger.types
 
     def decide(start: int, end: int, label: int) -> list[Decision]:
@@ -51,6 +52,7 @@ def _two_phases(tagger: TwoPhaseTagger, tokens: Tokens, preset: Spans, top: int 
         taggings = Taggings(types.decode(tokens, spans, preset))
         names = SpanNames(types, tokens, tagger.labels, spans)
         typing = Phase("type", taggings, types.model.snapshot, names, tokens, spans)
-        return [boundaries.decision(start, end, 0, top), typing.decision(at, at + 1, label, top)]
+        phases = [boundaries.decision(start, end, 0, top), typing.decision(at, at + 1, label, top)]
+        return [*phases, partner.decision(start, end, label, top)] if partner else phases
 
     return decide

@@ -3,13 +3,11 @@
 from copy import copy
 
 import numpy as np
-from spacy.strings import get_string_id
 
 from ..crf.tags import Spans
 from ..features.tokens import Tokens
 from ..taggers.base import Prediction, Preset, Tagger
 from ..taggers.corrections import Corrections, Rule
-from ..taggers.transducer import transduce
 from ..taggers.two_phase import TwoPhaseTagger
 
 Triple = tuple[int, int, int]  # a span's start, end and label
@@ -24,16 +22,13 @@ def corrected(
     tagger: Tagger, tokens: Tokens, preset: Spans
 ) -> tuple[dict[Triple, float], dict[Triple, Rule]]:
     """The phases' spans that a rule overrode, and the rule of each such span or new one."""
-    if not isinstance(tagger, TwoPhaseTagger):
+    if not isinstance(tagger, TwoPhaseTagger) or not tagger.corrections.rules:
         return {}, {}
     corrections, uncorrected = tagger.corrections, copy(tagger)
     uncorrected.corrections = Corrections()
     found = uncorrected.predict(tokens, Preset(preset), True)
     stay, added = corrections.apply(tokens, found.spans, preset, tagger.labels)
-    if (compiled := corrections._compiled) is None:
-        return {}, {}
-    symbols = compiled.words.find(tokens.by_word(get_string_id, np.uint64))
-    matches = transduce(compiled.machine, symbols, tokens.bounds)
+    matches = corrections.matches(tokens, tagger.labels)
     by_words = {tuple(rule["words"]): rule for rule in corrections.rules}
     words = [tokens.types.words[i] for i in tokens.type_ids]
 

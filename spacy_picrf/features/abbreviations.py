@@ -1,10 +1,14 @@
 """Definitions such as "atrial fibrillation (AF)", found as by Schwartz and Hearst (2003)."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..crf.arrays import Array
+from ..crf.arrays import Array, ranges
+from ..crf.index import KeyIndex
+from ..crf.tags import Spans
+from .phrases import Phrases, marked
 
 if TYPE_CHECKING:
     from .tokens import Tokens
@@ -65,3 +69,32 @@ def find_definitions(tokens: "Tokens") -> Definitions:
         if length := min(_long_form_length("".join(near[-size:]), before), len(before)):
             found.append((opening + 1, opening + 1 + size, opening - length, opening))
     return Definitions(*np.array(found, np.int64).reshape(-1, 4).T)
+
+
+def find_uses(tokens: "Tokens", defined: Definitions) -> Spans:
+    """Each use of a short form in its Doc. The label is the number of its first definition."""
+    phrases, index = Phrases(tokens, by_doc=True, longest=_MOST_SHORT_TOKENS), KeyIndex()
+    numbers = index.add(
+        phrases.of(Spans(defined.short_starts, defined.short_ends, defined.long_ends))
+    )
+    definition = np.full(len(index), len(numbers))
+    np.minimum.at(definition, numbers, np.arange(len(numbers)))
+    uses = phrases.occurrences(index)
+    return uses._replace(labels=definition[uses.labels])
+
+
+def long_form_ending(tokens: "Tokens", key: Callable[[str], int]) -> Array:
+    """At each use of a short form, the key of its long form's last word."""
+    uses, values = tokens.short_forms, np.zeros(len(tokens), np.uint64)
+    positions, owners = ranges(uses.starts, uses.ends)
+    last_words = tokens.definitions.long_ends[uses.labels[owners]] - 1
+    values[positions] = tokens.by_word(key, np.uint64)[last_words]
+    return values
+
+
+def forms_marked(tokens: "Tokens") -> Array:
+    """The place in a short form or, from 5 up, in a long form."""
+    uses, defined = tokens.short_forms, tokens.definitions
+    long_forms = Spans(defined.long_starts, defined.long_ends, np.ones_like(defined.long_ends))
+    spans, _ = uses._replace(labels=np.zeros_like(uses.labels)).merged(long_forms)
+    return marked(len(tokens), spans, spans.ends - spans.starts)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .forms import suffix_key, word_key
+
 if TYPE_CHECKING:
     from .tokens import Tokens
 
@@ -51,6 +53,18 @@ def _line_start(tokens: "Tokens") -> np.ndarray:
     return tokens.opens_line.astype(np.uint64)
 
 
+def _long_form(key: Callable[[str], int], tokens: "Tokens") -> np.ndarray:
+    from .abbreviations import long_form_ending  # loads numba
+
+    return long_form_ending(tokens, key)
+
+
+def _abbreviation(tokens: "Tokens") -> np.ndarray:
+    from .abbreviations import forms_marked
+
+    return forms_marked(tokens)
+
+
 def _ends_clause(word: str) -> bool:
     return word in (",", ";", "!", "?", "，", "；", "。", "！", "？")
 
@@ -70,9 +84,16 @@ CONTEXT_ATTRIBUTES: dict[str, Callable[["Tokens"], np.ndarray]] = {
     "tag": partial(_annotation, "TAG", "a tagger"),
     "lemma": partial(_annotation, "LEMMA", "a lemmatizer"),
     "chunk": _chunk,
+    "abbreviation": _abbreviation,
+    "long_form": partial(_long_form, word_key),
+    "long_form_suffix": partial(_long_form, suffix_key),
     "attached": _attached,
     "line_start": _line_start,
     "clause_position": _clause_position,
 }
 # These are learned from the labels, so the model works them out and supplies them.
-LEARNED_ATTRIBUTES = ("head_noun", "modifier", "salient_suffix", "keyword", "usual_label")
+LEARNED_ATTRIBUTES = (
+    *("head_noun", "modifier", "salient_suffix", "keyword", "usual_label", "mention"),
+    *("first_pass", "best_elsewhere", "mean_elsewhere", "phrase_elsewhere"),
+    *("long_form_label", "short_form_label"),
+)

@@ -68,6 +68,10 @@ def word_key(word: str) -> int:
     return get_string_id(word.lower())
 
 
+def suffix_key(word: str) -> int:
+    return get_string_id(word.lower()[-3:]) if len(word) > 4 else 0
+
+
 FORMS: dict[str, Callable[[str], str]] = {
     "bias": lambda word: "1",
     "text": str,

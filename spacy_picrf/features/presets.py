@@ -118,5 +118,43 @@ def types(
 USUAL_LABELS = [*at(around(1), "usual_label"), *ngrams("usual_label", 2, 1)]
 
 
+ABBREVIATIONS = at([0], "abbreviation", "long_form", "long_form_suffix")
+_FROM_ELSEWHERE = ["phrase_elsewhere", "long_form_label", "short_form_label"]
+
+
+def accurate(
+    *, extra: list[str] | None = None, attributes: dict[str, Any] | None = None
+) -> Features:
+    """The default features with a wider context, the training mentions, and a first pass."""
+    templates = [
+        *USUAL_LABELS,
+        *ABBREVIATIONS,
+        *at(around(1), "mention", "first_pass"),
+        *at([0], "best_elsewhere", "mean_elsewhere", *_FROM_ELSEWHERE),
+        *at([-1, 1], "shape", "parts.each", "norm.ngrams4", "lower.prefix3", "lower.suffix2"),
+        *at([-2, 2], "lower.suffix3"),
+        *at([-3, 3], "norm"),
+        *ngrams("norm", 3, 2),
+        "norm[-1]+norm[1]",
+        *at([0, 1], "attached"),
+        *(f"attached[{offset}]+norm[0]" for offset in (0, 1)),
+        *ngrams("first_pass", 2, 1),
+        *(f"first_pass[0]+{name}[0]" for name in ("mention", *_FROM_ELSEWHERE[:2])),
+        *(f"usual_label[0]+{name}_elsewhere[0]" for name in ("best", "mean")),
+    ]
+    return biomedical(extra=[*templates, *(extra or ())], attributes=attributes)
+
+
+def accurate_types(
+    *, extra: list[str] | None = None, attributes: dict[str, Any] | None = None
+) -> SpanFeatures:
+    templates = [
+        *at(["all"], "mention", "first_pass", *_FROM_ELSEWHERE),
+        *at(["last"], "first_pass", "best_elsewhere", "mean_elsewhere"),
+        *at(["last"], "long_form", "long_form_suffix"),
+    ]
+    return types(extra=[*templates, *(extra or ())], attributes=attributes)
+
+
 def for_language(lang: str | None, extra: list[str] | None = None) -> Features:
     return (chinese if lang == "zh" else biomedical)(extra=extra)

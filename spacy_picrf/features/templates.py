@@ -1,7 +1,7 @@
 """Feature templates, such as `lower.suffix3[0]` and `norm[-1]+norm[0]`."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -91,6 +91,11 @@ class Features:
             if all(is_available(each.name, tokens) for each, _ in self._parse(name)[0].terms)
         ]
         return type(self)([*self.names, *usable], self.attributes, self.fold_numbers)
+
+    def without(self, attributes: Container[str]) -> "Features":
+        unwanted = {t.name for t in self.templates if any(a.name in attributes for a, _ in t.terms)}
+        names = [name for name in self.names if name not in unwanted] or ["bias[0]"]
+        return type(self)(names, self.attributes, self.fold_numbers)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from spacy.attrs import ENT_IOB, IDX, LENGTH, ORTH, SENT_START, SPACY
@@ -10,7 +11,7 @@ from spacy.tokens import Doc
 
 from ..crf.arrays import Array, ranges, starts_of
 from ..crf.tags import Spans
-from .abbreviations import Definitions, find_definitions
+from .abbreviations import Definitions, find_definitions, find_uses
 from .words import WordTypes
 
 _WORD, _OPENER, _STOP, _WIDE_STOP, _SPACE, _LINE_BREAK, _BLANK_LINE = range(7)
@@ -72,6 +73,8 @@ class Tokens:
         self.bounds = np.flatnonzero(opens)
         self._columns: dict[str, Array] = {}
         self.supplied: dict[str, Array] = {}  # attributes that the model itself works out
+        self.suppliers: dict[str, object] = {}
+        self.opinion: Any = None  # of the model's first pass, if it has one
 
     def __len__(self) -> int:
         return len(self.places)
@@ -132,6 +135,10 @@ class Tokens:
     @cached_property
     def definitions(self) -> Definitions:
         return find_definitions(self)
+
+    @cached_property
+    def short_forms(self) -> Spans:
+        return find_uses(self, self.definitions)
 
     @cached_property
     def opens_line(self) -> Array:

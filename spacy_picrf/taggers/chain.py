@@ -21,8 +21,15 @@ from .labeller import Labeller
 class ChainTagger(Labeller[Encoder], Tagger):
     factory = "picrf_ner"
 
-    def __init__(self, structure: str, scheme: str, features: Features, trainer: Trainer) -> None:
-        super().__init__(Model(structure, scheme, trainer), features, Encoder)
+    def __init__(
+        self,
+        structure: str,
+        scheme: str,
+        features: Features,
+        trainer: Trainer,
+        lender: Labeller | None = None,
+    ) -> None:
+        super().__init__(Model(structure, scheme, trainer), features, Encoder, lender)
 
     @property
     def fold_numbers(self) -> bool:
@@ -36,10 +43,6 @@ class ChainTagger(Labeller[Encoder], Tagger):
     def is_trained(self) -> bool:
         return self.model.is_trained
 
-    @property
-    def needs_whole_corpus(self) -> bool:
-        return self.model.trainer.needs_whole_corpus
-
     def set_labels(self, labels: Sequence[str]) -> None:
         self.model.set_labels(labels)
 
@@ -48,7 +51,7 @@ class ChainTagger(Labeller[Encoder], Tagger):
         return gold.dataset(seen, self.model.tags, units, tokens.doc_of)
 
     def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
-        self.prepare_to_learn(tokens, gold)
+        self.prepare_to_learn(tokens, gold, run)
         return self.model.learn(self.dataset(tokens, gold, tokens.bounds), run)
 
     def finish(self) -> None:

@@ -22,13 +22,15 @@ class SpanClassifier(Labeller[SpanEncoder]):
     Each span is one position. Its tag is 1 + its label, or OUTSIDE for a rejection.
     """
 
-    def __init__(self, features: SpanFeatures, trainer: Trainer, chained: bool) -> None:
-        super().__init__(Model("linear", "unit", trainer), features, SpanEncoder)
+    def __init__(
+        self, features: SpanFeatures, trainer: Trainer, chained: bool, lender: Labeller
+    ) -> None:
+        super().__init__(Model("linear", "unit", trainer), features, SpanEncoder, lender)
         self.chained = chained
 
     def learn(self, tokens: Tokens, gold: Gold, spans: Spans, run: Run) -> float:
         """`gold` has the target types alone. A span that is not among them is to be rejected."""
-        self.prepare_to_learn(tokens, gold)
+        self.prepare_to_learn(tokens, gold, run)
         wrong = gold.wrong
         spans, order = spans.select(~spans.touch(gold.unknown)).merged(wrong)
         excluded = np.flatnonzero(order >= len(order) - len(wrong.starts))

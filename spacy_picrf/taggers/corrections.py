@@ -91,6 +91,16 @@ class Corrections:
     def finish(self) -> None:
         self._candidates, self._n_texts = {}, Counter()
 
+    def matches(self, tokens: Tokens, labels: Sequence[str]) -> Spans:
+        compiled = self._compile(labels)
+        symbols = compiled.words.find(tokens.by_word(get_string_id, np.uint64))
+        return transduce(compiled.machine, symbols, tokens.bounds)
+
+    def _compile(self, labels: Sequence[str]) -> "_CompiledRules":
+        if self._compiled is None or self._compiled.tag_set.labels != tuple(labels):
+            self._compiled = _CompiledRules(self._tags, labels)
+        return self._compiled
+
     def apply(
         self, tokens: Tokens, spans: Spans, fixed: Spans, labels: Sequence[str]
     ) -> tuple[Array, Spans]:
@@ -100,11 +110,7 @@ class Corrections:
         """
         if not self._tags:
             return np.ones(len(spans.starts), bool), Spans.of([])
-        if self._compiled is None or self._compiled.tag_set.labels != tuple(labels):
-            self._compiled = _CompiledRules(self._tags, labels)
-        compiled = self._compiled
-        symbols = compiled.words.find(tokens.by_word(get_string_id, np.uint64))
-        matches = transduce(compiled.machine, symbols, tokens.bounds)
+        compiled, matches = self._compile(labels), self.matches(tokens, labels)
         inside = np.zeros(len(tokens) + 1, bool)
         inside[ranges(spans.starts + 1, spans.ends)[0]] = True
         crossed = inside[matches.starts] | inside[matches.ends]

@@ -2,6 +2,7 @@
 
 from typing import Any, Generic, TypeVar
 
+from ..crf.learner import Run
 from ..crf.model import Model
 from ..features.templates import Features
 from ..features.tokens import Tokens
@@ -12,15 +13,26 @@ E = TypeVar("E")
 
 
 class Labeller(Generic[E]):
-    def __init__(self, model: Model, features: Features, encoder_class: type[E]) -> None:
+    features: Features
+
+    def __init__(
+        self, model: Model, features: Features, encoder: type[E], lender: "Labeller | None" = None
+    ) -> None:
+        """The `lender` shares its resources. It goes first in learning, tagging and loading."""
         self.model = model
-        self._encoder_class: Any = encoder_class
+        self._encoder_class: Any = encoder
+        self._lender = lender
         self._use(features)
 
-    def prepare_to_learn(self, tokens: Tokens, gold: Gold) -> None:
+    @property
+    def needs_whole_corpus(self) -> bool:
+        return self.model.trainer.needs_whole_corpus or self.resources.first_pass is not None
+
+    def prepare_to_learn(self, tokens: Tokens, gold: Gold, run: Run) -> None:
         if self.features.optional:
-            self._use(self.features.settled(tokens))
-        self.resources.supply(tokens, gold)
+            self.features = self.features.settled(tokens)
+            self.encoder: E = self._encoder_class(self.features)
+        self.resources.supply(tokens, gold, run)
 
     def to_data(self) -> dict[str, Any]:
         return {
@@ -36,5 +48,7 @@ class Labeller(Generic[E]):
 
     def _use(self, features: Features) -> None:
         self.features = features
-        self.encoder: E = self._encoder_class(features)
-        self.resources = Resources(features)
+        self.encoder = self._encoder_class(features)
+        self.resources: Resources = Resources(
+            features, self._lender.resources if self._lender else None
+        )

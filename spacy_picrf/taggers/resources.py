@@ -1,12 +1,16 @@
 """The attributes that a model supplies itself, because they are learned or stored with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from ..crf.arrays import Array
+from ..crf.learner import Run
 from ..features.templates import Features
 from ..features.tokens import Tokens
+from .first_pass import FirstPass
 from .gold import Gold
+from .mentions import Mentions
+from .opinions import OPINIONS
 from .word_lists import WORD_LISTS
 
 
@@ -24,24 +28,53 @@ class Resource(Protocol):
     def load(self, data: dict[str, Any]) -> None: ...
 
 
+_QUIETLY = Run()
+_LEARNED: dict[str, Callable[[], Resource]] = {**WORD_LISTS, "mention": Mentions}
+
+
 class Resources:
-    """Those that some features name."""
+    """Those that some features name. What the `lender` has too is learned and stored once."""
 
-    def __init__(self, features: Features) -> None:
-        self.by_name: dict[str, Resource] = {
-            name: make() for name, make in WORD_LISTS.items() if features.uses(name)
-        }
+    def __init__(self, features: Features, lender: "Resources | None" = None) -> None:
+        self._sources, self._lender = features.sources, lender
+        self.by_name = {name: make() for name, make in _LEARNED.items() if features.uses(name)}
         self.by_name.update({name: source.create() for name, source in features.sources.items()})
+        self.by_name.update({name: each for name, each in OPINIONS.items() if features.uses(name)})
+        self.first_pass: FirstPass | None = None
+        if lender is not None:
+            for name in self.by_name.keys() & lender.by_name.keys():
+                if self._sources.get(name) == lender._sources.get(name):
+                    self.by_name[name] = lender.by_name[name]
+        if self.by_name.keys() & OPINIONS.keys():
+            if lender is None:
+                self.first_pass = FirstPass(features)
+            elif lender.first_pass is None:
+                raise ValueError(
+                    "type_features use a first pass, which only `features` can set up. Add a "
+                    "template such as 'first_pass[0]' to them."
+                )
 
-    def supply(self, tokens: Tokens, gold: Gold | None = None) -> None:
+    def supply(self, tokens: Tokens, gold: Gold | None = None, run: Run = _QUIETLY) -> None:
+        """With `gold`, learn first. A lender must have supplied the tokens already."""
         for name, each in self.by_name.items():
-            tokens.supplied[name] = (
-                each.values(tokens) if gold is None else each.learn(tokens, gold)
-            )
+            if name in OPINIONS and tokens.opinion is None and (first := self.first_pass):
+                tokens.opinion = first.learn(tokens, gold, run) if gold else first.opinion(tokens)
+            if tokens.suppliers.get(name) is not each:
+                tokens.supplied[name] = each.learn(tokens, gold) if gold else each.values(tokens)
+                tokens.suppliers[name] = each
 
     def to_data(self) -> dict[str, Any]:
-        return {name: each.to_data() for name, each in self.by_name.items()}
+        lent = self._lender.by_name if self._lender else {}
+        own = {k: each.to_data() for k, each in self.by_name.items() if each is not lent.get(k)}
+        return {"own": own, "first_pass": self.first_pass and self.first_pass.to_data()}
 
     def load(self, data: dict[str, Any]) -> None:
-        for name, each in self.by_name.items():
-            each.load(data[name])
+        for name in self.by_name:
+            if self._lender and name not in data["own"]:
+                self.by_name[name] = self._lender.by_name[name]
+                continue
+            if name in self._sources:  # whatever the config says, it is not the lender's
+                self.by_name[name] = self._sources[name].create()
+            self.by_name[name].load(data["own"][name])
+        if self.first_pass:
+            self.first_pass.load(data["first_pass"])

@@ -17,6 +17,7 @@ from ..trainers import Trainer
 from .base import Preset
 from .chain import ChainTagger
 from .gold import Gold
+from .labeller import Labeller
 from .word_lists import common_words
 
 _LONGEST_STEP = 1000  # positions
@@ -26,10 +27,15 @@ class SkipChainTagger(ChainTagger):
     factory = "skipchain_ner"
 
     def __init__(
-        self, kinds: Sequence[str] | None, scheme: str, features: Features, trainer: Trainer
+        self,
+        kinds: Sequence[str] | None,
+        scheme: str,
+        features: Features,
+        trainer: Trainer,
+        lender: Labeller | None = None,
     ) -> None:
         """With no `kinds`, the first training Docs decide: all that their annotation allows."""
-        super().__init__("precursor", scheme, features, trainer)
+        super().__init__("precursor", scheme, features, trainer, lender)
         self.common_words = common_words()
         self.kinds: list[str] | None = None
         self.table_kinds: list[str] = []
@@ -39,7 +45,7 @@ class SkipChainTagger(ChainTagger):
     def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
         if self.kinds is None:
             self._use_kinds([k for k in BUILT_IN if k != "dependency" or tokens.has("DEP")])
-        self.prepare_to_learn(tokens, gold)
+        self.prepare_to_learn(tokens, gold, run)
         tokens.supplied["common_word"] = self.common_words.learn(tokens, gold)
         groups, edges = linked_groups(
             find_edges(self._finders, tokens), tokens.bounds, _LONGEST_STEP

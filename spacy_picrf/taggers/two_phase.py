@@ -21,9 +21,11 @@ from .classifier import SpanClassifier
 from .corrections import Corrections
 from .gold import Gold
 from .jackknife import Jackknife
+from .skip_chain import SkipChainTagger
 
 # Adding a span raises the expected F1 when its probability is over half of that F1.
 _ACCEPT = 0.35
+_HEARD = 0.02  # the least probability that counts as a vote
 _BOUNDARY_WEIGHT = 0.6
 # Mistakes are as useful from learners that stop early.
 _FOLD_EFFORT = 0.3
@@ -36,12 +38,16 @@ class Plan:
     classifier: str
     candidates: float | None
     other: list[str]
+    ensemble: bool
 
     def __post_init__(self) -> None:
         require_one_of("classifier", self.classifier, ("maxent", "chain"))
         if (floor := self.candidates) is not None:
             require(0.01 <= floor <= 1, "candidates", floor, "null, or from 0.01 to 1")
             require(self.classifier == "maxent", "candidates", floor, "null for a chain classifier")
+        require(
+            floor is not None or not self.ensemble, "candidates", floor, "a number for an ensemble"
+        )
 
 
 class TwoPhaseTagger(Tagger):
@@ -64,7 +70,9 @@ class TwoPhaseTagger(Tagger):
         self.plan = plan
         self.boundaries = ChainTagger(structure, scheme, features, trainer)
         self.boundaries.set_labels(["span"])
-        self.types = SpanClassifier(type_features, type_trainer, plan.classifier == "chain")
+        chained = plan.classifier == "chain"
+        self.types = SpanClassifier(type_features, type_trainer, chained, self.boundaries)
+        self.partner = self._new_partner()
         self.jackknife = Jackknife(folds, _FOLD_EFFORT)
         self.corrections, self.learns_rules = Corrections(), corrections
 
@@ -86,16 +94,18 @@ class TwoPhaseTagger(Tagger):
 
     @property
     def needs_whole_corpus(self) -> bool:
-        return self.boundaries.needs_whole_corpus or self.types.model.trainer.needs_whole_corpus
+        return self.boundaries.needs_whole_corpus or self.types.needs_whole_corpus
 
     def set_labels(self, labels: Sequence[str]) -> None:
         self.types.model.set_labels(labels)
+        if self.partner:
+            self.partner.set_labels(labels)
 
     def learn(self, tokens: Tokens, gold: Gold, run: Run) -> float:
         untyped = gold.spans._replace(labels=np.zeros_like(gold.spans.labels))
-        run.say("phase one")
         targets = gold._replace(spans=gold.spans.select(gold.spans.labels >= 0))
-        self.boundaries.prepare_to_learn(tokens, gold)
+        self.boundaries.prepare_to_learn(tokens, gold, run)
+        run.say("phase one")
         data = self.boundaries.dataset(
             tokens, gold._replace(spans=untyped, wrong=Spans.of([])), tokens.bounds
         )
@@ -113,6 +123,9 @@ class TwoPhaseTagger(Tagger):
 
         run.say("phase two")
         loss += self.types.learn(tokens, targets, spans, run)
+        if self.partner:
+            run.say("the typed chain of the ensemble")
+            loss += self.partner.learn(tokens, targets, run)
         if self.learns_rules:
             self.corrections.learn(tokens, gold, _with_nested(targets, len(tokens)), self.labels)
         return loss
@@ -120,6 +133,8 @@ class TwoPhaseTagger(Tagger):
     def finish(self) -> None:
         for part in (self.boundaries, self.types.model, self.jackknife, self.corrections):
             part.finish()
+        if self.partner:
+            self.partner.finish()
 
     def predict(self, tokens: Tokens, preset: Preset, confidence: bool) -> Prediction:
         untyped = preset.spans._replace(labels=np.minimum(preset.spans.labels, 0))
@@ -132,7 +147,10 @@ class TwoPhaseTagger(Tagger):
         else:
             spans, chances = boundaries.likely_spans(self.plan.candidates)
             scores = self.types.decode(tokens, spans, preset.spans).scores
-            spans, chances = _choose(spans, chances, scores[:, : 1 + len(self.labels)])
+            votes = [_typed(spans, chances, scores[:, : 1 + len(self.labels)])]
+            if self.partner:
+                votes.append(Prediction(*self.partner.decode(tokens, preset).likely_spans(_HEARD)))
+            spans, chances = _elected(votes)
         stay, added = self.corrections.apply(tokens, spans, preset.spans, self.labels)
         spans, order = spans.select(stay).merged(added)
         # A rule is certain.
@@ -143,6 +161,7 @@ class TwoPhaseTagger(Tagger):
             "plan": asdict(self.plan),
             "boundaries": self.boundaries.to_data(),
             "types": self.types.to_data(),
+            "partner": self.partner and self.partner.to_data(),
             "rules": self.corrections.rules,
         }
 
@@ -155,26 +174,41 @@ class TwoPhaseTagger(Tagger):
         check(len(self.boundaries.labels) == 1, "phase one has types")
         check(self.types.model.tags.scheme == "unit", "phase two has boundaries")
         self.corrections.set_rules(data["rules"], self.labels)
+        self.partner = self._new_partner()
+        if self.partner:
+            self.partner.load(data["partner"])
+            check(self.partner.labels == self.labels, "the ensemble's labels differ")
+
+    def _new_partner(self) -> SkipChainTagger | None:
+        if not self.plan.ensemble:
+            return None
+        first = self.boundaries
+        return SkipChainTagger(None, "bilou", first.features, first.model.trainer, first)
 
 
-def _choose(spans: Spans, of_boundaries: Array, type_scores: Array) -> tuple[Spans, Array]:
-    """The likeliest of overlapping candidates, each with its best type and its probability.
+def _typed(spans: Spans, of_boundaries: Array, type_scores: Array) -> Prediction:
+    """Each candidate with each of its likely types.
 
     Both phases estimate whether a span is an entity. Their weighted geometric mean does better
     than either alone, and is multiplied by the type's share among the types.
     """
     odds = np.exp(type_scores - type_scores.max(axis=1, keepdims=True), dtype=np.float64)
     accepted = odds[:, 1:].sum(axis=1) + 1e-300
-    chances = of_boundaries**_BOUNDARY_WEIGHT
-    chances *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
-    chances *= odds[:, 1:].max(axis=1) / accepted
-    likely = chances >= _ACCEPT
-    spans, chances = (
-        spans._replace(labels=odds[:, 1:].argmax(axis=1)).select(likely),
-        chances[likely],
-    )
-    kept = without_overlaps(spans, chances)
-    return spans.select(kept), chances[kept]
+    is_entity = of_boundaries**_BOUNDARY_WEIGHT
+    is_entity *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
+    chances = odds[:, 1:] * (is_entity / accepted)[:, None]
+    rows, labels = np.nonzero(chances >= _HEARD)
+    return Prediction(spans.select(rows)._replace(labels=labels), chances[rows, labels])
+
+
+def _elected(votes: list[Prediction]) -> Prediction:
+    """The spans whose mean probability is high enough, and higher than that of any overlap."""
+    triples = np.concatenate([np.column_stack(vote.spans) for vote in votes])
+    triples, rows = np.unique(triples, axis=0, return_inverse=True)
+    sums = np.bincount(rows.ravel(), np.concatenate([vote.probabilities for vote in votes]))
+    means = Prediction(Spans(*triples.T.copy()), sums / len(votes))
+    likely = means.select(means.probabilities >= _ACCEPT)
+    return likely.select(without_overlaps(*likely))
 
 
 def _with_nested(targets: Gold, n_positions: int) -> Spans:

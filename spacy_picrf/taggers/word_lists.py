@@ -8,11 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from spacy.strings import get_string_id
 
 from ..crf.arrays import Array, ranges
 from ..crf.index import KeyIndex
-from ..features.forms import word_key
+from ..features.forms import suffix_key, word_key
 from ..features.hashing import mixed
 from ..features.tokens import Tokens
 from ..storage import check, pack_array, unpack_array
@@ -24,8 +23,8 @@ _OUTSIDE, _MODIFIER, _HEAD = range(3)
 _N_FOLDS = 16
 
 
-def _suffix_key(word: str) -> int:
-    return get_string_id(word.lower()[-3:]) if len(word) > 4 else 0
+def folds_of(gold: Gold) -> Array:
+    return 1 + (gold.text_keys >> np.uint64(32)) % np.uint64(_N_FOLDS)
 
 
 def roles_of(gold: Gold) -> Array:
@@ -149,8 +148,7 @@ class WordList:
 
     def learn(self, tokens: Tokens, gold: Gold) -> Array:
         classes = np.where(gold.unknown, -1, self.classes(gold))
-        folds = 1 + (gold.text_keys >> np.uint64(32)) % np.uint64(_N_FOLDS)
-        folds, is_new = folds[tokens.doc_of], gold.is_new[tokens.doc_of]
+        folds, is_new = folds_of(gold)[tokens.doc_of], gold.is_new[tokens.doc_of]
         seen, rows = self.tally.learn(tokens.by_word(self.key, np.uint64), classes, folds, is_new)
         return self.rule(seen)[rows]
 
@@ -177,7 +175,7 @@ def common_words() -> WordList:
 WORD_LISTS: dict[str, Callable[[], WordList]] = {
     "head_noun": lambda: WordList(word_key, roles_of, _is_head_noun),
     "modifier": lambda: WordList(word_key, roles_of, _is_modifier),
-    "salient_suffix": lambda: WordList(_suffix_key, roles_of, _salient_suffix),
+    "salient_suffix": lambda: WordList(suffix_key, roles_of, _salient_suffix),
     "usual_label": lambda: WordList(word_key, labels_of, _usual_label, ["unseen", "O"]),
     "keyword": lambda: WordList(word_key, labels_of, _keyword, []),
 }

@@ -1,0 +1,52 @@
+"""A chain that tags first, so that the model proper can use what it said of the whole Doc."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..crf.decoding import Decoding
+from ..crf.learner import Run
+from ..crf.model import Model
+from ..features.encoder import Encoder
+from ..features.templates import Features
+from ..features.tokens import Tokens
+from ..trainers import AdaGrad
+from .gold import Gold
+from .jackknife import Jackknife
+from .opinions import FLOOR, OPINIONS, Opinion
+
+# A small margin keeps its probabilities informative.
+_TRAINER = AdaGrad(epochs=6, margin=1.0, prune=0.05)
+_N_FOLDS = 5
+
+
+class FirstPass:
+    """It has the model's own features, less those that depend on it."""
+
+    def __init__(self, features: Features) -> None:
+        self.encoder = Encoder(features.without(OPINIONS))
+        self.model = Model("precursor", "bilou", _TRAINER)
+
+    def opinion(self, tokens: Tokens) -> Opinion:
+        space, snapshot = self.model.space, self.model.snapshot
+        scores, free = self.encoder.scores(tokens, snapshot), space.tags.free(len(tokens))
+        decoding = Decoding(space, snapshot.weights.transitions, scores, free, tokens.bounds)
+        return Opinion(tokens, *decoding.likely_spans(FLOOR))
+
+    def learn(self, tokens: Tokens, gold: Gold, run: Run) -> Opinion:
+        """Returns an opinion of each text from a chain that was not trained on it."""
+        run.say("first pass")
+        gold = gold._replace(spans=gold.spans.select(gold.spans.labels >= 0))
+        labels = (each.labels.max(initial=0) + 1 for each in (gold.spans, gold.wrong))
+        self.model.set_labels([*map(str, range(max(len(self.model.tags.labels), *labels)))])
+        seen = self.model.admit(self.encoder.keys(tokens))
+        data = gold.dataset(seen, self.model.tags, tokens.bounds, tokens.doc_of)
+        held_out = Jackknife(_N_FOLDS).decode(self.model, data, tokens, gold, run)
+        self.model.learn(data, replace(run, report=None))
+        self.model.finish()
+        return Opinion(tokens, *held_out.likely_spans(FLOOR))
+
+    def to_data(self) -> dict[str, Any]:
+        return self.model.to_data()
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.model = Model.from_data(data, _TRAINER)

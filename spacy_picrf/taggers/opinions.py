@@ -1,0 +1,122 @@
+"""Attributes that pass on what a first pass said, here and elsewhere in the Doc."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..crf.arrays import Array, ranges
+from ..crf.index import KeyIndex
+from ..crf.tags import Spans
+from ..features.phrases import Grades, Phrases, marked
+from ..features.tokens import Tokens
+from .gold import Gold
+
+FLOOR = 0.05  # the least probability that counts
+_GRADES = Grades((0.2, 0.5, 0.8, 0.95))
+
+
+class Opinion:
+    """A first pass's likely spans, and from them the probability of each label at each position."""
+
+    def __init__(self, tokens: Tokens, spans: Spans, chances: Array) -> None:
+        self.tokens, self.spans, self.chances = tokens, spans, chances
+        self.by_label = np.zeros((len(tokens), spans.labels.max(initial=0) + 1), np.float32)
+        positions, owners = ranges(spans.starts, spans.ends)
+        np.add.at(self.by_label, (positions, spans.labels[owners]), chances[owners])
+        self.best = self.by_label.max(axis=1)
+        self.phrases = Phrases(tokens, by_doc=True)
+        self.words = KeyIndex().add(self.phrases.keys[1]).astype(np.int64)  # each Doc has its own
+
+
+def _graded(by_label: Array) -> Array:
+    best = by_label.max(axis=1)
+    return _GRADES(np.where(best >= FLOOR, by_label.argmax(axis=1), -1), best)
+
+
+def _best_two(groups: Array, values: Array) -> tuple[Array, Array]:
+    """For each group, the index of its greatest value and of the next, or -1."""
+    order = np.lexsort((-values, groups))
+    starts = np.searchsorted(groups[order], np.arange(groups.max(initial=0) + 2))
+    sizes, order = np.diff(starts), np.append(order, [-1, -1])
+    first, second = (np.where(sizes > rank, order[starts[:-1] + rank], -1) for rank in (0, 1))
+    return first, second
+
+
+def _here(seen: Opinion) -> Array:
+    graded = seen.spans._replace(labels=_GRADES(seen.spans.labels, seen.chances))
+    return marked(len(seen.tokens), graded, seen.chances)
+
+
+def _word_at_best(seen: Opinion) -> Array:
+    first, second = (each[seen.words] for each in _best_two(seen.words, seen.best))
+    other = np.where(first == np.arange(len(first)), second, first)
+    return np.where(other < 0, 0, 1 + _graded(seen.by_label)[other])
+
+
+def _word_on_average(seen: Opinion) -> Array:
+    n_others = np.bincount(seen.words)[seen.words] - 1
+    sums = np.column_stack([np.bincount(seen.words, column) for column in seen.by_label.T])
+    means = (sums[seen.words] - seen.by_label) / np.maximum(n_others, 1)[:, None]
+    return np.where(n_others > 0, 1 + _graded(means), 0)
+
+
+def _phrase(seen: Opinion) -> Array:
+    index, spans = KeyIndex(), seen.spans
+    best = _best_two(index.add(seen.phrases.of(spans)).astype(np.int64), seen.chances)
+    found = seen.phrases.occurrences(index)
+    first, second = (each[found.labels] for each in best)
+    other = np.where(spans.starts[first] == found.starts, second, first)
+    likely = (other >= 0) & (seen.chances[other] > 0.2)
+    found, other = found.select(likely), other[likely]
+    chances = seen.chances[other]
+    graded = found._replace(labels=_GRADES(spans.labels[other], chances))
+    return marked(len(seen.tokens), graded, (found.ends - found.starts) * (chances > 0.5) + chances)
+
+
+def _of_long_form(seen: Opinion) -> Array:
+    uses, defined = seen.tokens.short_forms, seen.tokens.definitions
+    codes = _graded(seen.by_label[defined.long_ends[uses.labels] - 1])
+    return marked(len(seen.tokens), uses._replace(labels=codes), uses.ends - uses.starts)
+
+
+def _of_short_form(seen: Opinion) -> Array:
+    uses, defined = seen.tokens.short_forms, seen.tokens.definitions
+    best = np.zeros((len(defined.long_ends), seen.by_label.shape[1]), np.float32)
+    np.maximum.at(best, uses.labels, seen.by_label[uses.ends - 1])
+    spans = Spans(defined.long_starts, defined.long_ends, _graded(best))
+    return marked(len(seen.tokens), spans, spans.ends - spans.starts)
+
+
+class OpinionAttribute:
+    """A resource with nothing of its own to learn or store."""
+
+    def __init__(self, compute: Callable[[Opinion], Array], marks_spans: bool) -> None:
+        self.compute, self.marks_spans = compute, marks_spans
+
+    def values(self, tokens: Tokens) -> Array:
+        return self.compute(tokens.opinion)
+
+    def learn(self, tokens: Tokens, gold: Gold) -> Array:
+        return self.values(tokens)
+
+    def describe(self, value: int, labels: Sequence[str]) -> str:
+        if self.marks_spans:
+            return _GRADES.describe_mark(value, labels)
+        return _GRADES.describe(value - 1, labels)
+
+    def to_data(self) -> dict[str, Any]:
+        return {}
+
+    def load(self, data: dict[str, Any]) -> None:
+        pass
+
+
+OPINIONS = {
+    "first_pass": OpinionAttribute(_here, True),
+    "best_elsewhere": OpinionAttribute(_word_at_best, False),
+    "mean_elsewhere": OpinionAttribute(_word_on_average, False),
+    "phrase_elsewhere": OpinionAttribute(_phrase, True),
+    "long_form_label": OpinionAttribute(_of_long_form, True),
+    "short_form_label": OpinionAttribute(_of_short_form, True),
+}
