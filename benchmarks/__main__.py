@@ -4,7 +4,7 @@ import argparse
 import re
 import warnings
 
-from . import accurate, confidence, picrf, skip_chain, speed, two_phase
+from . import accurate, confidence, learning_curve, picrf, skip_chain, speed, two_phase
 from .measure import ROOT, Table
 
 TABLES = {
@@ -12,6 +12,7 @@ TABLES = {
     "structures": picrf.structures,
     "chinese": picrf.chinese,
     "accurate": accurate.targets,
+    "curve": learning_curve.bc5cdr,
     "skipchain": skip_chain.set_ups,
     "skipchain-edges": skip_chain.kinds_of_edge,
     "twophase": two_phase.set_ups,

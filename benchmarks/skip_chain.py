@@ -16,9 +16,10 @@ from spacy_picrf.evaluation.counts import match_counts
 from spacy_picrf.evaluation.official import official_counts
 from spacy_picrf.evaluation.outcome import Edge, Outcome
 from spacy_picrf.evaluation.sections.edges import edge_counts
+from spacy_picrf.features.presets import ABBREVIATIONS
 
 from .corpora import load
-from .measure import Table, blank, configured, difference, f1, run, tag, tagging_rate, warm_up
+from .measure import Table, blank, configured, difference, f1, misc, run, tag
 
 
 def _with_parser(nlp: Language) -> Language:
@@ -37,28 +38,25 @@ def _parsed(name: str) -> tuple[list[Doc], list[Doc]]:
 
 
 def set_ups() -> Table:
-    rows = [["Corpus", "Set-up", "F1", "Against `picrf.cfg`", "Official F1", "Training", "Tagging"]]
-    warm_up(configured("picrf"))
-    warm_up(configured("skipchain"))
+    rows = [["Corpus", "Set-up", "F1", "Difference", "Official F1"]]
     for name in ("BC2GM", "BC5CDR", "NCBI disease", "JNLPBA"):
-        corpus, texts = load(name), [record.text for record in load(name).test]
-        pipelines = {f"`{key}.cfg`": configured(key) for key in ("picrf", "skipchain")}
-        pipelines["`add_pipe`, spaCy's tokenizer"] = blank("skipchain_ner")
+        corpus, same = load(name), misc("BiomedicalFeatures", extra=ABBREVIATIONS)
+        pipelines = {
+            "`picrf.cfg`, same features": configured("picrf", features=same),
+            "`skipchain.cfg`": configured("skipchain"),
+            "`add_pipe`, spaCy's tokenizer": blank("skipchain_ner"),
+        }
         if name == "BC2GM":
             pipelines["`skipchain.cfg` with a parser"] = _with_parser(configured("skipchain"))
             pipelines["`paper-skip-chain.cfg`"] = configured("paper-skip-chain")
         results = {label: run(nlp, corpus) for label, nlp in pipelines.items()}
-        base = results["`picrf.cfg`"]
+        base = next(iter(results.values()))
         for label, result in results.items():
             official = (
                 f1(official_counts(corpus.test, result.predicted)) if name == "BC2GM" else "-"
             )
             gain = "-" if result is base else difference(result.counts, base.counts)
-            times = ["-", "-"]
-            if label == "`skipchain.cfg`":
-                slowdown = tagging_rate(base.nlp, texts) / tagging_rate(result.nlp, texts)
-                times = [f"{result.seconds / base.seconds:.1f}", f"{slowdown:.1f}"]
-            rows.append([name, label, result.f1, gain, official, *times])
+            rows.append([name, label, result.f1, gain, official])
     return rows
 
 

@@ -93,15 +93,14 @@ def ablations() -> Table:
             plain,
         ),
     ]
-    rows = [["Set-up", "Change", "F1", "Difference", "Training, s"]]
+    rows = [["Set-up", "Change", "F1", "Difference"]]
     for name, corpus in bases.items():
-        warm_up(configured(name))
         base = run(configured(name), corpus)
-        rows.append([f"`{name}.cfg`", "-", base.f1, "-", f"{base.seconds:.0f}"])
+        rows.append([f"`{name}.cfg`", "-", base.f1, "-"])
         for _, change, nlp, data in (each for each in changes if each[0] == name):
             result = run(nlp, data)
             gain = difference(result.counts, base.counts)
-            rows.append(["", change, result.f1, gain, f"{result.seconds:.0f}"])
+            rows.append(["", change, result.f1, gain])
     return rows
 
 

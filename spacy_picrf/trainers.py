@@ -53,8 +53,9 @@ class AdaGrad(OnlineTrainer):
     averaging_power: ClassVar[int] = 3
     learn_rate: float | None = None
     damping: float = 0.1
-    dropout: float = 0.3
-    margin: float = 2.0
+    dropout: float = 0.2
+    rare_dropout: float = 0.2
+    margin: float = 2.5
     prune: float = 0.03
 
     def __post_init__(self) -> None:

@@ -64,7 +64,13 @@ def make_picrf_ner(
 
 _TWO_PHASE_CONFIG: dict[str, Any] = {
     **_COMMON_CONFIG,
-    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "epochs": 10, "dropout": 0.15, "margin": 3.0},
+    "trainer": {
+        "@misc": "spacy_picrf.AdaGrad.v1",
+        "epochs": 10,
+        "dropout": 0.15,
+        "rare_dropout": 0.0,
+        "margin": 3.0,
+    },
     "tag_pairs": False,
     "type_features": {"@misc": "spacy_picrf.TypeFeatures.v1"},
     "type_trainer": None,
@@ -127,7 +133,11 @@ def make_twophase_ner(
 
 _SKIP_CHAIN_CONFIG = {
     **_COMMON_CONFIG,
-    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1", "rare_dropout": 0.4},
+    "trainer": {
+        "@misc": "spacy_picrf.AdaGrad.v1",
+        "rare_dropout": 0.3,
+        "margin": 1.0,
+    },
     "edges": "auto",
 }
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
@@ -153,12 +153,12 @@ class CRFRecognizer(Pipe):
         """Fit the confidences to held-out Docs, which the components ahead have processed."""
         predicted = []
         for batch in _batches(docs, len(docs)):
-            with self._tokens(batch) as tokens:
-                predicted += as_records(tokens, self._predict(tokens, True)[1], self.tagger.labels)
+            with self.tokens_of(batch) as tokens:
+                predicted += as_records(tokens, self.propose(tokens, True)[1], self.tagger.labels)
         self.calibration = Calibration.fitted(*Verdicts.of(self.gold(records), predicted))
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
-        key, score_entities = self.options.spans_key, super().score
+        key, score_entities = self.options.spans_key, cast(Any, super()).score
         if key is None:
             return score_entities(examples, **kwargs)
         return score_group(examples, key, lambda copies: score_entities(copies, **kwargs))
@@ -221,7 +221,7 @@ class CRFRecognizer(Pipe):
         return len(new)
 
     @contextmanager
-    def _tokens(self, docs: Sequence[Doc]) -> Iterator[Tokens]:
+    def tokens_of(self, docs: Sequence[Doc]) -> Iterator[Tokens]:
         """The Docs for a trained tagger, with sole use of the word cache."""
         if not self.tagger.is_trained:
             raise ValueError(
@@ -235,7 +235,7 @@ class CRFRecognizer(Pipe):
             if types.n_bytes <= _WORD_CACHE_BYTES:
                 self._word_types = types
 
-    def _predict(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
+    def propose(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
         """The new entities, with the lattice's probabilities."""
         key = self.options.spans_key
         kind = Entities if key is None else Group
@@ -248,8 +248,8 @@ class CRFRecognizer(Pipe):
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         options = self.options
-        with self._tokens(docs) as tokens:
-            annotations, found = self._predict(tokens, options.confidence or options.threshold > 0)
+        with self.tokens_of(docs) as tokens:
+            annotations, found = self.propose(tokens, options.confidence or options.threshold > 0)
         found = found._replace(probabilities=self.calibration(found.probabilities))
         spans, confidences = found.select(found.probabilities >= options.threshold)
         annotations.write(spans, confidences if options.confidence else None)

@@ -11,7 +11,7 @@ class SkipChainRecognizer(CRFRecognizer):
 
     def edges(self, doc: Doc) -> list[tuple[int, int, str]]:
         """The Doc's skip edges in order, each as two token indices and its kind."""
-        with self._tokens([doc]) as tokens:
+        with self.tokens_of([doc]) as tokens:
             firsts, seconds, kinds = self.tagger.edges(tokens)
         names = [self.tagger.table_kinds[kind] for kind in kinds]
         ends = tokens.places[firsts].tolist(), tokens.places[seconds].tolist()

@@ -110,7 +110,8 @@ class PassiveAggressiveLearner(OnlineLearner):
         if data.exclusions is not None:
             raise ValueError(
                 "PassiveAggressive.v1 has no probabilities, so it cannot learn from incorrect "
-                "spans in unannotated text. Use AdaGrad.v1 or LBFGS.v1, or unset incorrect_spans_key."
+                "spans in unannotated text. Use AdaGrad.v1 or LBFGS.v1, or unset "
+                "incorrect_spans_key."
             )
         return _epoch(
             self.space.graph,

@@ -81,8 +81,8 @@ def _explain_doc(
     recognizer: CRFRecognizer, name: str, doc: Doc, top: int | None
 ) -> list[Explanation]:
     tagger, explanations = recognizer.tagger, []
-    with recognizer._tokens([doc]) as tokens:
-        annotations, prediction = recognizer._predict(tokens, True)
+    with recognizer.tokens_of([doc]) as tokens:
+        annotations, prediction = recognizer.propose(tokens, True)
         preset, found = annotations.preset(), by_span(prediction)
         overridden, rules = corrected(tagger, tokens, preset)
         decide = decider(tagger, tokens, preset, top)

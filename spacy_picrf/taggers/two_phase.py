@@ -25,10 +25,10 @@ from .skip_chain import SkipChainTagger
 
 # Adding a span raises the expected F1 when its probability is over half of that F1.
 _ACCEPT = 0.35
+_ENSEMBLE_ACCEPT = 0.45
+_PARTNER_SHARE = 0.3
 _HEARD = 0.02  # the least probability that counts as a vote
 _BOUNDARY_WEIGHT = 0.6
-# Mistakes are as useful from learners that stop early.
-_FOLD_EFFORT = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,8 @@ class TwoPhaseTagger(Tagger):
         chained = plan.classifier == "chain"
         self.types = SpanClassifier(type_features, type_trainer, chained, self.boundaries)
         self.partner = self._new_partner()
-        self.jackknife = Jackknife(folds, _FOLD_EFFORT)
+        # Two folds are for speed, and their mistakes are useful even if they stop early.
+        self.jackknife = Jackknife(folds, effort=0.3 if folds == 2 else 0.6)
         self.corrections, self.learns_rules = Corrections(), corrections
 
     @property
@@ -147,10 +148,13 @@ class TwoPhaseTagger(Tagger):
         else:
             spans, chances = boundaries.likely_spans(self.plan.candidates)
             scores = self.types.decode(tokens, spans, preset.spans).scores
-            votes = [_typed(spans, chances, scores[:, : 1 + len(self.labels)])]
+            likely = _typed(spans, chances, scores[:, : 1 + len(self.labels)])
             if self.partner:
-                votes.append(Prediction(*self.partner.decode(tokens, preset).likely_spans(_HEARD)))
-            spans, chances = _elected(votes)
+                second = Prediction(*self.partner.decode(tokens, preset).likely_spans(_HEARD))
+                likely = _mean(likely, second)
+            accept = _ENSEMBLE_ACCEPT if self.partner else _ACCEPT
+            likely = likely.select(likely.probabilities >= accept)
+            spans, chances = likely.select(without_overlaps(*likely))
         stay, added = self.corrections.apply(tokens, spans, preset.spans, self.labels)
         spans, order = spans.select(stay).merged(added)
         # A rule is certain.
@@ -201,14 +205,11 @@ def _typed(spans: Spans, of_boundaries: Array, type_scores: Array) -> Prediction
     return Prediction(spans.select(rows)._replace(labels=labels), chances[rows, labels])
 
 
-def _elected(votes: list[Prediction]) -> Prediction:
-    """The spans whose mean probability is high enough, and higher than that of any overlap."""
-    triples = np.concatenate([np.column_stack(vote.spans) for vote in votes])
+def _mean(own: Prediction, partners: Prediction) -> Prediction:
+    triples = np.concatenate([np.column_stack(each.spans) for each in (own, partners)])
     triples, rows = np.unique(triples, axis=0, return_inverse=True)
-    sums = np.bincount(rows.ravel(), np.concatenate([vote.probabilities for vote in votes]))
-    means = Prediction(Spans(*triples.T.copy()), sums / len(votes))
-    likely = means.select(means.probabilities >= _ACCEPT)
-    return likely.select(without_overlaps(*likely))
+    votes = (1 - _PARTNER_SHARE) * own.probabilities, _PARTNER_SHARE * partners.probabilities
+    return Prediction(Spans(*triples.T.copy()), np.bincount(rows.ravel(), np.concatenate(votes)))
 
 
 def _with_nested(targets: Gold, n_positions: int) -> Spans:

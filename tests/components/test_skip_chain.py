@@ -1,10 +1,18 @@
-import random
 from functools import partial
 
 import numpy as np
 import pytest
 import spacy
-from pipelines import NOTES, entities, examples, gold, misc, tags_like_gold, trained
+from pipelines import (
+    NOTES,
+    entities,
+    examples,
+    gold,
+    misc,
+    notes_with_repeats,
+    tags_like_gold,
+    trained,
+)
 from spacy.language import Language
 
 import spacy_picrf
@@ -29,15 +37,6 @@ def test_with_no_edges_it_is_the_plain_chain(trainer):
         for nlp in (trained(trainer=settings), skip_chain(edges=[], trainer=settings))
     ]
     assert all(np.array_equal(*pair) for pair in zip(*models, strict=True))
-
-
-def notes_with_repeats(seed):
-    """Only a word's first use shows what it is."""
-    rng = random.Random(seed)
-    for i in range(150):
-        word = "".join(rng.choices("bcdfgklmnprstvz", k=7))
-        cue, word = [("prescribed", f"[{word}|drug]"), ("visited", word)][i % 2]
-        yield f"We {cue} {word} today. Later on the {word} was noted again."
 
 
 @pytest.mark.parametrize("trainer", ["AdaGrad", "LBFGS", "PassiveAggressive"])

@@ -1,5 +1,6 @@
 """Small gold data and pipelines for the component tests."""
 
+import random
 import re
 
 import numpy as np
@@ -70,3 +71,12 @@ def aligned(notes, labels):
     tokens = Tokens([nlp(each.text) for each in records])
     keys = np.array([seed_of(each.text) for each in records], np.uint64)
     return tokens, align(tokens, records, labels, keys, np.ones(len(notes), bool))
+
+
+def notes_with_repeats(seed):
+    """Only a word's first use shows what it is."""
+    rng = random.Random(seed)
+    for i in range(150):
+        word = "".join(rng.choices("bcdfgklmnprstvz", k=7))
+        cue, word = [("prescribed", f"[{word}|drug]"), ("visited", word)][i % 2]
+        yield f"We {cue} {word} today. Later on the {word} was noted again."
