@@ -5,12 +5,13 @@ import multiprocessing
 import signal
 import sys
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
+from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..confidence import predictions_of
@@ -32,22 +33,23 @@ def tag_records(
     """Yield the Records in order, with the pipeline's entities, tokens and sentences."""
     batches: Iterator[list[Record]]
     if n_process == 1:
-        batches = map(_Tagger(model, code, spans_key), _batches(records))
+        batches = map(_Tagger(model, code, spans_key), in_batches(records))
     else:
-        batches = _tag_in_workers(_batches(records), n_process, model, code, spans_key)
+        batches = _tag_in_workers(in_batches(records), n_process, model, code, spans_key)
     return (record for batch in batches for record in batch)
 
 
-class _Tagger:
+class BoundedTagger:
     """Loads its pipeline again whenever the vocabulary has grown too much.
 
     A memory zone would also free the words, but the tokenizer caches nothing inside one, which
     makes tagging ordinary text several times slower.
     """
 
-    def __init__(self, model: str, code: Path | None, spans_key: str | None = None) -> None:
-        import_code(code)
-        self._model, self._spans_key = model, spans_key
+    def __init__(
+        self, model: str, load: Callable[[], Language], spans_key: str | None = None
+    ) -> None:
+        self._model, self._new_pipeline, self._spans_key = model, load, spans_key
         self._load()
         self._saved_at = self._time_of_saving()
 
@@ -70,7 +72,7 @@ class _Tagger:
     def _load(self) -> None:
         from ..components.recognizer import CRFRecognizer
 
-        self._nlp = load_pipeline(self._model)
+        self._nlp = self._new_pipeline()
         self._max_strings = len(self._nlp.vocab.strings) + _MAX_NEW_STRINGS
         if all(isinstance(component, CRFRecognizer) for _, component in self._nlp.pipeline):
             self._nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
@@ -97,7 +99,13 @@ class _Tagger:
         return replace(tagged, id=record.id)
 
 
-def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
+class _Tagger(BoundedTagger):
+    def __init__(self, model: str, code: Path | None, spans_key: str | None = None) -> None:
+        import_code(code)
+        super().__init__(model, partial(load_pipeline, model), spans_key)
+
+
+def in_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
     batch, size = [], 0
     for record in records:
         batch.append(record)

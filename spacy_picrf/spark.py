@@ -1,0 +1,106 @@
+"""Tagging a column of a Spark DataFrame. This needs the extra `spark`."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import spacy
+from spacy.language import Language
+
+from .cli.options import load_pipeline
+from .cli.tagging import BoundedTagger, in_batches
+from .corpus import Record
+
+if TYPE_CHECKING:
+    from pyspark import Broadcast, SparkContext
+    from pyspark.sql import DataFrame
+
+__all__ = ["add_entities"]
+
+_SPANS_TYPE = "array<struct<start: int, end: int, label: string, text: string, confidence: double>>"
+_PIPELINES_PER_WORKER = 4  # One query may use several, but a worker outlives many queries.
+
+
+def add_entities(
+    frame: "DataFrame", text_column: str, pipeline: str | Path, *, output_column: str = "entities"
+) -> "DataFrame":
+    """Add a struct column with the entities of each text.
+
+    `pipeline` is a folder on the driver, or the name of a package that every machine has.
+    The field `spans` lists each entity's `start`, `end`, `label`, `text` and `confidence`.
+    If a text is not tagged, `spans` is null and the field `skipped` is "null" or "too_long".
+    """
+    from pyspark.sql import functions as sql
+    from pyspark.sql.types import StringType
+
+    text = sql.col(text_column)
+    text_type = frame.select(text).schema[0].dataType
+    if not isinstance(text_type, StringType):
+        raise ValueError(
+            f"The column {text_column!r} holds {text_type.simpleString()}. Choose one of strings."
+        )
+    nlp = load_pipeline(pipeline)
+    source = _source_of(nlp, str(pipeline), frame.sparkSession.sparkContext)
+    if not nlp("A trial.").has_annotation("ENT_IOB"):
+        raise ValueError(f"{pipeline} does not set doc.ents. Choose a pipeline that does.")
+
+    # Spark decides this itself, so that an oversized text never reaches Python.
+    skipped = sql.when(text.isNull(), "null").when(sql.length(text) > nlp.max_length, "too_long")
+    # Spark's strings may hold invalid UTF-8, which Arrow's may not.
+    encoded = sql.when(skipped.isNull(), text.cast("binary"))
+    find_spans: Any = sql.pandas_udf(lambda texts: _tag_series(source, texts), _SPANS_TYPE)
+    # Otherwise the optimizer copies the call into later filters, and tags each text twice.
+    spans = find_spans.asNondeterministic()(encoded)
+    return frame.withColumn(
+        output_column, sql.struct(spans.alias("spans"), skipped.alias("skipped"))
+    )
+
+
+@dataclass(frozen=True)
+class _Source:
+    """How a worker gets a pipeline. Each task brings a new copy, equal to the last."""
+
+    name: str
+    version: str
+    load: Callable[[], Language] = field(compare=False)
+
+
+def _source_of(nlp: Language, name: str, context: "SparkContext") -> _Source:
+    if spacy.util.is_package(name):
+        return _Source(name, nlp.meta["version"], partial(load_pipeline, name))
+    config, content = nlp.config.to_str(), nlp.to_bytes()
+    digest = hashlib.sha256(config.encode() + content).hexdigest()
+    return _Source(name, digest, partial(_rebuild, config, context.broadcast(content)))
+
+
+def _rebuild(config: str, content: "Broadcast[bytes]") -> Language:
+    nlp = spacy.util.load_model_from_config(spacy.util.load_config_from_str(config))
+    return nlp.from_bytes(content.value)
+
+
+@lru_cache(_PIPELINES_PER_WORKER)
+def _tagger_of_worker(source: _Source) -> BoundedTagger:
+    return BoundedTagger(source.name, source.load)
+
+
+def _tag_series(source: _Source, texts: Any) -> Any:
+    import pandas
+
+    records = (Record(text.decode(errors="replace")) for text in texts if text is not None)
+    batches = map(_tagger_of_worker(source), in_batches(records))
+    found = (_spans_of(record) for batch in batches for record in batch)
+    return pandas.Series([None if text is None else next(found) for text in texts], dtype=object)
+
+
+def _spans_of(record: Record) -> list[dict[str, Any]]:
+    return [
+        {
+            **entity._asdict(),
+            "text": record.text[entity.start : entity.end],
+            "confidence": record.confidences.get(entity),
+        }
+        for entity in record.entities
+    ]
