@@ -4,7 +4,18 @@ import argparse
 import re
 import warnings
 
-from . import accurate, confidence, learning_curve, picrf, skip_chain, speed, two_phase
+from . import (
+    accurate,
+    confidence,
+    lbfgs,
+    learning_curve,
+    picrf,
+    scaling,
+    skip_chain,
+    spark,
+    speed,
+    two_phase,
+)
 from .measure import ROOT, Table
 
 TABLES = {
@@ -21,6 +32,12 @@ TABLES = {
     "calibration": confidence.calibration,
     "partial": confidence.partial,
     "peers": speed.against_peers,
+    "ratios": speed.ratios,
+    "lbfgs": lbfgs.iteration,
+    "start-up": scaling.start_up,
+    "growth": scaling.growth,
+    "pruning": scaling.pruning,
+    "spark": spark.rate,
 }
 
 

@@ -1,5 +1,6 @@
 """Array helpers: aligned rows, growth, and rows of varying length."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ _CACHE_LINE = 64
 
 def aligned_zeros(*shape: int) -> Array:
     """float32 zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     buffer = np.zeros(size + _CACHE_LINE // 4, np.float32)
-    skip = -buffer.ctypes.data % _CACHE_LINE // 4
+    skip = -buffer.__array_interface__["data"][0] % _CACHE_LINE // 4
     return buffer[skip : skip + size].reshape(shape)
 
 

@@ -9,8 +9,9 @@ from ..crf.model import Snapshot
 from ..crf.observations import Observations, bag_scores_of, scores_of
 from .context import context_values
 from .hashing import Pieces, Program, conjoin, cut_pieces, seed_of, window_bags
-from .templates import Attribute, Features
+from .templates import MAX_OFFSET, Attribute, Features
 from .tokens import Tokens
+from .words import Words
 
 
 class WordCutter:
@@ -29,9 +30,10 @@ class WordCutter:
         )
 
     def forms(self, words: list[str]) -> list[str]:
+        known = words if isinstance(words, Words) else Words(words)
         forms: list[str] = []
         for form in self._forms:
-            forms += map(form, words)
+            forms += known.form(form)
         return forms
 
     def __call__(self, words: list[str], trace: bool = False) -> Pieces:
@@ -88,7 +90,7 @@ class Encoder:
             return sums.reshape(len(words), -1)
 
         bag_scores = tokens.types.table(model.index, sum_bags).reshape(-1, weights.shape[1])
-        own = model.index.find(self.own_keys(tokens))
+        own = model.index.find(self.own_keys(tokens).T).T.copy()
         return scores_of(own, self.bags(tokens), weights, bag_scores)
 
     def bags(self, tokens: Tokens) -> Array:
@@ -99,12 +101,15 @@ class Encoder:
     def own_keys(self, tokens: Tokens) -> Array:
         cutter = self._value_cutter
         n_of_word = len(cutter.rules)
-        values = np.empty((n_of_word + len(self._of_context), len(tokens)), np.uint64)
+        values = np.zeros(
+            (n_of_word + len(self._of_context), len(tokens) + 2 * MAX_OFFSET), np.uint64
+        )
+        inner = values[:, MAX_OFFSET:-MAX_OFFSET]
         if n_of_word:
             table = tokens.types.table(cutter, cutter.single_values)
-            values[:n_of_word] = table.take(tokens.type_ids, axis=0).T
+            inner[:n_of_word] = table.take(tokens.type_ids, axis=0).T
         for row, attribute in enumerate(self._of_context, n_of_word):
-            values[row] = context_values(attribute.name, tokens)
-        keys = np.empty((len(tokens), len(self._seeds)), np.uint64)
+            inner[row] = context_values(attribute.name, tokens)
+        keys = np.empty((len(self._seeds), len(tokens)), np.uint64)
         conjoin(values, tokens.bounds, self._term_starts, self._terms, self._seeds, keys)
-        return keys
+        return keys.T

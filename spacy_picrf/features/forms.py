@@ -14,6 +14,7 @@ from . import paper_forms
 _DIGITS = re.compile(r"\d+")
 _PARTS = re.compile(r"[^\W\d_]+|\d+")
 _SYMBOLS = re.compile(r"[^Aa0]")
+_LENGTHS = [str(n) for n in range(12)]
 _REPEATS = re.compile(r"(.)\1+", re.DOTALL)
 
 
@@ -80,7 +81,7 @@ FORMS: dict[str, Callable[[str], str]] = {
     "shape": shape,
     "brief": brief,
     "parts": parts,
-    "length": lambda word: str(min(len(word), 12)),
+    "length": lambda word: _LENGTHS[len(word)] if len(word) < 12 else "12",
     "word_class": word_class,
     "brief_class": lambda word: _without_repeats(word_class(word)),
     "roots": paper_forms.roots,

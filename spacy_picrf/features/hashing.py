@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..crf.arrays import Array, Scalar, starts_of
-from ..crf.jit import kernel, subroutine
-from .templates import Cut
+from ..crf.jit import inlined, kernel, subroutine
+from .templates import MAX_OFFSET, Cut
 
 _WHOLE, _PREFIX, _SUFFIX, _NGRAMS, _EACH, _FIRST, _LAST = map(int, Cut)
 _SPACE = ord(" ")
@@ -20,7 +20,7 @@ def seed_of(name: str) -> int:
     return int.from_bytes(hashlib.blake2b(content, digest_size=8).digest(), "little")
 
 
-@subroutine
+@inlined
 def mix(key: Scalar, value: Scalar) -> Scalar:
     """Never 0, which stands for no feature."""
     key = (key ^ value) * np.uint64(0xBF58476D1CE4E5B9)
@@ -28,10 +28,15 @@ def mix(key: Scalar, value: Scalar) -> Scalar:
     return (key ^ (key >> np.uint64(32))) | np.uint64(1)
 
 
+@inlined
+def _join(key: Scalar, value: Scalar) -> Scalar:
+    return mix(key, value) * np.uint64((key != 0) & (value != 0))
+
+
 @kernel
 def _mix_each(keys: Array, values: Array, out: Array) -> None:
     for i in range(len(keys)):
-        out[i] = mix(keys[i], values[i]) if keys[i] != 0 and values[i] != 0 else np.uint64(0)
+        out[i] = _join(keys[i], values[i])
 
 
 def mixed(keys: Array, values: Array) -> Array:
@@ -120,18 +125,31 @@ def cut_pieces(program: Program, forms: Sequence[str], n_words: int, trace: bool
 def conjoin(
     values: Array, bounds: Array, term_starts: Array, terms: Array, seeds: Array, keys: Array
 ) -> None:
-    """keys[t, j] hashes template j's terms, each a row of `values` and an offset from t."""
-    for i in range(len(bounds) - 1):
-        start, end = bounds[i], bounds[i + 1]
-        for j in range(len(seeds)):
-            for t in range(start, end):
-                keys[t, j] = seeds[j]
-            for term in range(term_starts[j], term_starts[j + 1]):
-                row, offset = terms[term, 0], terms[term, 1]
-                for t in range(start, end):
-                    value = values[row, t + offset] if start <= t + offset < end else BEYOND
-                    key = keys[t, j]
-                    keys[t, j] = mix(key, value) if key != 0 and value != 0 else np.uint64(0)
+    """keys[j, t] hashes template j's terms, each a row of `values` and an offset from t.
+
+    `values` has MAX_OFFSET spare columns at either end. Each term is mixed in over the whole batch
+    in one vectorisable loop, and the few positions that look past their sequence are then redone.
+    """
+    for j in range(len(seeds)):
+        row = keys[j]
+        for t in range(len(row)):
+            row[t] = seeds[j]
+        low = high = 0
+        for term in range(term_starts[j], term_starts[j + 1]):
+            offset = terms[term, 1]
+            low, high = min(low, offset), max(high, offset)
+            shifted = values[terms[term, 0]][MAX_OFFSET + offset :]
+            for t in range(len(row)):
+                row[t] = _join(row[t], shifted[t])
+        for i in range(len(bounds) - 1):
+            start, end = bounds[i], bounds[i + 1]
+            for edge in (range(start, min(start - low, end)), range(max(end - high, start), end)):
+                for t in edge:
+                    row[t] = seeds[j]
+                    for term in range(term_starts[j], term_starts[j + 1]):
+                        at = t + terms[term, 1]
+                        value = values[terms[term, 0], MAX_OFFSET + at]
+                        row[t] = _join(row[t], value if start <= at < end else BEYOND)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Word types: whatever follows from a word's spelling is computed once, and kept here."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,25 @@ _LONGEST_WORD = 100
 _STRETCH = 20_000  # words computed at once
 
 
+class Words(list[str]):
+    """Words that remember their forms, which several tables may need."""
+
+    def __init__(self, words: Iterable[str]) -> None:
+        super().__init__(words)
+        self._forms: dict[Callable[[str], str], list[str]] = {}
+
+    def form(self, function: Callable[[str], str]) -> list[str]:
+        if function not in self._forms:
+            self._forms[function] = [*map(function, self)]
+        return self._forms[function]
+
+
 class WordTypes:
     def __init__(self) -> None:
         self.words = [_PADDING_WORD]
         self._index = KeyIndex()
         self._tables: dict[Hashable, tuple[Array, int]] = {}
+        self._latest = range(0), Words([])
 
     def __len__(self) -> int:
         return len(self.words)
@@ -44,7 +58,10 @@ class WordTypes:
         """An array with a row for each type. `compute` sees only the words that are new to it."""
         table, done = self._tables.get(name, (None, 0))
         for start in range(done, len(self), _STRETCH):
-            rows = np.asarray(compute(self.words[start : start + _STRETCH]))
+            stretch = range(start, min(start + _STRETCH, len(self)))
+            if stretch != self._latest[0]:
+                self._latest = stretch, Words(self.words[start : stretch.stop])
+            rows = np.asarray(compute(self._latest[1]))
             table = with_room(rows[:0] if table is None else table, len(self))
             table[start : start + len(rows)] = rows
             self._tables[name] = table, start + len(rows)

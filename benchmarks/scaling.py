@@ -1,0 +1,88 @@
+"""Starting up, and how time and memory grow with the job."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+
+from spacy_picrf.corpus import Entity, Record
+
+from .corpora import Corpus, load
+from .measure import ROOT, Table, blank, in_new_process, misc, run, tagging_rate, timed, warm_up
+
+_FACTORIES = ("picrf_ner", "skipchain_ner", "twophase_ner")
+
+
+def _process_seconds(program: str, repeats: int, **environment: str) -> float:
+    command = [sys.executable, "-c", f"import spacy, spacy_picrf; {program}"]
+    options = {"check": True, "capture_output": True, "env": {**os.environ, **environment}}
+    return min(timed(subprocess.run, command, **options) for _ in range(repeats))
+
+
+def start_up() -> Table:
+    text, sample = "IL-2 gene expression requires NF-kappa B.", ROOT / "assets/sample/dev.iob2"
+    empty = _process_seconds(f"spacy.blank('en')({text!r})", 5)
+    rows = [
+        ["Pipeline", "To the first Doc, s", "Against blank", "First ever training and tagging, s"]
+    ]
+    rows.append(["blank", f"{empty:.2f}", "-", "-"])
+    for factory in _FACTORIES:
+        nlp = run(blank(factory), load("JNLPBA")).nlp
+        with tempfile.TemporaryDirectory() as model, tempfile.TemporaryDirectory() as cache:
+            nlp.to_disk(model)
+            seconds = _process_seconds(f"spacy.load({model!r})({text!r})", 5)
+            program = (
+                f"nlp = spacy.blank('en'); nlp.add_pipe({factory!r}); "
+                f"spacy_picrf.fit(nlp, spacy_picrf.read({str(sample)!r})); nlp({text!r})"
+            )
+            cold = _process_seconds(program, 1, NUMBA_CACHE_DIR=cache)
+        rows.append(
+            [f"`{factory}`", f"{seconds:.2f}", f"{seconds / empty:.1f} times", f"{cold:.0f}"]
+        )
+    return rows
+
+
+def _joined(records: list[Record], n: int) -> list[Record]:
+    """Every `n` texts as one."""
+    result = []
+    for first in range(0, len(records), n):
+        whole = Record("")
+        for record in records[first : first + n]:
+            shift = len(whole.text)
+            whole.entities += [Entity(a + shift, b + shift, x) for a, b, x in record.entities]
+            whole.text += record.text + " "
+        result.append(whole)
+    return result
+
+
+def _job(factory: str, name: str, n_texts: int, length: int) -> tuple[float, float]:
+    warm_up(blank(factory))
+    train, test = ([replace(record, tokens=None) for record in split] for split in load(name))
+    corpus = Corpus(_joined(train[:n_texts], length), _joined(test, length))
+    result = run(blank(factory, trainer=misc("AdaGrad", epochs=10)), corpus)
+    return result.seconds, tagging_rate(result.nlp, [record.text for record in corpus.test], 2)
+
+
+def growth() -> Table:
+    jobs = {
+        "200 abstracts": ("JNLPBA", 200, 1),
+        "2,000 abstracts": ("JNLPBA", 2000, 1),
+        "200 abstracts, ten to a Doc": ("JNLPBA", 200, 10),
+        "MACCROBAT, 5 types": ("MACCROBAT-5", 140, 1),
+        "MACCROBAT, 41 types": ("MACCROBAT-41", 140, 1),
+    }
+    rows = [["Job", *(f"`{factory}`" for factory in _FACTORIES)]]
+    for name, job in jobs.items():
+        results = [in_new_process(_job, factory, *job) for factory in _FACTORIES]
+        cells = [f"{s:.1f} s; {gb:.2f} GB; {rate / 1e6:.2f} M/s" for (s, rate), gb in results]
+        rows.append([name, *cells])
+    return rows
+
+
+def pruning() -> Table:
+    rows = [["`prune`", "F1", "Saved, MB"]]
+    for name, trainer in [("0", misc("AdaGrad", prune=0.0)), ("the default", misc("AdaGrad"))]:
+        result = run(blank(trainer=trainer), load("JNLPBA"))
+        rows.append([name, result.f1, f"{result.megabytes:.1f}"])
+    return rows
