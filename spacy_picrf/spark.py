@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 __all__ = ["add_entities"]
 
-_SPANS_TYPE = "array<struct<start: int, end: int, label: string, text: string, confidence: double>>"
 _PIPELINES_PER_WORKER = 4  # One query may use several, but a worker outlives many queries.
 
 
@@ -34,6 +33,7 @@ def add_entities(
     If a text is not tagged, `spans` is null and the field `skipped` is "null" or "too_long".
     """
     from pyspark.sql import functions as sql
+    from pyspark.sql.pandas.types import from_arrow_type
     from pyspark.sql.types import StringType
 
     text = sql.col(text_column)
@@ -51,7 +51,8 @@ def add_entities(
     skipped = sql.when(text.isNull(), "null").when(sql.length(text) > nlp.max_length, "too_long")
     # Spark's strings may hold invalid UTF-8, which Arrow's may not.
     encoded = sql.when(skipped.isNull(), text.cast("binary"))
-    find_spans: Any = sql.pandas_udf(lambda texts: _tag_series(source, texts), _SPANS_TYPE)
+    arrow_udf: Any = sql.arrow_udf  # Its stubs demand an argument that is optional.
+    find_spans = arrow_udf(lambda texts: _tag_array(source, texts), from_arrow_type(_spans_type()))
     # Otherwise the optimizer copies the call into later filters, and tags each text twice.
     spans = find_spans.asNondeterministic()(encoded)
     return frame.withColumn(
@@ -86,13 +87,22 @@ def _tagger_of_worker(source: _Source) -> BoundedTagger:
     return BoundedTagger(source.name, source.load)
 
 
-def _tag_series(source: _Source, texts: Any) -> Any:
-    import pandas
+def _spans_type() -> Any:
+    import pyarrow
 
+    offset, string = pyarrow.int32(), pyarrow.string()
+    fields = {"start": offset, "end": offset, "label": string, "text": string}
+    return pyarrow.list_(pyarrow.struct({**fields, "confidence": pyarrow.float64()}))
+
+
+def _tag_array(source: _Source, encoded: Any) -> Any:
+    import pyarrow
+
+    texts = encoded.to_pylist()
     records = (Record(text.decode(errors="replace")) for text in texts if text is not None)
     batches = map(_tagger_of_worker(source), in_batches(records))
     found = (_spans_of(record) for batch in batches for record in batch)
-    return pandas.Series([None if text is None else next(found) for text in texts], dtype=object)
+    return pyarrow.array([None if text is None else next(found) for text in texts], _spans_type())
 
 
 def _spans_of(record: Record) -> list[dict[str, Any]]:
