@@ -1,6 +1,7 @@
 """Fast CRF taggers for biomedical and clinical named entities in spaCy.
 
-The names here, the registered names and the command line are public. All modules are private.
+The names here and in `spark`, the registered names and the command line are public. All else is
+private.
 """
 
 from importlib import import_module
