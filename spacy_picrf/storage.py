@@ -25,7 +25,8 @@ def loads(content: bytes, component: str, source: str, build: Callable[[dict[str
     try:
         outer = srsly.msgpack_loads(content)
         check(outer["format"] == _MAGIC, "another program wrote it")
-        version, kind, payload = int(outer["version"]), outer["component"], outer["payload"]
+        version, kind, payload = outer["version"], outer["component"], outer["payload"]
+        check(is_count(version), "its version is not a number")
     except Exception as error:  # msgpack raises many kinds
         raise ValueError(f"{source} is not a whole spacy_picrf model. {_REMEDY}") from error
     if version > FORMAT_VERSION:
@@ -54,11 +55,16 @@ def check(holds: object, fault: str) -> None:
         raise ValueError(fault)
 
 
+def is_count(value: object) -> bool:
+    return type(value) is int and value >= 0
+
+
 def pack_array(array: np.ndarray, dtype: str) -> bytes:
     return array.astype(dtype).tobytes()
 
 
 def unpack_array(content: bytes, dtype: str, length: int | None = None) -> np.ndarray:
+    check(isinstance(content, bytes), "an array is missing")
     array = np.frombuffer(content, dtype)
     check(length is None or len(array) == length, "an array has the wrong length")
     check(array.dtype.kind != "f" or np.isfinite(array).all(), "a weight is not finite")

@@ -1,6 +1,8 @@
 """spaCy's component contract, written once for every tagger."""
 
+import os
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,6 +33,17 @@ from .upstream import FrozenUpstream
 _MODEL_FILE = "model.msgpack"
 _BATCH_TOKENS = 12_000  # enough to hide Python's overhead, few enough to stay in cache
 _WORD_CACHE_BYTES = 64 << 20
+_LIVING: "weakref.WeakSet[CRFRecognizer]" = weakref.WeakSet()
+
+
+def _unlock_all() -> None:
+    """A forked child inherits locks, but not the threads that would release them."""
+    for recognizer in _LIVING:
+        recognizer._lock = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_unlock_all)
 
 
 class CRFRecognizer(Pipe):
@@ -46,6 +59,7 @@ class CRFRecognizer(Pipe):
         self.scorer = options.scorer
         self._new_tagger = new_tagger
         self._lock = threading.Lock()
+        _LIVING.add(self)
         self._reset(new_tagger())
         register_extension()
 
@@ -193,7 +207,10 @@ class CRFRecognizer(Pipe):
 
         def build(data: dict[str, Any]) -> Calibration:
             tagger.load(data["tagger"])
-            calibration = Calibration(*map(float, data["calibration"]))
+            tagger.check_parts()
+            slope, intercept = data["calibration"]
+            storage.check(type(slope) is type(intercept) is float, "its calibration is missing")
+            calibration = Calibration(slope, intercept)
             storage.check(calibration.is_sound, "its calibration is not a rising curve")
             return calibration
 

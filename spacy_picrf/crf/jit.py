@@ -2,10 +2,11 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 # Kernels never allocate, so they need no reference counting, whose atomic operations would cost
 # more than the arithmetic of a short sentence. There is no fastmath: the order of every sum is
@@ -13,12 +14,29 @@ from numba.core import event
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+class _OptionalCache(caching.FunctionCache):
+    """A cache that is unreadable, or on a full disk, costs a compilation but not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:
+            # The index is written first, and may now name the code of an older version.
+            with suppress(OSError):
+                self.flush()
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # a read-only install with no home folder has no place for a cache
-        return numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # a read-only install with no home folder has no place for a cache
+        compiled._cache = _OptionalCache(function)
+    return compiled
 
 
 def subroutine(function: Callable[..., Any]) -> Any:
@@ -38,10 +56,13 @@ class _CompilationNotice(event.Listener):
         self.shown = False
 
     def on_start(self, started: Any) -> None:
-        module = started.data["dispatcher"].py_func.__module__ or ""
+        dispatcher = started.data["dispatcher"]
+        module = dispatcher.py_func.__module__ or ""
         if not self.shown and module.startswith("spacy_picrf."):
             self.shown = True
-            print("spacy_picrf: compiling kernels; later runs reuse them", file=sys.stderr)
+            is_kept = isinstance(dispatcher._cache, _OptionalCache)
+            outlook = "later runs reuse them" if is_kept else "set NUMBA_CACHE_DIR to keep them"
+            print(f"spacy_picrf: compiling kernels; {outlook}", file=sys.stderr)
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -1,12 +1,12 @@
 """A CRF over features that are known by 64-bit keys: it grows, learns and is stored."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..storage import check, pack_array, strings_in, unpack_array
+from ..storage import check, is_count, pack_array, strings_in, unpack_array
 from ..trainers import Trainer
 from .arrays import Array, with_room
 from .index import KeyIndex
@@ -17,6 +17,7 @@ from .tags import TagSet
 from .weights import Weights
 
 _LARGEST = float(np.finfo(np.float16).max)
+_SECOND_ORDER = ("second_order", "tag_pairs")
 
 
 @dataclass(frozen=True)
@@ -129,14 +130,20 @@ class Model:
                 "values": pack_array(rows[present], "<f2"),
                 "transitions": pack_array(weights.transitions[space.slots], "<f2"),
             }
+        else:
+            data["padding"] = bytes(_fewest_bytes(data))
         return data
 
     @classmethod
     def from_data(cls, data: dict[str, Any], trainer: Trainer) -> "Model":
-        check(data["n_kinds"] in range(100), "the number of edge kinds is wrong")
+        check(is_count(data["n_kinds"]), "the number of edge kinds is wrong")
+        stored = data["weights"]
+        room = data["padding"] if stored is None else stored["transitions"]
+        check(len(room) >= _fewest_bytes(data), "it has more labels or edges than transitions")
+        check(stored is None or data["labels"], "it has weights but no labels")
         model = cls(data["structure"], data["scheme"], trainer, data["n_kinds"])
         model.set_labels(strings_in(data["labels"]))
-        if (stored := data["weights"]) is not None:
+        if stored is not None:
             space, n_columns = model.space, len(model.space.column_names)
             keys = unpack_array(stored["keys"], "<u8")
             index = KeyIndex(keys)
@@ -150,6 +157,14 @@ class Model:
             weights.transitions[space.slots] = transitions
             model._snapshot = Snapshot(index, weights)
         return model
+
+    def check_shape(
+        self, structures: Container[str], schemes: Container[str], n_kinds: int = 0
+    ) -> None:
+        """That a loaded model is of a kind that its owner can decode."""
+        check(self.space.structure in structures, "a chain has the wrong structure")
+        check(self.tags.scheme in schemes, "a chain has the wrong scheme")
+        check(self.space.n_kinds == n_kinds, "edges and potentials differ")
 
     def _stop_learning(self) -> None:
         self._learner = None
@@ -166,6 +181,15 @@ class Model:
         weights.features[1:][present[kept]] = _rounded(rows[present])
         weights.transitions[:] = _rounded(result.transitions)
         return Snapshot(KeyIndex(self.index.keys[kept]), weights)
+
+
+def _fewest_bytes(data: dict[str, Any]) -> int:
+    """A lower bound on the size of the transitions, known before the state space is built.
+
+    Even an untrained model takes this much, so a small file cannot ask for a vast state space.
+    """
+    n_labels, order = len(data["labels"]), 1 + (data["structure"] in _SECOND_ORDER)
+    return 2 * (n_labels ** (order + 1) + data["n_kinds"] * (1 + 2 * n_labels) ** 2)
 
 
 def _rounded(values: Array) -> Array:

@@ -77,3 +77,7 @@ class Tagger(ABC):
     @abstractmethod
     def load(self, data: dict[str, Any]) -> None:
         """Take on a stored model. Its structure and templates hold, whatever the config says."""
+
+    @abstractmethod
+    def check_parts(self) -> None:
+        """Raise a ValueError unless the parts that were loaded belong together."""

@@ -9,6 +9,7 @@ from ..crf.decoding import Decoding
 from ..crf.learner import Run
 from ..crf.model import Model
 from ..crf.observations import Dataset
+from ..crf.states import STRUCTURES
 from ..features.encoder import Encoder
 from ..features.templates import Features
 from ..features.tokens import Tokens
@@ -16,6 +17,8 @@ from ..trainers import Trainer
 from .base import Prediction, Preset, Tagger
 from .gold import Gold
 from .labeller import Labeller
+
+SCHEMES = ("bilou", "iob2")
 
 
 class ChainTagger(Labeller[Encoder], Tagger):
@@ -56,6 +59,10 @@ class ChainTagger(Labeller[Encoder], Tagger):
 
     def finish(self) -> None:
         self.model.finish()
+
+    def check_parts(self) -> None:
+        self.model.check_shape(STRUCTURES, SCHEMES)
+        self.check_resources(len(self.labels))
 
     def decode(self, tokens: Tokens, preset: Preset) -> Decoding:
         self.resources.supply(tokens)

@@ -68,6 +68,9 @@ class WordClusters:
         self._keep(keys, clusters)
         check(len(self._index) == len(keys) + 1, "the clusters' words are not distinct")
 
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        """Any clusters will do: a short text may have given none."""
+
     def _keep(self, keys: Array, clusters: Array) -> None:
         kept = (clusters > 0) & (keys != 0)
         self._index, self._clusters = KeyIndex(keys[kept]), np.insert(clusters[kept], 0, 0)

@@ -19,6 +19,7 @@ Words = tuple[str, ...]
 Rule = dict[str, list[str]]
 
 _LONGEST_RULE = 12
+_LONGEST_GIVEN_RULE = 200  # the transducer grows with the square of a rule's length
 # A term that was seen once or twice has had no chance to show a conflict.
 _FEWEST_TEXTS = 3
 
@@ -36,8 +37,9 @@ class Corrections:
 
     def set_rules(self, rules: Iterable[Rule], labels: Sequence[str]) -> None:
         tags: dict[Words, Words] = {}
+        tag_set = TagSet(labels, "iob2")
         for rule in rules:
-            words, rule_tags = _validated(rule, TagSet(labels, "iob2"))
+            words, rule_tags = _validated(rule, tag_set)
             if tags.setdefault(words, rule_tags) != rule_tags:
                 raise ValueError(f"Two rules give {list(words)} different tags. Remove one.")
         self._tags, self._compiled = tags, None
@@ -139,6 +141,8 @@ def _validated(rule: Any, tag_set: TagSet) -> tuple[Words, Words]:
     listed = all(isinstance(field, list | tuple) and field for field in fields)
     if not listed or len(rule["words"]) != len(rule["tags"]):
         raise ValueError(f'The rule {rule!r} needs lists of "words" and "tags" of one length.')
+    if len(rule["words"]) > _LONGEST_GIVEN_RULE:
+        raise ValueError(f"A rule has over {_LONGEST_GIVEN_RULE} words. Shorten it.")
     if not all(isinstance(word, str) and word.strip() for word in rule["words"]):
         raise ValueError(f"The rule {rule!r} has a word that is blank or not text. Remove it.")
     if not all(tag in tag_set.names for tag in rule["tags"]):

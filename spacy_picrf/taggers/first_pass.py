@@ -9,6 +9,7 @@ from ..crf.model import Model
 from ..features.encoder import Encoder
 from ..features.templates import Features
 from ..features.tokens import Tokens
+from ..storage import check
 from ..trainers import AdaGrad
 from .gold import Gold
 from .jackknife import Jackknife
@@ -50,3 +51,8 @@ class FirstPass:
 
     def load(self, data: dict[str, Any]) -> None:
         self.model = Model.from_data(data, _TRAINER)
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        self.model.check_shape(["precursor"], ["bilou"])
+        check(len(self.model.tags.labels) <= n_labels, "the first pass has too many labels")
+        check(self.model.is_trained or not is_trained, "the first pass is not trained")

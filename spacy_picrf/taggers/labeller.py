@@ -6,6 +6,7 @@ from ..crf.learner import Run
 from ..crf.model import Model
 from ..features.templates import Features
 from ..features.tokens import Tokens
+from ..storage import check
 from .gold import Gold
 from .resources import Resources
 
@@ -43,8 +44,15 @@ class Labeller(Generic[E]):
 
     def load(self, data: dict[str, Any]) -> None:
         self._use(self.features.as_stored(data["features"]))
+        check(self.features.to_data() == data["features"], "its templates are malformed")
         self.resources.load(data["resources"])
         self.model = Model.from_data(data["model"], self.model.trainer)
+
+    def check_resources(self, n_labels: int) -> None:
+        """`n_labels` is the component's, which a phase may not have itself."""
+        is_trained = self.model.is_trained
+        check(not (is_trained and self.features.optional), "its templates are not settled")
+        self.resources.check_fit(n_labels, is_trained)
 
     def _use(self, features: Features) -> None:
         self.features = features

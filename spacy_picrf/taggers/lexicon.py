@@ -15,6 +15,7 @@ from ..features.terms import LONGEST_TERM, Terms, fold
 from ..features.text_files import text_files
 from ..features.tokens import Tokens
 from ..settings import require
+from ..storage import check
 from .gold import Gold
 
 _PLACES = ("first", "inside", "last", "whole")
@@ -51,6 +52,9 @@ class LexiconMatches:
 
     def load(self, data: dict[str, Any]) -> None:
         self._terms = None if data["terms"] is None else Terms.from_data(data["terms"])
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        check(self._terms is not None or not is_trained, "a lexicon's terms are missing")
 
 
 def _folded_words(tokens: Tokens) -> list[str]:

@@ -43,6 +43,9 @@ class Mentions:
     def load(self, data: dict[str, Any]) -> None:
         self.tally.load(data)
 
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        self.tally.check_width(n_labels)
+
 
 def _marks(tokens: Tokens, found: Spans, counts: Array) -> Array:
     listed = counts[:, 1:].sum(axis=1) > 0

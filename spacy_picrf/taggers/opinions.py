@@ -1,5 +1,6 @@
 """Attributes that pass on what a first pass said, here and elsewhere in the Doc."""
 
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..crf.index import KeyIndex
 from ..crf.tags import Spans
 from ..features.phrases import Grades, Phrases, marked
 from ..features.tokens import Tokens
+from ..storage import check
 from .gold import Gold
 
 FLOOR = 0.05  # the least probability that counts
@@ -20,7 +22,9 @@ class Opinion:
     """A first pass's likely spans, and from them the probability of each label at each position."""
 
     def __init__(self, tokens: Tokens, spans: Spans, chances: Array) -> None:
-        self.tokens, self.spans, self.chances = tokens, spans, chances
+        # The tokens hold their opinion, and a cycle would keep every batch until a collection.
+        self.tokens: Tokens = weakref.proxy(tokens)
+        self.spans, self.chances = spans, chances
         self.by_label = np.zeros((len(tokens), spans.labels.max(initial=0) + 1), np.float32)
         positions, owners = ranges(spans.starts, spans.ends)
         np.add.at(self.by_label, (positions, spans.labels[owners]), chances[owners])
@@ -109,6 +113,9 @@ class OpinionAttribute:
         return {}
 
     def load(self, data: dict[str, Any]) -> None:
+        check(data == {}, "an attribute of the first pass is malformed")
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
         pass
 
 

@@ -7,6 +7,7 @@ from ..crf.arrays import Array
 from ..crf.learner import Run
 from ..features.templates import Features
 from ..features.tokens import Tokens
+from ..storage import check
 from .first_pass import FirstPass
 from .gold import Gold
 from .mentions import Mentions
@@ -26,6 +27,9 @@ class Resource(Protocol):
     def to_data(self) -> dict[str, Any]: ...
 
     def load(self, data: dict[str, Any]) -> None: ...
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        """Raise a ValueError unless what was loaded suits such a model."""
 
 
 _QUIETLY = Run()
@@ -64,17 +68,30 @@ class Resources:
                 tokens.suppliers[name] = each
 
     def to_data(self) -> dict[str, Any]:
-        lent = self._lender.by_name if self._lender else {}
-        own = {k: each.to_data() for k, each in self.by_name.items() if each is not lent.get(k)}
+        own = {name: each.to_data() for name, each in self._own().items()}
         return {"own": own, "first_pass": self.first_pass and self.first_pass.to_data()}
 
     def load(self, data: dict[str, Any]) -> None:
         for name in self.by_name:
             if self._lender and name not in data["own"]:
+                kinds = {type(each._sources.get(name)) for each in (self, self._lender)}
+                check(len(kinds) == 1, "a shared attribute is of two kinds")
                 self.by_name[name] = self._lender.by_name[name]
                 continue
             if name in self._sources:  # whatever the config says, it is not the lender's
                 self.by_name[name] = self._sources[name].create()
             self.by_name[name].load(data["own"][name])
+        check(self._own().keys() == data["own"].keys(), "its word lists and templates differ")
+        check((self.first_pass is None) == (data["first_pass"] is None), "a first pass is astray")
         if self.first_pass:
             self.first_pass.load(data["first_pass"])
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        for each in self.by_name.values():
+            each.check_fit(n_labels, is_trained)
+        if self.first_pass:
+            self.first_pass.check_fit(n_labels, is_trained)
+
+    def _own(self) -> dict[str, Resource]:
+        lent = self._lender.by_name if self._lender else {}
+        return {name: each for name, each in self.by_name.items() if each is not lent.get(name)}

@@ -15,7 +15,7 @@ from ..features.tokens import Tokens
 from ..storage import check, strings_in
 from ..trainers import Trainer
 from .base import Preset
-from .chain import ChainTagger
+from .chain import SCHEMES, ChainTagger
 from .gold import Gold
 from .labeller import Labeller
 from .word_lists import common_words
@@ -74,8 +74,11 @@ class SkipChainTagger(ChainTagger):
             self._use_kinds(strings_in(data["kinds"]))
         self.common_words.load(data["common"])
         super().load(data)
-        check(self.model.space.n_kinds == len(self.table_kinds), "edges and potentials differ")
-        check(self.model.space.structure == "precursor", "the chain is not a precursor chain")
+
+    def check_parts(self) -> None:
+        self.model.check_shape(["precursor"], SCHEMES, len(self.table_kinds))
+        self.check_resources(len(self.labels))
+        self.common_words.check_fit(len(self.labels), self.is_trained)
         check(self.kinds is not None or not self.is_trained, "the kinds of edge are missing")
 
     def _use_kinds(self, kinds: list[str]) -> None:

@@ -16,7 +16,7 @@ from ..settings import require, require_one_of
 from ..storage import check, strings_in
 from ..trainers import Trainer
 from .base import Prediction, Preset, Tagger
-from .chain import ChainTagger, best_of
+from .chain import SCHEMES, ChainTagger, best_of
 from .classifier import SpanClassifier
 from .corrections import Corrections
 from .gold import Gold
@@ -175,13 +175,26 @@ class TwoPhaseTagger(Tagger):
         self.boundaries.load(data["boundaries"])
         self.types.load(data["types"])
         self.types.chained = self.plan.classifier == "chain"
-        check(len(self.boundaries.labels) == 1, "phase one has types")
-        check(self.types.model.tags.scheme == "unit", "phase two has boundaries")
+        check(isinstance(data["rules"], list), "its rules are missing")
+        check(self.plan.ensemble is (data["partner"] is not None), "its ensemble is not as planned")
         self.corrections.set_rules(data["rules"], self.labels)
         self.partner = self._new_partner()
         if self.partner:
             self.partner.load(data["partner"])
-            check(self.partner.labels == self.labels, "the ensemble's labels differ")
+
+    def check_parts(self) -> None:
+        first, second, partner = self.boundaries, self.types, self.partner
+        first.model.check_shape(["linear", "tag_pairs"], SCHEMES)
+        second.model.check_shape(["linear"], ["unit"])
+        check(len(first.labels) == 1, "phase one has types")
+        check(first.is_trained == second.model.is_trained, "only one phase is trained")
+        for phase in (first, second):
+            phase.check_resources(len(self.labels))
+        if partner:
+            partner.check_parts()
+            check(partner.labels == self.labels, "the ensemble's labels differ")
+            check(partner.is_trained == first.is_trained, "half of the ensemble is trained")
+            check(partner.fold_numbers == first.fold_numbers, "the ensemble's positions differ")
 
     def _new_partner(self) -> SkipChainTagger | None:
         if not self.plan.ensemble:

@@ -14,7 +14,7 @@ from ..crf.index import KeyIndex
 from ..features.forms import suffix_key, word_key
 from ..features.hashing import mixed
 from ..features.tokens import Tokens
-from ..storage import check, pack_array, unpack_array
+from ..storage import check, is_count, pack_array, unpack_array
 from .gold import Gold
 
 _OUTSIDE, _MODIFIER, _HEAD = range(3)
@@ -91,10 +91,15 @@ class Tally:
         return {"keys": keys, "counts": counts, "width": self.counts.shape[1]}
 
     def load(self, data: dict[str, Any]) -> None:
-        self.index = KeyIndex(unpack_array(data["keys"], "<u8"))
-        check(data["width"] >= 3, "a word list has too few classes")
+        keys = unpack_array(data["keys"], "<u8")
+        self.index = KeyIndex(keys)
+        check(len(self.index) == len(keys) + 1, "a word list's words are not distinct")
+        check(is_count(data["width"]) and data["width"] >= 3, "a word list has too few classes")
         counts = unpack_array(data["counts"], "<u4", len(self.index) * data["width"])
         self.counts = counts.reshape(len(self.index), -1).astype(np.int64)
+
+    def check_width(self, n_labels: int) -> None:
+        check(self.counts.shape[1] <= max(3, 1 + n_labels), "a word list has too many classes")
 
 
 def _usual_label(seen: Evidence) -> Array:
@@ -160,6 +165,9 @@ class WordList:
 
     def load(self, data: dict[str, Any]) -> None:
         self.tally.load(data)
+
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
+        self.tally.check_width(n_labels if self.classes is labels_of else 0)
 
 
 def _is_common(seen: Evidence) -> Array:

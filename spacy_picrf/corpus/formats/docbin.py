@@ -26,14 +26,22 @@ def detect(source: Source) -> bool:
 def read(source: Source, options: Options, summary: Summary) -> Iterator[Doc]:
     data = _read_bounded(source)
     try:
-        yield from (
-            DocBin().from_bytes(data).get_docs(Vocab() if options.vocab is None else options.vocab)
-        )
-    except (ValueError, KeyError, TypeError, IndexError) as error:
+        vocab = Vocab() if options.vocab is None else options.vocab
+        yield from map(_checked, DocBin().from_bytes(data).get_docs(vocab))
+    except Exception as error:  # msgpack and spaCy raise many kinds
         raise CorpusError(
             f"{source.path}: not a valid .spacy file. Write it again with DocBin.to_disk, "
             "or name its real format with format=."
         ) from error
+
+
+def _checked(doc: Doc) -> Doc:
+    """spaCy looks a label up only when it is used, which is too late to name the file."""
+    labels = set(doc.to_array("ENT_TYPE").tolist())
+    labels.update(span.label for group in doc.spans.values() for span in group)
+    for label in labels:
+        doc.vocab.strings[label]
+    return doc
 
 
 def _read_bounded(source: Source) -> bytes:
