@@ -1,0 +1,85 @@
+import gzip
+import json
+import random
+import re
+import zlib
+
+import pytest
+import spacy
+from pipelines import gold
+from spacy.tokens import DocBin
+
+from spacy_picrf.corpus import CorpusError, read
+
+pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
+
+N_TRIALS = 200
+TEXT = "Gave é aspirin."
+SPAN = {"start": 7, "end": 14, "text": "aspirin"}
+RESULT = {"type": "labels", "value": {**SPAN, "labels": ["drug"]}}
+ROWS = {
+    "spans": {"id": 1, "text": TEXT, "spans": [{**SPAN, "label": "drug", "confidence": 0.5}]},
+    "doccano": {"text": TEXT, "label": [[7, 14, "drug"]]},
+    "Label Studio": {"data": {"text": TEXT}, "annotations": [{"result": [RESULT]}]},
+    "tokens": {"tokens": ["Gave", "aspirin"], "ner_tags": ["O", "B-drug"]},
+}
+CORPORA = {
+    **{name: {"a.jsonl": f"{json.dumps(row)}\n" * 2} for name, row in ROWS.items()},
+    "conll": {"a.iob2": "-DOCSTART-\tO\n\nGave\tO\nfolic\tB-drug\nacid\tI-drug\n\nNo\tO\n"},
+    "brat": {"a.ann": "T1\tdrug 7 14\taspirin\nT2\tx 0 2;5 6\tGa é\n", "a.txt": TEXT},
+    "pubtator": {"a.txt": f"7|t|{TEXT}\n7|a|More.\n7\t7\t14\taspirin\tdrug\tD1\n\n"},
+    "biocreative": {"a.in": f"S1 {TEXT}\n", "GENE.eval": "S1|5 11|aspirin\n"},
+    "genia": {
+        "a.xml": '<set><article><title><sentence><cons sem="G#DNA"><cons sem="G#protein">Z</cons>'
+        " gene</cons> &amp; u.</sentence></title></article></set>"
+    },
+    "bioc": {
+        "a.xml": '<?xml version="1.0" encoding="UTF-8"?><collection><document><id>1</id><passage>'
+        f'<offset>0</offset><text>{TEXT}</text><annotation><infon key="type">drug</infon>'
+        '<location offset="7" length="7"/><text>aspirin</text></annotation></passage></document>'
+        "</collection>"
+    },
+    "spacy": {"a.spacy": zlib.decompress(DocBin(docs=gold()[:2]).to_bytes())},
+}
+PIECES = [
+    *(b"", b"\0", b"\xff", b"\n", b"\t", b" ", b"|", b"-1", b"0", b"1.5", b"1e999", b"NaN"),
+    *(b"null", b"true", b"[]", b"{}", b'""', b"[[1]]", b'"\\ud800"', b"&#0;", b"B-", b"I-x"),
+    *(b"9" * 30, b"9" * 5000, b"[" * 5000, "²".encode(), "\u2028".encode(), "😀".encode()),
+]
+
+
+def mutated(content, rng):
+    parts = re.findall(rb'"[^"]*"|\w+|.', content, re.DOTALL)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        at = rng.randrange(len(parts))
+        flipped = bytes(byte ^ 1 << rng.randrange(8) for byte in parts[at][:1]) + parts[at][1:]
+        parts[at] = rng.choice([rng.choice(PIECES), rng.choice(PIECES), rng.choice(parts), flipped])
+    return b"".join(parts[: rng.randrange(len(parts))] if rng.random() < 0.1 else parts)
+
+
+@pytest.mark.parametrize("files", CORPORA.values(), ids=CORPORA)
+def test_a_damaged_corpus_is_read_or_refused_by_name(files, tmp_path):
+    rng, nlp, n_refused = random.Random(0), spacy.blank("xx"), 0
+    for trial in range(N_TRIALS):
+        victim = rng.choice(list(files))
+        for name, content in files.items():
+            content = content.encode() if isinstance(content, str) else content
+            pack = zlib.compress if name.endswith(".spacy") else bytes
+            if trial and name == victim and trial % 10 == 0:
+                content = mutated(gzip.compress(pack(content), mtime=0), rng)
+            else:
+                content = pack(mutated(content, rng) if trial and name == victim else content)
+            (tmp_path / name).write_bytes(content)
+        path = tmp_path / next(iter(files))
+        try:
+            records = list(read(path).records())
+            # spaCy's tokenizer takes quadratic time on a run of brackets.
+            if all(len(record.text) < 1000 for record in records):
+                assert [doc.text for doc in read(path, nlp)] == [each.text for each in records]
+        except CorpusError as error:
+            assert trial and str(tmp_path) in str(error)
+            n_refused += 1
+            continue
+        for record in records:
+            assert all(0 <= start < end <= len(record.text) for start, end, _ in record.entities)
+    assert 0 < n_refused < N_TRIALS
