@@ -31,10 +31,12 @@ def flat_parser(doc):
 
 @pytest.mark.parametrize("trainer", ["AdaGrad", "LBFGS", "PassiveAggressive"])
 def test_with_no_edges_it_is_the_plain_chain(trainer):
-    settings = misc(trainer, **({"rare_dropout": 0.0} if trainer == "AdaGrad" else {}))
+    settings = {"trainer": misc(trainer), "features": misc("BiomedicalFeatures")}
+    if trainer == "AdaGrad":  # the components' defaults differ
+        settings["trainer"].update(rare_dropout=0.2, margin=2.0)
     models = [
         nlp.pipeline[0][1].tagger.model.snapshot.weights
-        for nlp in (trained(trainer=settings), skip_chain(edges=[], trainer=settings))
+        for nlp in (trained(**settings), skip_chain(edges=[], **settings))
     ]
     assert all(np.array_equal(*pair) for pair in zip(*models, strict=True))
 

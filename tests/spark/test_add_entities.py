@@ -191,3 +191,12 @@ def test_new_words_leave_a_workers_vocabulary_bounded(spark, nlp, folder, log):
 def test_mistakes_are_reported_before_any_job(spark, column, pipeline, message):
     with pytest.raises(ValueError, match=message):
         add_entities(frame_of(spark, TEXTS), column, pipeline)
+
+
+def test_the_manuals_example_runs(spark, nlp, root, tmp_path, monkeypatch, capsys):
+    example = (root / "docs" / "spark.md").read_text("utf8").split("```")[1]
+    (tmp_path / "training").mkdir()
+    nlp.to_disk(tmp_path / "training" / "model-best")
+    monkeypatch.chdir(tmp_path)
+    exec(example.removeprefix("python"), {})  # it gets the session that is running
+    assert "chest pain" in capsys.readouterr().out
