@@ -33,6 +33,7 @@ TABLES = {
     "partial": confidence.partial,
     "peers": speed.against_peers,
     "ratios": speed.ratios,
+    "equal-features": speed.on_equal_features,
     "lbfgs": lbfgs.iteration,
     "start-up": scaling.start_up,
     "growth": scaling.growth,

@@ -93,7 +93,6 @@ _SYSTEMS = {
     "`accurate.cfg`": (_ours, configured, "accurate"),
     "`spacy train`, `picrf.cfg`": (_through_spacy_train, "picrf"),
     "CRFsuite, recipe": (_crfsuite, peers.recipe),
-    "CRFsuite, our features": (_crfsuite, peers.rich),
     "`spacy train`, `ner`": (_through_spacy_train, "ner"),
 }
 
@@ -123,12 +122,11 @@ def against_peers() -> Table:
 
 
 def ratios() -> Table:
-    picrf, skip, _, accurate, trained, recipe, rich, ner = map(_figures, _SYSTEMS)
+    picrf, skip, _, accurate, trained, recipe, ner = map(_figures, _SYSTEMS)
     faster = {
         "`picrf_ner` tags, against the recipe": picrf.rate / recipe.rate,
         "`picrf_ner` tags new text, against the recipe": picrf.rate_on_new_text / recipe.rate,
         "`fit`, against the recipe": recipe.seconds / picrf.seconds,
-        "`fit`, against CRFsuite on our features": rich.seconds / picrf.seconds,
         "`spacy train`, against `ner`": ner.seconds / trained.seconds,
         "`accurate.cfg` trains, against `ner`": ner.seconds / accurate.seconds,
         "`accurate.cfg` tags with confidences, against `ner`": accurate.rate_with_confidences
@@ -143,3 +141,17 @@ def ratios() -> Table:
     rows = [[name, f"{ratio:.1f} times as fast"] for name, ratio in faster.items()]
     rows += [[name, f"{ratio:.1f} times as long"] for name, ratio in slower.items()]
     return [["Comparison", "Ratio"], *rows]
+
+
+def on_equal_features() -> Table:
+    ours, (peer, _) = _figures("`picrf_ner`"), in_new_process(_crfsuite, peers.rich)
+    return [
+        ["System", "F1", "Training, s", "Against CRFsuite"],
+        ["CRFsuite", f1(peer.counts), f"{peer.seconds:.1f}", "-"],
+        [
+            "`picrf_ner`",
+            f1(ours.counts),
+            f"{ours.seconds:.1f}",
+            f"{peer.seconds / ours.seconds:.0f} times as fast",
+        ],
+    ]

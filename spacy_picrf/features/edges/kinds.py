@@ -52,7 +52,10 @@ def finders_of(name: str) -> list[Finder]:
             f"There is no kind of edge {name!r}. Use {', '.join(BUILT_IN)}, or the name of a "
             "function in spacy.registry.misc, and import the code that registers it."
         )
-    return [partial(_from_docs, name, registry.misc.get(name)())]
+    find = registry.misc.get(name)()
+    if not callable(find):
+        raise MissingFunctionError(f"The kind of edge {name!r} must give a function of a Doc.")
+    return [partial(_from_docs, name, find)]
 
 
 def find_edges(finders: Sequence[Finder], tokens: Tokens) -> Edges:
