@@ -1,5 +1,7 @@
 """The `explain` command."""
 
+import os
+import warnings
 from typing import Annotated
 
 import typer
@@ -26,6 +28,8 @@ def explain(
 
     if text is None and not precursors:
         raise ValueError("There is nothing to explain. Give a text, or --precursors.")
+    if text is not None and os.path.isfile(text):  # noqa: PTH113 (Path raises on a long name)
+        warnings.warn(f"{text} is taken as the text itself, not as a file to read.", stacklevel=1)
     import_code(code)
     nlp = load_pipeline(model)
     parts: list[object] = []

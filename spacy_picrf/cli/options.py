@@ -40,8 +40,11 @@ def load_pipeline(name: str | Path) -> Language:
     name = str(name)
     if not (Path(name).exists() or name.startswith("blank:") or spacy.util.is_package(name)):
         raise ValueError(
-            f"{name} is neither a pipeline folder nor an installed pipeline. Check the name."
+            f"{name} is neither a pipeline folder nor an installed pipeline. Check the name, "
+            "or install it."
         )
+    if (best := Path(name) / "model-best").is_dir() and not (Path(name) / "meta.json").exists():
+        raise ValueError(f"{name} is the output folder of `spacy train`. Give {best}.")
     try:
         return spacy.load(name)
     except Exception as error:  # Each component fails in its own way on a damaged file.

@@ -7,12 +7,12 @@ from pathlib import Path
 def require_separate(output: Path, inputs: Iterable[Path | None]) -> None:
     for path in filter(None, inputs):
         if path.resolve().is_relative_to(output.resolve()):
-            raise ValueError(f"Writing {output} would replace {path}. Choose another --output.")
+            raise ValueError(f"Writing {output} would replace {path}. Choose another path.")
 
 
 def require_file(output: Path) -> None:
     if output.exists() and not output.is_file():
-        raise ValueError(f"{output} exists and is not a regular file. Choose another --output.")
+        raise ValueError(f"{output} exists and is not a regular file. Choose another path.")
 
 
 def require_folder(
@@ -25,4 +25,4 @@ def require_folder(
         names = {path.name for path in output.iterdir()}
         if not names or is_kind(names):
             return
-    raise ValueError(f"{output} exists and is not {kind}. Choose another --output.")
+    raise ValueError(f"{output} exists and is not {kind}. Choose another path.")

@@ -1,5 +1,8 @@
 """Building the pipeline that a command trains, or tokenizes with."""
 
+import re
+from typing import Any
+
 import spacy
 import typer
 from spacy.language import Language
@@ -27,6 +30,8 @@ def blank_pipeline(lang: str) -> Language:
 
 def base_pipeline(name: str) -> Language:
     """A pipeline without spaCy's recognizer, whose entities would take precedence over new ones."""
+    from ..components.recognizer import CRFRecognizer
+
     nlp = load_pipeline(name)
     for component in nlp.component_names:
         if nlp.get_pipe_meta(component).factory in _NER_FACTORIES:
@@ -34,7 +39,30 @@ def base_pipeline(name: str) -> Language:
             typer.echo(f"Left out {component!r}, the entity recognizer of {name}.")
     scores = nlp.meta.get("performance", {})
     nlp.meta["performance"] = {key: scores[key] for key in scores if not key.startswith("ents_")}
+    if not any(isinstance(component, CRFRecognizer) for _, component in nlp.components):
+        _disown(nlp.meta)
     return nlp
+
+
+def _disown(meta: dict[str, Any]) -> None:
+    """What is trained on a third party's pipeline does not bear its name, authors or licence."""
+    credit = {key: meta[key] for key in ("name", "version", "author", "license") if meta.get(key)}
+    meta["sources"] = [*meta.get("sources", []), credit]
+    blank = Language().meta
+    for key in [
+        "name",
+        "version",
+        "description",
+        "author",
+        "email",
+        "url",
+        "license",
+        "spacy_version",
+    ]:
+        meta[key] = blank[key]
+    meta["requirements"] = [
+        r for r in meta.get("requirements", []) if not re.match(r"spacy[<>=]", r)
+    ]
 
 
 def add_recognizer(nlp: Language, name: str) -> None:
@@ -46,7 +74,9 @@ def add_recognizer(nlp: Language, name: str) -> None:
     elif nlp.has_factory(name):
         nlp.add_pipe(name)
     if not isinstance(dict(nlp.pipeline).get(name), CRFRecognizer):
-        raise ValueError(f"--component {name} is not a CRF component, such as picrf_ner.")
+        raise ValueError(
+            f"--component {name} is not a CRF component: picrf_ner, skipchain_ner or twophase_ner."
+        )
 
 
 def with_components_of(source: Language, nlp: Language) -> Language:

@@ -60,7 +60,9 @@ def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, st
     elif path.is_file():
         yield Source(path, encoding), _without_gz(path).stem
     elif not path.is_dir():
-        raise CorpusError(f"{path}: there is no such file or folder. For a pipe, give - instead.")
+        raise CorpusError(
+            f"{path}: there is no such file or folder. To tag a text, pipe it in and give -."
+        )
     else:
         suffixes = (".txt", *_JSON_SUFFIXES)
         files = [file for file in find_files(path) if _suffix(file) in suffixes]

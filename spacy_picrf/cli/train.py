@@ -45,6 +45,10 @@ def train(
     _refuse_together("--base", base, lang=lang)
     require_folder(output, "a pipeline", {"config.cfg", "meta.json", "vocab"}.issubset)
     require_separate(output, [data, dev, code])
+    if config is not None and not config.is_file():
+        raise ValueError(
+            f"--config {config} is not a file. Give a path, such as configs/picrf.cfg."
+        )
     import_code(code)
     names = None
     if config is None:

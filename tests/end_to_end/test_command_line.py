@@ -57,11 +57,14 @@ def test_base_keeps_all_but_its_ner(notes, output_of):
     base.initialize(lambda: examples(base, ["[Kim|PERSON] left."]))
     base.vocab.strings.add("inherited")
     base.meta["performance"] = {"ents_f": 0.9, "sents_f": 0.8}
+    base.meta.update(name="theirs", author="A Publisher", license="MIT")
     base.to_disk("base")
     assert "Left out 'entities'" in output_of("train", notes, "--base", "base", "--output", "model")
     nlp = spacy.load("model")
     assert nlp.component_names == ["sentencizer", "picrf_ner"]
     assert nlp.meta["performance"] == {"sents_f": 0.8}
+    assert [nlp.meta[key] for key in ("name", "author", "license")] == ["pipeline", "", ""]
+    assert nlp.meta["sources"][0]["author"] == "A Publisher"
     assert "inherited" in nlp.vocab.strings
     assert "warfarin" not in nlp.vocab.strings
     assert tags_like_gold(nlp)
