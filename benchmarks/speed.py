@@ -78,7 +78,7 @@ def _crfsuite(make: Callable[[], peers.CRFsuite]) -> Figures:
 def _through_spacy_train(name: str) -> Figures:
     train, test = load("JNLPBA")
     if name == "ner":
-        config = ner_config()
+        config = ner_config(max_epochs=10)
     else:
         warm_up(configured(name))
         config = spacy.util.load_config(ROOT / "configs" / f"{name}.cfg")

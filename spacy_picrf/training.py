@@ -100,8 +100,13 @@ def _prepare(
 
 def calibrate(nlp: Language, dev: GoldData) -> None:
     """Fit the confidences of the CRF components that `update` is training to held-out data."""
+    learning = [c for _, c in nlp.pipeline if isinstance(c, CRFRecognizer) and c.is_learning]
+    if not learning:  # spaCy also saves after a failure, whose error must not be hidden by another
+        return
     docs, records = _prepare(dev, nlp.make_doc, copy=True)
     for _, component in nlp.pipeline:
-        if isinstance(component, CRFRecognizer) and component.is_learning:
+        if isinstance(component, CRFRecognizer) and component in learning:
             component.calibrate(docs, records)
+        if component is learning[-1]:
+            return
         docs = apply_component(component, docs)

@@ -196,7 +196,7 @@ def test_mistakes_are_reported_before_any_job(spark, column, pipeline, message):
 def test_the_manuals_example_runs(spark, nlp, root, tmp_path, monkeypatch, capsys):
     example = (root / "docs" / "spark.md").read_text("utf8").split("```")[1]
     (tmp_path / "training").mkdir()
-    nlp.to_disk(tmp_path / "training" / "model-best")
+    nlp.to_disk(tmp_path / "training" / "model")
     monkeypatch.chdir(tmp_path)
     exec(example.removeprefix("python"), {})  # it gets the session that is running
     assert "chest pain" in capsys.readouterr().out
