@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
 import pycrfsuite
@@ -94,8 +95,12 @@ class CRFsuite:
             trainer.train(str(path))
             self.model = path.read_bytes()
         self.iterations = trainer.logparser.iterations
-        self.tagger = pycrfsuite.Tagger()
-        self.tagger.open_inmemory(self.model)
+
+    @cached_property
+    def tagger(self) -> pycrfsuite.Tagger:
+        tagger = pycrfsuite.Tagger()
+        tagger.open_inmemory(self.model)
+        return tagger
 
     def tag(self, words: list[str]) -> list[str]:
         return self.tagger.tag(self.featurize(words))

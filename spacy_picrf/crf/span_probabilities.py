@@ -107,7 +107,15 @@ def find_likely_spans(
         set_scores(graph, lattice, scores[offset:stop], masks[offset:stop], IMPOSSIBLE)
         _, logs = forward_backward(graph, lattice, n)
         for start in range(n):
+            by_tag = lattice.row
+            for tag in range(graph.successors.shape[1]):
+                by_tag[tag] = 0
+            for state in range(len(graph.tags)):
+                by_tag[graph.tags[state]] += lattice.marginals[start, state]
             for label in range(len(roles)):
+                # No span is likelier than its first tag; the half is slack for rounding.
+                if max(by_tag[roles[label, 0]], by_tag[roles[label, 3]]) < floor / 2:
+                    continue
                 tags = roles[label]
                 for end in range(start + 1, min(start + _LONGEST_CANDIDATE, n) + 1):
                     probability = _span_probability(graph, lattice, logs, n, start, end, tags)
