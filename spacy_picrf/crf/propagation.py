@@ -61,8 +61,8 @@ def set_cavities(lattice: Lattice, links: Links, sequence: int, maximize: bool) 
         for own in range(len(cavity)):
             cavity[own] = 0
         for state in range(len(links.classes)):
-            own, marginal = links.classes[state], marginals[state]
-            cavity[own] = max(cavity[own], marginal) if maximize else cavity[own] + marginal
+            at, marginal = links.classes[state], marginals[state]
+            cavity[at] = max(cavity[at], marginal) if maximize else cavity[at] + marginal
         for own in range(len(cavity)):
             cavity[own] /= links.messages[end, own]
 
@@ -71,14 +71,18 @@ def set_cavities(lattice: Lattice, links: Links, sequence: int, maximize: bool) 
 def _send(lattice: Lattice, links: Links, end: int, maximize: bool) -> None:
     """message(other) = sum or max over own of cavity(own) * potential(own, other)"""
     cavity, partner, fresh = links.cavities[end], links.partners[end], lattice.row
+    n, factors = len(cavity), lattice.factors[links.tables[end] :]
+    own_stride, other_stride = (n, 1) if links.is_first[end] else (1, n)
+    for other in range(n):
+        fresh[other] = 0
+    for own in range(n):  # outermost, so that no step of the inner loop waits for the one before
+        belief = cavity[own]
+        for other in range(n if belief > 0 else 0):
+            term = belief * factors[np.uint32(own * own_stride + other * other_stride)]
+            fresh[other] = max(fresh[other], term) if maximize else fresh[other] + term
     top = np.float32(0)
-    for other in range(len(cavity)):
-        value = np.float32(0)
-        for own in range(len(cavity)):
-            term = cavity[own] * lattice.factors[potential_slot(links, end, own, other)]
-            value = max(value, term) if maximize else value + term
-        fresh[other] = value
-        top = max(top, value)
+    for other in range(n):
+        top = max(top, fresh[other])
     message, changed = links.messages[partner], False
     for other in range(len(cavity)):
         fresh[other] /= top

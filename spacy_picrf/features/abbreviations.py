@@ -39,7 +39,7 @@ def _long_form_length(short: str, words: list[str]) -> int:
 
     The first letter must begin a word.
     """
-    letters = [char for char in short.lower() if char.isalnum()]
+    letters = [*filter(str.isalnum, short.lower())]
     if not 2 <= len(letters) <= 10:
         return 0
     text = " ".join(words).lower()

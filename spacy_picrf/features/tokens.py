@@ -99,7 +99,7 @@ class Tokens:
     def by_word(self, function: Callable[[str], object], dtype: type = bool) -> Array:
         """`function` of each position's word."""
         table = self.types.table(function, lambda words: np.array([*map(function, words)], dtype))
-        return table[self.type_ids]
+        return table.take(self.type_ids)
 
     def has(self, attribute: str) -> bool:
         sizes = np.diff(self.doc_bounds).tolist()

@@ -149,7 +149,10 @@ class WordList:
         self.tally = Tally()
 
     def values(self, tokens: Tokens) -> Array:
-        return self.rule(self.tally.evidence(tokens.by_word(self.key, np.uint64)))
+        def of_words(words: list[str]) -> Array:
+            return self.rule(self.tally.evidence(np.array([*map(self.key, words)], np.uint64)))
+
+        return tokens.types.table(self, of_words)[tokens.type_ids]
 
     def learn(self, tokens: Tokens, gold: Gold) -> Array:
         classes = np.where(gold.unknown, -1, self.classes(gold))
