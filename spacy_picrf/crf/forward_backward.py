@@ -12,10 +12,10 @@ from .lattice import IMPOSSIBLE, Lattice
 from .simd import LANES, exp, largest, load, maximum, multiply_add, splat, store, total, where_less
 from .states import Graph
 
-# Values under _NEGLIGIBLE become zero, before they can become slow subnormal numbers. The
-# probability so lost is at most _NEGLIGIBLE * backward / scale, which _TRUSTED keeps under 1e-7.
-_NEGLIGIBLE = 1e-25
-_TRUSTED = 1e18
+# Values under NEGLIGIBLE become zero, before they can become slow subnormal numbers. The
+# probability so lost is at most NEGLIGIBLE * backward / scale, which TRUSTED keeps under 1e-7.
+NEGLIGIBLE = 1e-25
+TRUSTED = 1e18
 
 
 @subroutine
@@ -60,7 +60,7 @@ def _forward(graph: Graph, lattice: Lattice, n: int) -> float:
             value = _product(graph.in_starts, sources, factors, previous, block) if t else splat(1)
             at = t * width + block * LANES
             value = value * load(lattice.emissions, at)
-            value = where_less(value, splat(_NEGLIGIBLE), splat(0), value)
+            value = where_less(value, splat(NEGLIGIBLE), splat(0), value)
             store(forward, at, value)
             mass = mass + value
         scale = total(mass)
@@ -95,8 +95,8 @@ def _backward(graph: Graph, lattice: Lattice, n: int) -> bool:
             backward = backward * inverse
             peak = maximum(peak, backward)
             value = backward * load(lattice.emissions, at)
-            store(ahead, at, where_less(value, splat(_NEGLIGIBLE), splat(0), value))
-        if not largest(peak) < _TRUSTED:
+            store(ahead, at, where_less(value, splat(NEGLIGIBLE), splat(0), value))
+        if not largest(peak) < TRUSTED:
             return False
     return True
 

@@ -5,43 +5,15 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from .arrays import Array, aligned_zeros, group_by, ranges
+from .arrays import Array, aligned_zeros, group_by, ranges, starts_of
 from .jit import kernel
-from .lattice import Lattice, new_lattice, set_transitions
-from .likelihood import clear
-from .observations import NO_FEATURE, Dataset, score_positions, write_row_sums
-from .states import Graph, StateSpace
-from .units import unit_loss
+from .observations import NO_FEATURE, Dataset, write_row_sums
+from .parts import cut_into_parts, part_loss
+from .states import StateSpace
 from .weights import Weights
 
 # Work is cut the same way for any number of threads, so the sums, and the model, are the same.
 _N_PARTS = 16
-
-
-@kernel
-def _sequence_losses(
-    graph: Graph,
-    lattice: Lattice,
-    data: Dataset,
-    weights: Weights,
-    bag_scores: Array,
-    scores: Array,
-    score_gradient: Array,
-    transition_gradient: Array,
-) -> float:
-    seen = data.observations
-    set_transitions(graph, lattice, weights.transitions)
-    clear(transition_gradient)
-    loss = 0.0
-    for i in range(len(data.starts)):
-        start, end = data.starts[i], data.ends[i]
-        features, bags = seen.features[start:end], seen.bags[start:end]
-        score_positions(features, bags, weights.features, bag_scores, scores)
-        masks, gradients = data.masks[start:end], (score_gradient[start:end], transition_gradient)
-        loss += unit_loss(
-            graph, lattice, data.links, data.exclusions, start, scores, masks, 0.0, gradients
-        )
-    return loss
 
 
 @kernel
@@ -68,23 +40,23 @@ class Objective:
     ) -> None:
         self.space, self.weights, self.data, self.pool = space, weights, data, pool
         seen = data.observations
-        n_positions, n_bags = len(seen.bags), len(seen.bag_starts) - 1
-        self.bag_scores = aligned_zeros(n_bags, space.width)
-        # The gradient flows from positions to bags, and from both to features. Each sum gathers
-        # its terms, so that no two threads write to one row.
-        self.row_gradient = aligned_zeros(n_positions + n_bags, space.width)
+        self.parts = cut_into_parts(space, data, _N_PARTS)
+        self.bag_scores = aligned_zeros(len(seen.bag_starts) - 1, space.width)
         self.gradient = Weights.zeros(space, len(weights.features))
-        self.part_gradients = aligned_zeros(_N_PARTS, space.n_slots)
-        positions = np.arange(n_positions, dtype=np.uint32)
-        self.bag_users = group_by(seen.bags.ravel(), positions.repeat(seen.bags.shape[1]), n_bags)
-        bag_rows = np.arange(n_positions, n_positions + n_bags, dtype=np.uint32)
-        features = np.concatenate([seen.features.ravel(), seen.bag_features])
-        users = np.concatenate(
-            [positions.repeat(seen.features.shape[1]), bag_rows.repeat(np.diff(seen.bag_starts))]
-        )
+        # The gradient flows from the parts' bags to the corpus's, and from those and the positions
+        # to features. Each sum gathers its terms, so that no two threads write to one row.
+        n_bags, n_positions = len(self.bag_scores), len(seen.bags) * bool(seen.features.size)
+        self.rows = aligned_zeros(n_bags + n_positions, space.width)
+        self.by_bag, self.by_position = self.rows[:n_bags], self.rows[n_bags:]
+        bags = np.concatenate([part.bags for part in self.parts])
+        self.bag_users = group_by(bags, np.arange(len(bags)), n_bags)
+        self.by_part_bag = aligned_zeros(len(bags), space.width)
+        self.part_starts = starts_of([len(part.bags) for part in self.parts])
+        features = np.concatenate([seen.bag_features, seen.features.ravel()])
+        sizes = np.append(np.diff(seen.bag_starts), np.full(n_positions, seen.features.shape[1]))
+        users = np.arange(len(self.rows), dtype=np.uint32).repeat(sizes)
         real = features != NO_FEATURE
         self.feature_users = group_by(features[real], users[real], len(weights.features))
-        self.parts = [data.select(p) for p in np.array_split(np.arange(len(data.starts)), _N_PARTS)]
         self.pairs = self._choose_pairs(all_pairs)
 
     def parameters(self) -> Array:
@@ -99,21 +71,17 @@ class Objective:
         seen = self.data.observations
         self._sum_rows(seen.bag_starts, seen.bag_features, self.weights.features, self.bag_scores)
         loss = sum(self._each_part(self._part_loss))
-        self.gradient.transitions[:] = self.part_gradients.sum(axis=0, dtype=np.float64)
-        self._propagate()
+        by_slot = [part.transition_gradient for part in self.parts]
+        self.gradient.transitions[:] = np.sum(by_slot, axis=0, dtype=np.float64)
+        self._sum_rows(*self.bag_users, self.by_part_bag, self.by_bag)
+        self._sum_rows(*self.feature_users, self.rows, self.gradient.features)
         return loss, self._pack(self.gradient)
 
     def _part_loss(self, i: int) -> float:
-        part = self.parts[i]
-        return _sequence_losses(
-            self.space.graph,
-            new_lattice(self.space, part.longest),
-            part,
-            self.weights,
-            self.bag_scores,
-            aligned_zeros(part.longest, self.space.width),
-            self.row_gradient,
-            self.part_gradients[i],
+        by_bag = self.by_part_bag[self.part_starts[i] : self.part_starts[i + 1]]
+        graph, part = self.space.graph, self.parts[i]
+        return part_loss(
+            graph, part, self.data, self.weights, self.bag_scores, by_bag, self.by_position
         )
 
     def _choose_pairs(self, all_pairs: bool) -> Array:
@@ -122,19 +90,17 @@ class Objective:
         for state, column in enumerate(space.graph.columns):
             allowed[:, column] += space.graph.masks[:, state]
         positions, _ = ranges(data.starts, data.ends)
-        if all_pairs:
-            self.row_gradient[positions] = allowed[space.tags.any_tag]
-        else:
-            positions = positions[data.masks[positions] < space.tags.any_tag]
-            self.row_gradient[positions] = allowed[data.masks[positions]]
-        self._propagate()
-        self.row_gradient.fill(0)
+        masks = np.full_like(data.masks, space.tags.any_tag) if all_pairs else data.masks
+        if not all_pairs:
+            positions = positions[masks[positions] < space.tags.any_tag]
+        bags = data.observations.bags[positions]
+        users = group_by(bags.ravel(), masks[positions].repeat(bags.shape[1]), len(self.by_bag))
+        self._sum_rows(*users, allowed, self.by_bag)
+        if len(self.by_position):
+            self.by_position[positions] = allowed[masks[positions]]
+        self._sum_rows(*self.feature_users, self.rows, self.gradient.features)
+        self.rows.fill(0)
         return np.flatnonzero((self.gradient.features > 0) | (self.weights.features != 0))
-
-    def _propagate(self) -> None:
-        rows = self.row_gradient
-        self._sum_rows(*self.bag_users, rows, rows[len(self.data.masks) :])
-        self._sum_rows(*self.feature_users, rows, self.gradient.features)
 
     def _pack(self, weights: Weights) -> Array:
         packed = np.empty(len(self.pairs) + len(self.space.slots), np.float32)

@@ -64,14 +64,17 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     return builder.extract_element(value, ir.IntType(32)(0))
 
 
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), _FLOATS.as_pointer())
+
+
 def _memory_access(array: Any, result: Any, extra: tuple, build: Callable[..., Any]) -> Any:
     if array.layout != "C":
         return None
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        data = context.make_array(array)(context, builder, values[0]).data
-        address = builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
-        built = build(builder, address, *values[2:])
+        built = build(builder, _address(context, builder, array, *values[:2]), *values[2:])
         return context.get_dummy_value() if result == types.none else built
 
     return result(array, types.intp, *extra), generate
@@ -91,6 +94,32 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return _memory_access(
         array, types.none, (_vector,), lambda builder, at, value: builder.store(value, at, align=4)
     )
+
+
+@intrinsic
+def transpose(_: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, spacing: Any) -> Any:
+    """Copy LANES vectors, `stride` apart, to LANES that are `spacing` apart: rows to columns."""
+    if any(array.dtype != types.float32 or array.layout != "C" for array in (source, target)):
+        return None
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        def addresses(array_type: Any, array: Any, first: Any, step: Any) -> list[Any]:
+            places = (builder.add(first, builder.mul(step, step.type(i))) for i in range(LANES))
+            return [_address(context, builder, array_type, array, place) for place in places]
+
+        rows = [builder.load(address, align=4) for address in addresses(source, *values[:3])]
+        for bit in (4, 2, 1):  # exchange this bit of the row's number with that of the lane's
+            mixed = []
+            for i in range(LANES):
+                picks = [(k & ~bit | i & bit) + LANES * bool(k & bit) for k in range(LANES)]
+                low, high = rows[i & ~bit], rows[i | bit]
+                mixed.append(builder.shuffle_vector(low, high, ir.Constant(_INTEGERS, picks)))
+            rows = mixed
+        for row, address in zip(rows, addresses(target, *values[3:]), strict=True):
+            builder.store(row, address, align=4)
+        return context.get_dummy_value()
+
+    return types.none(source, types.intp, types.intp, target, types.intp, types.intp), generate
 
 
 @intrinsic

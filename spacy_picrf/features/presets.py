@@ -125,11 +125,11 @@ _FROM_ELSEWHERE = ["phrase_elsewhere", "long_form_label", "short_form_label"]
 def accurate(
     *, extra: list[str] | None = None, attributes: dict[str, Any] | None = None
 ) -> Features:
-    """The default features with a wider context, the training mentions, and a first pass."""
+    """The default features with a wider context, the training mentions, and the whole Doc."""
     templates = [
         *USUAL_LABELS,
         *ABBREVIATIONS,
-        *at(around(1), "mention", "first_pass"),
+        *at(around(1), "mention"),
         *at([0], "best_elsewhere", "mean_elsewhere", *_FROM_ELSEWHERE),
         *at([-1, 1], "shape", "parts.each", "norm.ngrams4", "lower.prefix3", "lower.suffix2"),
         *at([-2, 2], "lower.suffix3"),
@@ -138,8 +138,6 @@ def accurate(
         "norm[-1]+norm[1]",
         *at([0, 1], "attached"),
         *(f"attached[{offset}]+norm[0]" for offset in (0, 1)),
-        *ngrams("first_pass", 2, 1),
-        *(f"first_pass[0]+{name}[0]" for name in ("mention", *_FROM_ELSEWHERE[:2])),
         *(f"usual_label[0]+{name}_elsewhere[0]" for name in ("best", "mean")),
     ]
     return biomedical(extra=[*templates, *(extra or ())], attributes=attributes)

@@ -95,7 +95,7 @@ class Features:
     def without(self, attributes: Container[str]) -> "Features":
         unwanted = {t.name for t in self.templates if any(a.name in attributes for a, _ in t.terms)}
         names = [name for name in self.names if name not in unwanted] or ["bias[0]"]
-        return type(self)(names, self.attributes, self.fold_numbers)
+        return type(self)(names, self.attributes, self.fold_numbers, self.optional)
 
     def to_data(self) -> dict[str, Any]:
         return {

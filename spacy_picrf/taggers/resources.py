@@ -33,7 +33,7 @@ class Resource(Protocol):
 
 
 _QUIETLY = Run()
-_LEARNED: dict[str, Callable[[], Resource]] = {**WORD_LISTS, "mention": Mentions}
+FROM_LABELS: dict[str, Callable[[], Resource]] = {**WORD_LISTS, "mention": Mentions}
 
 
 class Resources:
@@ -41,7 +41,7 @@ class Resources:
 
     def __init__(self, features: Features, lender: "Resources | None" = None) -> None:
         self._sources, self._lender = features.sources, lender
-        self.by_name = {name: make() for name, make in _LEARNED.items() if features.uses(name)}
+        self.by_name = {name: make() for name, make in FROM_LABELS.items() if features.uses(name)}
         self.by_name.update({name: source.create() for name, source in features.sources.items()})
         self.by_name.update({name: each for name, each in OPINIONS.items() if features.uses(name)})
         self.first_pass: FirstPass | None = None

@@ -21,12 +21,13 @@ from .classifier import SpanClassifier
 from .corrections import Corrections
 from .gold import Gold
 from .jackknife import Jackknife
+from .resources import FROM_LABELS
 from .skip_chain import SkipChainTagger
 
 # Adding a span raises the expected F1 when its probability is over half of that F1.
 _ACCEPT = 0.35
 _ENSEMBLE_ACCEPT = 0.45
-_PARTNER_SHARE = 0.3
+_PARTNER_SHARE = 0.4
 _HEARD = 0.02  # the least probability that counts as a vote
 _BOUNDARY_WEIGHT = 0.6
 
@@ -200,7 +201,9 @@ class TwoPhaseTagger(Tagger):
         if not self.plan.ensemble:
             return None
         first = self.boundaries
-        return SkipChainTagger(None, "bilou", first.features, first.model.trainer, first)
+        # Without what the training labels say of a word, it makes other mistakes than the phases.
+        features = first.features.without(FROM_LABELS)
+        return SkipChainTagger(None, "bilou", features, first.model.trainer, first)
 
 
 def _typed(spans: Spans, of_boundaries: Array, type_scores: Array) -> Prediction:
