@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, aligned_zeros, group_by
+from .arrays import Array, aligned_zeros
 from .forward_backward import NEGLIGIBLE, TRUSTED
 from .jit import subroutine
 from .lattice import IMPOSSIBLE, Lattice
@@ -28,21 +28,12 @@ from .simd import (
     transpose,
     where_less,
 )
-from .states import Graph, StateSpace
-
-
-class Steps(NamedTuple):
-    """The legal transitions, grouped by the state at one end."""
-
-    starts: Array
-    others: Array  # the state at the other end
-    slots: Array
+from .states import Graph, StateSpace, Steps
 
 
 class Abreast(NamedTuple):
     """Room for one group. The last axis of each array is the lanes."""
 
-    incoming: Steps
     outgoing: Steps
     emissions: Array  # [position, column]
     forward: Array  # [position, state]
@@ -55,14 +46,8 @@ class Abreast(NamedTuple):
 
 def new_abreast(space: StateSpace, length: int) -> Abreast:
     n_states, n_steps = len(space.states), len(space.sources)
-
-    def steps(ends: Array, others: Array) -> Steps:
-        starts, order = group_by(ends, np.arange(n_steps), n_states)
-        return Steps(*(a.astype(np.uint32) for a in (starts, others[order], space.slots[order])))
-
     return Abreast(
-        incoming=steps(space.targets, space.sources),
-        outgoing=steps(space.sources, space.targets),
+        outgoing=space.steps(space.sources, space.targets),
         emissions=aligned_zeros(length, space.width, LANES),
         forward=aligned_zeros(length, n_states, LANES),
         scales=aligned_zeros(length, LANES),
@@ -91,7 +76,7 @@ def _set_emissions(room: Abreast, scores: Array, n: int, n_columns: int) -> None
 
 @subroutine
 def _forward(graph: Graph, factors: Array, room: Abreast, n: int) -> None:
-    steps, n_states = room.incoming, len(graph.tags)
+    steps, n_states = graph.incoming, len(graph.tags)
     for t in range(n):
         previous, here, emissions = room.forward[max(t - 1, 0)], room.forward[t], room.emissions[t]
         mass = splat(0)

@@ -6,7 +6,7 @@ from .arrays import Array, Scalar, with_room
 from .jit import kernel, subroutine
 from .simd import prefetch
 
-_LOOKAHEAD = 16
+_LOOKAHEAD = 64
 _STRETCH = 1 << 16  # keys added between two checks of the table's load
 
 

@@ -31,11 +31,16 @@ class _OptionalCache(caching.FunctionCache):
                 self.flush()
 
 
+def _cache_for(function: Callable[..., Any]) -> _OptionalCache | None:
+    with suppress(RuntimeError):  # a read-only install with no home folder has no place for a cache
+        return _OptionalCache(function)
+    return None
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
     compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # a read-only install with no home folder has no place for a cache
-        compiled._cache = _OptionalCache(function)
+    compiled._cache = _cache_for(function) or compiled._cache
     return compiled
 
 
@@ -56,11 +61,10 @@ class _CompilationNotice(event.Listener):
         self.shown = False
 
     def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        module = dispatcher.py_func.__module__ or ""
-        if not self.shown and module.startswith("spacy_picrf."):
+        function = started.data["dispatcher"].py_func
+        if not self.shown and (function.__module__ or "").startswith("spacy_picrf."):
             self.shown = True
-            is_kept = isinstance(dispatcher._cache, _OptionalCache)
+            is_kept = _cache_for(function) is not None
             outlook = "later runs reuse them" if is_kept else "set NUMBA_CACHE_DIR to keep them"
             print(f"spacy_picrf: compiling kernels; {outlook}", file=sys.stderr)
 

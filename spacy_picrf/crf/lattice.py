@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Array, aligned_zeros
 from .jit import subroutine
-from .simd import LANES, exp, largest, load, maximum, splat, store, where_less
+from .simd import LANES, exp, largest, load, maximum, padded, splat, store, where_less
 from .states import Graph, StateSpace
 
 IMPOSSIBLE = -1e30  # stands for minus infinity, which would turn sums into NaN
@@ -28,6 +28,7 @@ class Lattice(NamedTuple):
     factors: Array  # exp(transition - shift)
     mirrored_factors: Array
     mirrored_transitions: Array  # set only for max-marginals
+    edge_factors: Array  # [2 * kind + whether this end is the first, own class, other class]
     shift: Array  # the greatest transition weight
     exact_forward: Array  # float64 logarithms, touched only when scaling is not enough
     exact_backward: Array
@@ -50,6 +51,7 @@ def new_lattice(space: StateSpace, length: int) -> Lattice:
         factors=aligned_zeros(space.n_slots),
         mirrored_factors=aligned_zeros(len(space.graph.out_slots)),
         mirrored_transitions=aligned_zeros(len(space.graph.out_slots)),
+        edge_factors=aligned_zeros(2 * space.n_kinds, space.n_classes, padded(space.n_classes)),
         shift=np.zeros(1),
         exact_forward=np.empty((length, width)),
         exact_backward=np.empty((length, width)),
@@ -76,6 +78,12 @@ def set_transitions(graph: Graph, lattice: Lattice, weights: Array) -> None:
         weight = where_less(weight, limit, weight, limit)
         store(lattice.transitions, slot, weight)
         store(lattice.factors, slot, exp(weight - limit))
+    slot, views = len(graph.legal), lattice.edge_factors
+    for view in range(0, len(views), 2):
+        for first in range(views.shape[1]):
+            for second in range(views.shape[1]):
+                views[view, second, first] = views[view + 1, first, second] = lattice.factors[slot]
+                slot += 1
 
 
 @subroutine

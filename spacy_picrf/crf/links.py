@@ -29,6 +29,7 @@ class Links(NamedTuple):
     partners: Array  # the other end
     tables: Array  # the first slot of the edge's potentials
     is_first: Array
+    views: Array  # the end's table in the lattice's `edge_factors`
     tag_classes: Array
     classes: Array  # of each state
     messages: Array  # [end, class]: the factor that the edge puts on this end, at most 1
@@ -47,7 +48,7 @@ def link(
     order = np.argsort(positions, kind="stable")
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
-    tables = len(space.graph.legal) + np.tile(edges.kinds, 2).astype(np.int64) * n_classes**2
+    kinds, is_first = np.tile(edges.kinds, 2).astype(np.int64)[order], order < n_edges
     messages, log_messages, cavities = np.zeros((3, 2 * n_edges, n_classes), np.float32)
     return Links(
         bounds=bounds,
@@ -55,8 +56,9 @@ def link(
         end_starts=np.searchsorted(positions[order], bounds),
         positions=positions[order],
         partners=np.roll(rank, n_edges)[order],
-        tables=tables[order],
-        is_first=order < n_edges,
+        tables=len(space.graph.legal) + kinds * n_classes**2,
+        is_first=is_first,
+        views=2 * kinds + is_first,
         tag_classes=space.tag_classes,
         classes=space.tag_classes[space.graph.tags].astype(np.uint32),
         messages=messages,

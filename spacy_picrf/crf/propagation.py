@@ -8,13 +8,12 @@ it then believes. That is exact when chains and edges form a tree, and so when t
 
 import math
 
-import numpy as np
-
 from .arrays import Array, Scalar
 from .forward_backward import forward_backward
 from .jit import inlined, subroutine
 from .lattice import Lattice, set_scores
 from .links import Links
+from .simd import LANES, largest, load, maximum, splat, store
 from .states import Graph
 from .viterbi import max_marginals, mirror_transitions
 
@@ -71,21 +70,20 @@ def set_cavities(lattice: Lattice, links: Links, sequence: int, maximize: bool) 
 def _send(lattice: Lattice, links: Links, end: int, maximize: bool) -> None:
     """message(other) = sum or max over own of cavity(own) * potential(own, other)"""
     cavity, partner, fresh = links.cavities[end], links.partners[end], lattice.row
-    n, factors = len(cavity), lattice.factors[links.tables[end] :]
-    own_stride, other_stride = (n, 1) if links.is_first[end] else (1, n)
-    for other in range(n):
-        fresh[other] = 0
-    for own in range(n):  # outermost, so that no step of the inner loop waits for the one before
-        belief = cavity[own]
-        for other in range(n if belief > 0 else 0):
-            term = belief * factors[np.uint32(own * own_stride + other * other_stride)]
-            fresh[other] = max(fresh[other], term) if maximize else fresh[other] + term
-    top = np.float32(0)
-    for other in range(n):
-        top = max(top, fresh[other])
+    factors, top = lattice.edge_factors[links.views[end]], splat(0)
+    width = factors.shape[1]
+    for block in range(0, width, LANES):
+        value = splat(0)
+        for own in range(len(cavity)):
+            term = splat(cavity[own]) * load(factors, own * width + block)
+            value = maximum(value, term) if maximize else value + term
+        store(fresh, block, value)
+        top = maximum(top, value)
+    top = splat(largest(top))
+    for block in range(0, width, LANES):
+        store(fresh, block, load(fresh, block) / top)
     message, changed = links.messages[partner], False
     for other in range(len(cavity)):
-        fresh[other] /= top
         changed |= abs(fresh[other] - message[other]) > links.tolerance * message[other]
     if changed:
         for other in range(len(cavity)):
@@ -121,10 +119,12 @@ def propagate(
                 continue
             links.stale[sequence] = False
             n = load_sequence(graph, lattice, links, sequence, offset, scores, masks, disallowed)
+            ends = links.end_starts[sequence], links.end_starts[sequence + 1]
             if maximize:
-                max_marginals(graph, lattice, n)
+                wanted = links.positions[ends[0] : ends[1]]
+                max_marginals(graph, lattice, n, wanted, links.bounds[sequence])
             else:
                 forward_backward(graph, lattice, n)
             set_cavities(lattice, links, sequence, maximize)
-            for end in range(links.end_starts[sequence], links.end_starts[sequence + 1]):
+            for end in range(*ends):
                 _send(lattice, links, end, maximize)

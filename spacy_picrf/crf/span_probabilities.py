@@ -6,10 +6,11 @@ import numpy as np
 
 from .arrays import Array, Scalar
 from .forward_backward import forward_backward
-from .jit import kernel, subroutine
+from .jit import inlined, kernel, subroutine
 from .lattice import IMPOSSIBLE, Lattice, set_scores, set_transitions
+from .simd import LANES, load, multiply_add, splat, total
 from .states import Graph
-from .tags import Spans
+from .tags import OUTSIDE, Spans
 
 _LONGEST_CANDIDATE = 40
 
@@ -85,6 +86,15 @@ def measure_spans(
                 k += 1
 
 
+@inlined
+def _chance_of_opening(graph: Graph, marginals: Array) -> Scalar:
+    no_continuation, outside, chance = graph.masks[-1], graph.masks[OUTSIDE], splat(0)
+    for at in range(0, len(marginals), LANES):
+        opens = load(no_continuation, at) - load(outside, at)
+        chance = multiply_add(opens, load(marginals, at), chance)
+    return total(chance)
+
+
 @kernel
 def find_likely_spans(
     graph: Graph,
@@ -107,13 +117,15 @@ def find_likely_spans(
         set_scores(graph, lattice, scores[offset:stop], masks[offset:stop], IMPOSSIBLE)
         _, logs = forward_backward(graph, lattice, n)
         for start in range(n):
+            # No span is likelier than its first tag; the half is slack for rounding.
+            if _chance_of_opening(graph, lattice.marginals[start]) < floor / 2:
+                continue
             by_tag = lattice.row
             for tag in range(graph.successors.shape[1]):
                 by_tag[tag] = 0
             for state in range(len(graph.tags)):
                 by_tag[graph.tags[state]] += lattice.marginals[start, state]
             for label in range(len(roles)):
-                # No span is likelier than its first tag; the half is slack for rounding.
                 if max(by_tag[roles[label, 0]], by_tag[roles[label, 3]]) < floor / 2:
                     continue
                 tags = roles[label]

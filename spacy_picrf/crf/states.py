@@ -52,6 +52,14 @@ STRUCTURES = {
 }
 
 
+class Steps(NamedTuple):
+    """The legal transitions, grouped by the state at one end."""
+
+    starts: Array
+    others: Array  # the state at the other end
+    slots: Array
+
+
 class Graph(NamedTuple):
     """What a kernel sees of a state space. States are padded to whole vectors.
 
@@ -73,6 +81,7 @@ class Graph(NamedTuple):
     out_starts: Array
     out_states: Array
     out_slots: Array  # the slot whose weight each lane of the transpose holds
+    incoming: Steps
 
 
 class StateSpace:
@@ -122,7 +131,14 @@ class StateSpace:
             out_starts=out_starts,
             out_states=out_states,
             out_slots=out_slots,
+            incoming=self.steps(self.targets, self.sources),
         )
+
+    def steps(self, ends: Array, others: Array) -> Steps:
+        """`ends` and `others` are `sources` and `targets`, either way round."""
+        order = np.argsort(ends, kind="stable")
+        starts = starts_of(np.bincount(ends, minlength=len(self.states)))
+        return Steps(*(a.astype(np.uint32) for a in (starts, others[order], self.slots[order])))
 
     @property
     def transition_names(self) -> list[tuple]:

@@ -22,13 +22,13 @@ def _best_step(starts: Array, states: Array, weights: Array, row: Array, block: 
 
 @subroutine
 def _best_scores(
-    starts: Array, states: Array, weights: Array, scores: Array, best: Array, n: int, step: int
+    starts: Array, states: Array, weights: Array, scores: Array, best: Array, first: int, last: int
 ) -> None:
-    """The best score of a path into each state, its own included, from the start or the end."""
-    width = scores.shape[1]
+    """The best score of a path from position `first` into each state, its own score included."""
+    width, step = scores.shape[1], 1 if last > first else -1
     offset = splat(0)
-    for i in range(n):
-        t = i if step > 0 else n - 1 - i
+    for i in range(abs(last - first) + 1):
+        t = first + i * step
         previous = best[t - step if i else t]
         top = splat(IMPOSSIBLE)
         for block in range(width // LANES):
@@ -48,23 +48,25 @@ def mirror_transitions(graph: Graph, lattice: Lattice) -> None:
 
 
 @subroutine
-def max_marginals(graph: Graph, lattice: Lattice, n: int) -> None:
+def max_marginals(graph: Graph, lattice: Lattice, n: int, wanted: Array, origin: int) -> None:
     """marginals[t, state] = the best path through it, as a share of the best of all.
 
-    It needs `mirror_transitions` first.
+    Only for t in `wanted - origin`, which is sorted. It needs `mirror_transitions` first.
     """
-    scores, width, ahead = lattice.scores, len(graph.initial), np.int64(1)
-    before, after, mirrored = lattice.forward, lattice.ahead, lattice.mirrored_transitions
-    _best_scores(graph.in_starts, graph.in_states, lattice.transitions, scores, before, n, ahead)
-    _best_scores(graph.out_starts, graph.out_states, mirrored, scores, after, n, -ahead)
-    for t in range(n):
+    scores, before, after = lattice.scores, lattice.forward, lattice.ahead
+    weights, mirrored, width = lattice.transitions, lattice.mirrored_transitions, scores.shape[1]
+    first, last = wanted[0] - origin, wanted[-1] - origin
+    _best_scores(graph.in_starts, graph.in_states, weights, scores, before, np.int64(0), last)
+    _best_scores(graph.out_starts, graph.out_states, mirrored, scores, after, n - 1, first)
+    for position in wanted:
+        row = range((position - origin) * width, (position - origin + 1) * width, LANES)
         top = splat(IMPOSSIBLE)
-        for at in range(t * width, (t + 1) * width, LANES):
+        for at in row:
             through = load(before, at) + load(after, at) - load(scores, at)
             store(lattice.marginals, at, through)
             top = maximum(top, through)
         top = splat(largest(top))
-        for at in range(t * width, (t + 1) * width, LANES):
+        for at in row:
             store(lattice.marginals, at, exp(load(lattice.marginals, at) - top))
 
 
@@ -75,20 +77,20 @@ def viterbi(graph: Graph, lattice: Lattice, n: int) -> None:
     No back pointers are kept: finding the best predecessor again for the one state on the path
     is cheaper than recording it for every state.
     """
-    best, weights, sources = lattice.forward, lattice.transitions, graph.in_states
-    _best_scores(graph.in_starts, sources, weights, lattice.scores, best, n, np.int64(1))
+    scores, best, weights = lattice.scores, lattice.forward, lattice.transitions
+    _best_scores(graph.in_starts, graph.in_states, weights, scores, best, np.int64(0), n - 1)
     state: Scalar = np.int64(0)
     for candidate in range(len(graph.tags)):
         if best[n - 1, candidate] > best[n - 1, state]:
             state = candidate
     lattice.path[n - 1] = state
+    steps = graph.incoming
     for t in range(n - 2, -1, -1):
-        block, lane = state // LANES, state % LANES
         highest = np.float32(4 * IMPOSSIBLE)
-        for k in range(np.int64(graph.in_starts[block]), graph.in_starts[block + 1]):
-            score = best[t, sources[k]] + weights[k * LANES + lane]
+        for k in range(steps.starts[state], steps.starts[state + 1]):
+            score = best[t, steps.others[k]] + weights[steps.slots[k]]
             if score > highest:
-                highest, state = score, np.int64(sources[k])
+                highest, state = score, np.int64(steps.others[k])
         lattice.path[t] = state
 
 

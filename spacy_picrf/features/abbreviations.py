@@ -1,11 +1,12 @@
 """Definitions such as "atrial fibrillation (AF)", found as by Schwartz and Hearst (2003)."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..crf.arrays import Array, ranges
+from ..crf.arrays import Array, ranges, starts_of
 from ..crf.index import KeyIndex
 from ..crf.tags import Spans
 from .phrases import Phrases, marked
@@ -62,9 +63,12 @@ def find_definitions(tokens: "Tokens") -> Definitions:
     likely = ((ahead == _SHORT) & (np.arange(_MOST_SHORT_TOKENS + 1) < sizes[:, None])).any(axis=1)
     likely &= openings + sizes < tokens.bounds[sequences]
     earliest = np.maximum(tokens.bounds[sequences - 1], openings - 15)
-    words, found = tokens.types.words, []
-    for first, opening, size in np.array([earliest, openings, sizes]).T[likely].tolist():
-        near = [words[i] for i in tokens.type_ids[first : opening + 1 + size].tolist()]
+    earliest, openings, sizes = earliest[likely], openings[likely], sizes[likely]
+    places, _ = ranges(earliest, openings + 1 + sizes)
+    words = [*map(tokens.types.words.__getitem__, tokens.type_ids[places].tolist())]
+    cuts, found = pairwise(starts_of(openings + 1 + sizes - earliest).tolist()), []
+    for (low, high), opening, size in zip(cuts, openings.tolist(), sizes.tolist(), strict=True):
+        near = words[low:high]
         before = near[: -size - 1]
         if length := min(_long_form_length("".join(near[-size:]), before), len(before)):
             found.append((opening + 1, opening + 1 + size, opening - length, opening))

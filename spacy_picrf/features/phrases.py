@@ -39,9 +39,9 @@ class Phrases:
 
     def occurrences(self, index: KeyIndex) -> Spans:
         """Of the phrases in the index, in order. The label of each is its number there."""
-        numbers = index.find(self.keys[1:]).T
-        starts, extra = np.nonzero(numbers)
-        return Spans(starts, starts + extra + 1, numbers[starts, extra].astype(np.int64))
+        numbers = index.find(self.keys[1:])
+        starts, extra = np.divmod(np.flatnonzero(numbers.T != 0), len(numbers))
+        return Spans(starts, starts + extra + 1, numbers[extra, starts].astype(np.int64))
 
 
 def marked(n_positions: int, spans: Spans, priorities: Array) -> Array:

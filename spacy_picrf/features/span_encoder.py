@@ -68,14 +68,9 @@ class SpanValues:
             anchor for template in encoder.features.templates for _, anchor in template.terms
         }
         self.places = {anchor: places_of(anchor, spans, tokens.bounds) for anchor in anchors}
-        # Only the words in and around the spans are cut.
-        needed = np.zeros(len(tokens.types), bool)
-        for places, _ in self.places.values():
-            needed[tokens.type_ids[places]] = True
-        self.word_of = (np.cumsum(needed) - 1)[tokens.type_ids]
-        words = tokens.types.words
-        self.pieces = encoder.cutter([words[i] for i in np.flatnonzero(needed).tolist()])
-        self.keys = np.append(self.pieces.keys, np.uint64(0))
+        self.piece_starts, self.pieces = tokens.types.lists(
+            encoder, lambda words: encoder.cutter(words)[:2]
+        )
 
     def at(self, attribute: Attribute, anchor: Anchor) -> tuple[Array, Array]:
         """The spans and their values: one each, unless the term has several."""
@@ -90,13 +85,14 @@ class SpanValues:
         if attribute not in self.encoder.of_word:
             values = context_values(attribute.name, self.tokens)[places].astype(np.uint64)
         else:
-            groups = self.word_of[places] * len(self.encoder.of_word)
-            groups += self.encoder.of_word.index(attribute)
-            starts, ends = self.pieces.group_starts[groups], self.pieces.group_starts[groups + 1]
+            row = self.tokens.type_ids[places] * np.int64(self.piece_starts.shape[1])
+            row += self.encoder.of_word.index(attribute)
+            starts, ends = self.piece_starts.take(row), self.piece_starts.take(row + 1)
             if attribute.is_several:
                 pieces, which = ranges(starts, np.where(places < 0, starts, ends))
-                return owners[which], self.keys[pieces]
-            values = self.keys[np.where(starts < ends, starts, -1)]
+                return owners[which], self.pieces[pieces]
+            values, present = np.zeros(len(places), np.uint64), starts < ends
+            values[present] = self.pieces[starts[present]]
         values[places < 0] = BEYOND
         if anchor.side != "all":
             return owners, values

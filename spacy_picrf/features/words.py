@@ -33,6 +33,7 @@ class WordTypes:
         self.words = [_PADDING_WORD]
         self._index = KeyIndex()
         self._tables: dict[Hashable, tuple[Array, int]] = {}
+        self._lists: dict[Hashable, tuple[Array, int]] = {}
         self._latest = range(0), Words([])
 
     def __len__(self) -> int:
@@ -40,7 +41,8 @@ class WordTypes:
 
     @property
     def n_bytes(self) -> int:
-        return 200 * len(self) + sum(table.nbytes for table, _ in self._tables.values())
+        arrays = [*self._tables.values(), *self._lists.values()]
+        return 200 * len(self) + sum(array.nbytes for array, _ in arrays)
 
     def identify(self, hashes: Array, spell: Callable[[Array], list[str]]) -> Array:
         """The type of each token. `spell` gives the words at some indices of `hashes`."""
@@ -56,16 +58,38 @@ class WordTypes:
 
     def table(self, name: Hashable, compute: Callable[[list[str]], Any]) -> Array:
         """An array with a row for each type. `compute` sees only the words that are new to it."""
-        table, done = self._tables.get(name, (None, 0))
-        for start in range(done, len(self), _STRETCH):
+        for start in range(self._tables.get(name, (None, 0))[1], len(self), _STRETCH):
             stretch = range(start, min(start + _STRETCH, len(self)))
             if stretch != self._latest[0]:
                 self._latest = stretch, Words(self.words[start : stretch.stop])
-            rows = np.asarray(compute(self._latest[1]))
-            table = with_room(rows[:0] if table is None else table, len(self))
-            table[start : start + len(rows)] = rows
-            self._tables[name] = table, start + len(rows)
+            _extend(self._tables, name, np.asarray(compute(self._latest[1])), len(self))
         return self._tables[name][0][: len(self)]
+
+    def lists(self, name: Hashable, compute: Callable[[list[str]], Any]) -> tuple[Array, Array]:
+        """A `table` of lists: [type, i] -> where list i starts and list i - 1 ends; and the items.
+
+        `compute` gives the starts and the items of equally many lists for each word.
+        """
+
+        def starts_by_word(words: list[str]) -> Array:
+            starts, items = compute(words)
+            starts = starts + _extend(self._lists, name, items)
+            n_lists = (len(starts) - 1) // len(words)
+            return starts[n_lists * np.arange(len(words))[:, None] + np.arange(n_lists + 1)]
+
+        return self.table(name, starts_by_word), self._lists[name][0]
+
+
+def _extend(
+    arrays: dict[Hashable, tuple[Array, int]], name: Hashable, rows: Array, room: int = 0
+) -> int:
+    """Append rows to an array that is kept with its number of rows. Returns where they start."""
+    array, start = arrays.get(name, (rows[:0], 0))
+    end = start + len(rows)
+    array = with_room(array, max(end, room))
+    array[start:end] = rows
+    arrays[name] = array, end
+    return start
 
 
 def _shorten(word: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..crf.arrays import Array, ranges
 from ..crf.index import KeyIndex
+from ..crf.jit import kernel
 from ..crf.tags import Spans
 from ..features.phrases import Grades, Phrases, marked
 from ..features.tokens import Tokens
@@ -25,26 +26,35 @@ class Opinion:
         # The tokens hold their opinion, and a cycle would keep every batch until a collection.
         self.tokens: Tokens = weakref.proxy(tokens)
         self.spans, self.chances = spans, chances
-        self.by_label = np.zeros((len(tokens), spans.labels.max(initial=0) + 1), np.float32)
+        self.by_label = np.zeros((spans.labels.max(initial=0) + 1, len(tokens)), np.float32)
         positions, owners = ranges(spans.starts, spans.ends)
-        np.add.at(self.by_label, (positions, spans.labels[owners]), chances[owners])
-        self.best = self.by_label.max(axis=1)
+        np.add.at(self.by_label, (spans.labels[owners], positions), chances[owners])
+        self.best = self.by_label.max(axis=0)
         self.phrases = Phrases(tokens, by_doc=True)
         self.words = KeyIndex().add(self.phrases.keys[1]).astype(np.int64)  # each Doc has its own
 
 
 def _graded(by_label: Array) -> Array:
-    best = by_label.max(axis=1)
-    return _GRADES(np.where(best >= FLOOR, by_label.argmax(axis=1), -1), best)
+    best = by_label.max(axis=0)
+    labels, likely = np.full(len(best), -1), np.flatnonzero(best >= FLOOR)
+    labels[likely] = by_label[:, likely].argmax(axis=0)
+    return _GRADES(labels, best)
 
 
-def _best_two(groups: Array, values: Array) -> tuple[Array, Array]:
+def _best_two(groups: Array, values: Array) -> Array:
     """For each group, the index of its greatest value and of the next, or -1."""
-    order = np.lexsort((-values, groups))
-    starts = np.searchsorted(groups[order], np.arange(groups.max(initial=0) + 2))
-    sizes, order = np.diff(starts), np.append(order, [-1, -1])
-    first, second = (np.where(sizes > rank, order[starts[:-1] + rank], -1) for rank in (0, 1))
-    return first, second
+    best = np.full((2, int(groups.max(initial=0)) + 1), -1)
+    _rank(groups, values.astype(np.float64), best[0], best[1])
+    return best
+
+
+@kernel
+def _rank(groups: Array, values: Array, first: Array, second: Array) -> None:
+    for i, group in enumerate(groups):
+        if first[group] < 0 or values[i] > values[first[group]]:
+            first[group], second[group] = i, first[group]
+        elif second[group] < 0 or values[i] > values[second[group]]:
+            second[group] = i
 
 
 def _here(seen: Opinion) -> Array:
@@ -60,8 +70,8 @@ def _word_at_best(seen: Opinion) -> Array:
 
 def _word_on_average(seen: Opinion) -> Array:
     n_others = np.bincount(seen.words)[seen.words] - 1
-    sums = np.column_stack([np.bincount(seen.words, column) for column in seen.by_label.T])
-    means = (sums[seen.words] - seen.by_label) / np.maximum(n_others, 1)[:, None]
+    sums = np.array([np.bincount(seen.words, row) for row in seen.by_label])
+    means = (sums.take(seen.words, axis=1) - seen.by_label) / np.maximum(n_others, 1)
     return np.where(n_others > 0, 1 + _graded(means), 0)
 
 
@@ -80,15 +90,15 @@ def _phrase(seen: Opinion) -> Array:
 
 def _of_long_form(seen: Opinion) -> Array:
     uses, defined = seen.tokens.short_forms, seen.tokens.definitions
-    codes = _graded(seen.by_label[defined.long_ends[uses.labels] - 1])
+    codes = _graded(seen.by_label[:, defined.long_ends[uses.labels] - 1])
     return marked(len(seen.tokens), uses._replace(labels=codes), uses.ends - uses.starts)
 
 
 def _of_short_form(seen: Opinion) -> Array:
     uses, defined = seen.tokens.short_forms, seen.tokens.definitions
-    best = np.zeros((len(defined.long_ends), seen.by_label.shape[1]), np.float32)
-    np.maximum.at(best, uses.labels, seen.by_label[uses.ends - 1])
-    spans = Spans(defined.long_starts, defined.long_ends, _graded(best))
+    best = np.zeros((len(defined.long_ends), len(seen.by_label)), np.float32)
+    np.maximum.at(best, uses.labels, seen.by_label[:, uses.ends - 1].T)
+    spans = Spans(defined.long_starts, defined.long_ends, _graded(best.T))
     return marked(len(seen.tokens), spans, spans.ends - spans.starts)
 
 

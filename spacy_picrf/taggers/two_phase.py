@@ -222,10 +222,12 @@ def _typed(spans: Spans, of_boundaries: Array, type_scores: Array) -> Prediction
 
 
 def _mean(own: Prediction, partners: Prediction) -> Prediction:
-    triples = np.concatenate([np.column_stack(each.spans) for each in (own, partners)])
-    triples, rows = np.unique(triples, axis=0, return_inverse=True)
+    both = Spans(*map(np.concatenate, zip(own.spans, partners.spans, strict=True)))
+    order = np.lexsort(both[::-1])
+    is_first = np.diff(both.select(order), prepend=-1).any(axis=0)
     votes = (1 - _PARTNER_SHARE) * own.probabilities, _PARTNER_SHARE * partners.probabilities
-    return Prediction(Spans(*triples.T.copy()), np.bincount(rows.ravel(), np.concatenate(votes)))
+    means = np.bincount(np.cumsum(is_first) - 1, np.concatenate(votes)[order])
+    return Prediction(both.select(order[is_first]), means)
 
 
 def _with_nested(targets: Gold, n_positions: int) -> Spans:

@@ -74,7 +74,8 @@ def parenthesis(tokens: Tokens) -> Pairs:
     """A word with the keyword that opens a parenthesis after it, which often renames it."""
     openings = np.flatnonzero(tokens.by_word(_is_opening)[:-1])
     openings = openings[tokens.by_word(looks_like_keyword)[openings + 1]]
-    openings = openings[~np.isin(openings, tokens.bounds) & ~np.isin(openings + 1, tokens.bounds)]
+    before, after = np.searchsorted(tokens.bounds, [openings - 1, openings + 1], side="right")
+    openings = openings[before == after]
     return openings - 1, openings + 1
 
 

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ...crf.arrays import Array
+from ...crf.arrays import Array, group_by
+from ...crf.index import KeyIndex
 from ...crf.jit import kernel
+from ..hashing import mixed
 
 Pairs = tuple[Array, Array]
 
@@ -13,11 +15,12 @@ MAX_EDGES = 6
 
 def alike(positions: Array, scopes: Array, keys: Array, reach: int) -> Pairs:
     """Pair each position with the next `reach` that have its scope and its key."""
-    order = np.lexsort((keys, scopes))
-    positions, scopes, keys = positions[order], scopes[order], keys[order]
+    groups = KeyIndex().add(mixed(keys, 1 + scopes))
+    order = group_by(groups, np.arange(len(groups)), len(groups) + 1)[1]
+    positions, groups = positions[order], groups[order]
     found = []
     for step in range(1, reach + 1):
-        same = (scopes[step:] == scopes[:-step]) & (keys[step:] == keys[:-step])
+        same = groups[step:] == groups[:-step]
         found.append((positions[:-step][same], positions[step:][same]))
     return joined(found)
 
@@ -29,7 +32,8 @@ def joined(lots: list[Pairs]) -> Pairs:
 
 def capped(pairs: Pairs, n_positions: int) -> Pairs:
     """Without repeats and loops, and with at most the MAX_EDGES shortest at a position."""
-    firsts, seconds = np.divmod(np.unique(pairs[0] * n_positions + pairs[1]), max(n_positions, 1))
+    codes = np.sort(pairs[0] * n_positions + pairs[1])
+    firsts, seconds = np.divmod(codes[np.diff(codes, prepend=-1) > 0], max(n_positions, 1))
     kept = np.zeros(len(firsts), bool)
     order = np.argsort(np.abs(seconds - firsts), kind="stable")
     _keep(firsts, seconds, order, np.zeros(n_positions, np.uint8), kept)
