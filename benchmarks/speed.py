@@ -32,6 +32,7 @@ from .spacy_train import ner_config, spacy_train
 _N_DEV = 200  # the last training abstracts, on which `spacy train` picks its checkpoint
 _RECIPE = "CRFsuite, recipe"
 _ROUNDS = 5
+_NER_BATCH = 32  # the fastest of 8, 32, 128 and the default of 1,000
 
 
 @dataclass
@@ -97,7 +98,10 @@ def _rates(model: Any) -> list[float]:
         return [sum(map(len, sentences)) / timed(list, map(model.tag, sentences))] * 2 + [0.0]
     component = model.pipeline[-1][1]
     if not hasattr(component, "options"):
-        return [tagging_rate(model, _texts(), repeats=0)] * 2 + [0.0]
+        # The whole pipeline, since `ner` only listens to the `tok2vec` that does most of the work.
+        docs = [model.make_doc(text) for text in _texts()]
+        seconds = timed(list, model.pipe(docs, batch_size=_NER_BATCH))
+        return [sum(map(len, docs)) / seconds] * 2 + [0.0]
     component.from_bytes(component.to_bytes())  # forgets every word
     rates = []
     for confidence in (False, False, True):

@@ -31,7 +31,7 @@ from .teacher import Teacher
 from .upstream import FrozenUpstream
 
 _MODEL_FILE = "model.msgpack"
-_BATCH_TOKENS = 12_000  # enough to hide Python's overhead, few enough to stay in cache
+_BATCH_TOKENS = 30_000  # enough to hide Python's overhead, few enough to stay in cache
 _WORD_CACHE_BYTES = 64 << 20
 _LIVING: "weakref.WeakSet[CRFRecognizer]" = weakref.WeakSet()
 

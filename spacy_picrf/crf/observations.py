@@ -10,7 +10,7 @@ from .links import Links
 from .simd import LANES, load, prefetch, splat, store
 from .tags import Spans, TagSet
 
-_LOOKAHEAD = 6  # positions
+LOOKAHEAD = 8  # positions
 NO_FEATURE = 0  # its row of weights stays zero
 
 
@@ -100,7 +100,7 @@ def sum_rows(starts: Array, members: Array, rows: Array, sums: Array) -> None:
 
 
 @inlined
-def _prefetch_rows(rows: Array, members: Array) -> None:
+def prefetch_rows(rows: Array, members: Array) -> None:
     for k in range(len(members)):
         prefetch(rows, members[k] * rows.shape[1])
         prefetch(rows, members[k] * rows.shape[1] + min(rows.shape[1], 32) - 1)
@@ -111,10 +111,12 @@ def score_positions(
     features: Array, bags: Array, weights: Array, bag_scores: Array, scores: Array
 ) -> None:
     width = weights.shape[1]
-    for t in range(len(features)):
-        ahead = min(t + _LOOKAHEAD, len(features) - 1)
-        _prefetch_rows(weights, features[ahead])
-        _prefetch_rows(bag_scores, bags[ahead])
+    for t in range(-LOOKAHEAD, len(features)):
+        if t + LOOKAHEAD < len(features):
+            prefetch_rows(weights, features[t + LOOKAHEAD])
+            prefetch_rows(bag_scores, bags[t + LOOKAHEAD])
+        if t < 0:
+            continue
         for block in range(0, width, LANES):
             own, shared = splat(0), splat(0)
             for i in range(features.shape[1]):
@@ -131,7 +133,7 @@ def write_row_sums(starts: Array, members: Array, rows: Array, sums: Array) -> N
     for i in range(0, len(starts) - 1, 4):
         some = starts[i : i + 5]
         wanted = min(some[-1] + 32, some[0] + 256, starts[-1])
-        _prefetch_rows(rows, members[max(fetched, some[0]) : wanted])
+        prefetch_rows(rows, members[max(fetched, some[0]) : wanted])
         fetched = wanted
         sum_rows(some, members, rows, sums[i:])
 

@@ -9,8 +9,8 @@ from .arrays import Array, aligned_zeros, ranges, starts_of
 from .jit import kernel, subroutine
 from .lattice import IMPOSSIBLE, Lattice, new_lattice, set_transitions
 from .likelihood import add_path, clear
-from .observations import Dataset, score_positions
-from .simd import LANES, load, store
+from .observations import LOOKAHEAD, Dataset, prefetch_rows, score_positions
+from .simd import LANES, load, prefetch, store
 from .states import Graph, StateSpace
 from .units import unit_loss
 from .weights import Weights
@@ -71,9 +71,17 @@ def _part(space: StateSpace, data: Dataset, groups: Array) -> Part:
 
 
 @subroutine
+def _prefetch_range(rows: Array, start: int, end: int) -> None:
+    width = rows.size // len(rows)
+    for at in range(start * width, end * width, 16):
+        prefetch(rows, at)
+
+
+@subroutine
 def _pass_on(by_score: Array, bag_rows: Array, by_bag: Array, by_position: Array) -> None:
     width = by_score.shape[1]
     for t in range(len(by_score)):
+        prefetch_rows(by_bag, bag_rows[min(t + LOOKAHEAD, len(bag_rows) - 1)])
         for block in range(0, width, LANES):
             slope = load(by_score, t * width + block)
             if len(by_position):
@@ -102,6 +110,9 @@ def part_loss(
     for group in range(len(part.groups) - 1):
         starts = part.starts[part.groups[group] : part.groups[group + 1]]
         n = part.ends[part.groups[group]] - starts[0]
+        for start in part.starts[part.groups[group + 1] :][:LANES]:
+            _prefetch_range(seen.bags, start, start + n)
+            _prefetch_range(data.masks, start, start + n)
         for lane, start in enumerate(starts):
             features, bags = seen.features[start : start + n], seen.bags[start : start + n]
             score_positions(features, bags, weights.features, bag_scores, part.scores[lane * n :])

@@ -40,6 +40,25 @@ def test_gradient_equals_finite_differences(structure, scheme, unknown, scale):
         assert gradient @ direction == pytest.approx(difference, abs=5e-5)
 
 
+@pytest.mark.parametrize(("structure", "scheme"), oracle.SPACES)
+@pytest.mark.parametrize("scale", [1, 6, 30])
+def test_sequences_abreast_equal_sequences_alone(structure, scheme, scale):
+    rng = np.random.default_rng(0)
+    space = oracle.make_space(structure, scheme)
+    data = oracle.random_dataset(space, rng, [1] * 8 + [2, 3] * 9 + [3] * 8, 5)
+    data.masks[-1] = space.tags.any_tag
+    weights = oracle.random_weights(space, rng, 5, scale)
+    with ThreadPoolExecutor(1) as pool:
+        whole = Objective(space, weights, data, True, pool)
+        point = whole.parameters()
+        loss, gradient = whole(point)
+        few = [data.select(each) for each in np.array_split(np.arange(len(data.starts)), 5)]
+        alone = sum(Objective(space, weights, each, True, pool)(point)[1] for each in few)
+    assert sum(np.count_nonzero(np.diff(part.groups) == 8) for part in whole.parts) == 4
+    assert loss == pytest.approx(oracle.negative_log_likelihood(space, weights, data), rel=1e-4)
+    np.testing.assert_allclose(gradient, alone, atol=2e-3)
+
+
 @pytest.mark.parametrize("l1", [0.0, 0.3])
 def test_lbfgs_reaches_the_optimum_of_crfsuite(tmp_path, l1):
     rng = np.random.default_rng(1)

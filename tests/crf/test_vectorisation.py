@@ -8,11 +8,12 @@ import numpy as np
 import oracle
 import pytest
 
-from spacy_picrf.crf import adagrad, forward_backward, observations, viterbi
+from spacy_picrf.crf import abreast, adagrad, forward_backward, observations, viterbi
 from spacy_picrf.crf.lattice import new_lattice
 
 SPACE = oracle.make_space("precursor", "bilou")
 LATTICE = SPACE.graph, new_lattice(SPACE, 2), 2
+ABREAST = SPACE.graph, LATTICE[1].factors, abreast.new_abreast(SPACE, 2), 2
 ROWS = np.zeros((1, 8), np.float32)
 SETTINGS = adagrad.Settings(0.1, 0.1, 0.0, 0.0, 0, 0.1)
 STEP = np.zeros(2, np.int64), np.zeros(1, np.uint32)
@@ -29,6 +30,8 @@ def one_descent(rows, settings):
     [
         (forward_backward._forward, LATTICE, r"fmadd\d+|mul"),
         (forward_backward._backward, LATTICE, r"fmadd\d+|mul"),
+        (abreast._forward, ABREAST, r"fmadd\d+|mul"),
+        (abreast._backward, (*ABREAST, ROWS), r"fmadd\d+|mul"),
         (viterbi.viterbi, LATTICE, "max"),
         (observations.sum_rows, (*STEP, ROWS, ROWS), "add"),
         (one_descent, (ROWS, SETTINGS), "sqrt"),
