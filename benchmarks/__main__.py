@@ -37,6 +37,7 @@ TABLES = {
     "lbfgs": lbfgs.iteration,
     "start-up": scaling.start_up,
     "growth": scaling.growth,
+    "new-words": scaling.new_words,
     "pruning": scaling.pruning,
     "spark": spark.rate,
 }

@@ -37,13 +37,16 @@ def calibration() -> Table:
 
 def partial() -> Table:
     train, test = load("BC5CDR")
-    nlp, coin = spacy.blank("en"), random.Random(0)
-    missing = [_half_missing(record, nlp, coin) for record in train]
-    outside = [replace(record, unknown=[]) for record in missing]
-    table = [["Component", "F1, taken as `O`", "F1, summed over", "Gain (95% interval)"]]
-    for factory, config in _CONFIGS.items():
-        naive, summed = (run(configured(config), Corpus(each, test)) for each in (outside, missing))
-        table.append([f"`{factory}`", naive.f1, summed.f1, difference(summed.counts, naive.counts)])
+    nlp = spacy.blank("en")
+    table = [["Tossed for", "Component", "F1, taken as `O`", "F1, summed over", "Gain"]]
+    for unit in ("entity", "token"):
+        coin = random.Random(0)
+        missing = [_half_missing(record, nlp, coin, unit) for record in train]
+        versions = [replace(record, unknown=[]) for record in missing], missing
+        for factory, config in _CONFIGS.items():
+            naive, summed = (run(configured(config), Corpus(each, test)) for each in versions)
+            gain = difference(summed.counts, naive.counts)
+            table.append([f"each {unit}", f"`{factory}`", naive.f1, summed.f1, gain])
     return table
 
 
@@ -51,10 +54,11 @@ def _tag(nlp: Language, gold: list[Record]) -> list[Record]:
     return [predictions_of(doc) for doc in nlp.pipe(record.text for record in gold)]
 
 
-def _half_missing(record: Record, nlp: Language, coin: random.Random) -> Record:
-    """An entity's tokens share one toss, since a Doc cannot hold part of an entity."""
-    outside = [(t.idx, t.idx + len(t)) for t in record.to_doc(nlp) if t.ent_iob_ == "O"]
-    pieces = sorted([*outside, *(entity[:2] for entity in record.entities)])
-    hidden = {piece for piece in pieces if coin.random() < 0.5}
+def _half_missing(record: Record, nlp: Language, coin: random.Random, unit: str) -> Record:
+    """A Doc cannot hold part of an entity, so an entity is hidden or kept whole."""
+    doc = record.to_doc(nlp)
+    tosses = {(t.idx, t.idx + len(t)): 1 for t in doc if t.ent_iob_ == "O"}
+    tosses |= {(e.start_char, e.end_char): len(e) if unit == "token" else 1 for e in doc.ents}
+    hidden = {piece for piece, n in sorted(tosses.items()) if coin.random() < 1 - 0.5**n}
     kept = [entity for entity in record.entities if entity[:2] not in hidden]
     return replace(record, entities=kept, unknown=sorted(hidden), spans={})

@@ -6,6 +6,8 @@ import sys
 import tempfile
 from dataclasses import replace
 
+from spacy.tokens import Doc
+
 from spacy_picrf.corpus import Entity, Record
 
 from .corpora import Corpus, load
@@ -77,6 +79,23 @@ def growth() -> Table:
         results = [in_new_process(_job, factory, *job) for factory in _FACTORIES]
         cells = [f"{s:.1f} s; {gb:.2f} GB; {rate / 1e6:.2f} M/s" for (s, rate), gb in results]
         rows.append([name, *cells])
+    return rows
+
+
+def _tag_new_words(factory: str, n_words: int, doc_length: int = 10_000) -> None:
+    nlp = blank(factory)
+    warm_up(nlp)
+    for first in range(0, n_words, doc_length):
+        with nlp.memory_zone():
+            nlp(Doc(nlp.vocab, [f"w{first}x{i}" for i in range(doc_length)]))
+
+
+def new_words() -> Table:
+    sizes = (1_000_000, 10_000_000)
+    rows = [["Component", *(f"{size:,} words" for size in sizes)]]
+    for factory in _FACTORIES:
+        peaks = [in_new_process(_tag_new_words, factory, size)[1] for size in sizes]
+        rows.append([f"`{factory}`", *(f"{peak:.2f}" for peak in peaks)])
     return rows
 
 

@@ -15,15 +15,13 @@ class Progress:
         self._pending: str | None = None
 
     def __call__(self, line: str) -> None:
-        if "  loss " not in line:
+        is_step, now = "  loss " in line, time.monotonic()
+        if not is_step:
+            self._flush()  # the last step, if it was held back
+        self._pending = line
+        if not is_step or now - self._last_step >= _INTERVAL:
+            self._last_step = now if is_step else self._last_step
             self._flush()
-            self._pending = line
-        else:
-            self._pending = line
-            if time.monotonic() - self._last_step < _INTERVAL:
-                return
-            self._last_step = time.monotonic()
-        self._flush()
 
     def _flush(self) -> None:
         if self._pending is not None:

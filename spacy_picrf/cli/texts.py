@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from ..corpus import CorpusError, Record
-from ..corpus.source import HEAD_SIZE, Source, find_files
+from ..corpus.source import HEAD_SIZE, Source, codec_name, find_files, unpacked_name
 from ..corpus.writers.jsonl import IntegerId
 
 STANDARD_INPUT = Path("-")
@@ -45,10 +45,8 @@ def read_texts(
     paths: Sequence[Path], format: InputFormat | None, encoding: str | None
 ) -> Iterator[Record]:
     """Check the paths at once, and then stream their documents."""
-    try:
-        "".encode(encoding or "utf-8")
-    except LookupError:
-        raise CorpusError(f"--encoding {encoding} is unknown. Try a name like cp1252.") from None
+    if encoding and not codec_name(encoding):
+        raise CorpusError(f"--encoding {encoding} is unknown. Try a name like cp1252.")
     sources = [pair for path in paths for pair in _find_sources(path, encoding)]
     return chain.from_iterable(_read(source, name, format) for source, name in sources)
 
@@ -58,27 +56,19 @@ def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, st
     if path == STANDARD_INPUT:
         yield _StandardInput(Path("standard input"), encoding), ""
     elif path.is_file():
-        yield Source(path, encoding), _without_gz(path).stem
+        yield Source(path, encoding), unpacked_name(path).stem
     elif not path.is_dir():
         raise CorpusError(
             f"{path}: there is no such file or folder. To tag a text, pipe it in and give -."
         )
     else:
         suffixes = (".txt", *_JSON_SUFFIXES)
-        files = [file for file in find_files(path) if _suffix(file) in suffixes]
+        files = [file for file in find_files(path) if unpacked_name(file).suffix in suffixes]
         if not files:
             raise CorpusError(f"{path}: the folder has no .txt or .jsonl file. Name its files.")
         for file in files:
-            name = _without_gz(file).relative_to(path).with_suffix("")
+            name = file.relative_to(path).with_name(unpacked_name(file).stem)
             yield Source(file, encoding), name.as_posix()
-
-
-def _without_gz(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix == ".gz" else path
-
-
-def _suffix(path: Path) -> str:
-    return _without_gz(path).suffix.lower()
 
 
 def _read(source: Source, name: str, format: InputFormat | None) -> Iterator[Record]:
@@ -108,7 +98,7 @@ def _read(source: Source, name: str, format: InputFormat | None) -> Iterator[Rec
 
 def _guess_format(source: Source) -> InputFormat:
     opening = source.head.decode(source.encoding, errors="ignore")
-    if _suffix(source.path) in _JSON_SUFFIXES or _OPENS_JSON_OBJECT.match(opening):
+    if unpacked_name(source.path).suffix in _JSON_SUFFIXES or _OPENS_JSON_OBJECT.match(opening):
         return InputFormat.jsonl
     return InputFormat.lines if isinstance(source, _StandardInput) else InputFormat.text
 

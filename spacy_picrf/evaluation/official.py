@@ -6,7 +6,7 @@ import numpy as np
 
 from ..corpus import Record
 from ..corpus.formats.biocreative import ALTERNATIVES
-from .counts import judged, precision_recall_f1, with_nested
+from .counts import judged, with_nested
 
 
 def official_counts(gold: Sequence[Record], predicted: Sequence[Record]) -> np.ndarray:
@@ -19,12 +19,6 @@ def official_counts(gold: Sequence[Record], predicted: Sequence[Record]) -> np.n
     gold = with_nested(gold)
     rows = [_document_counts(truth, guess) for truth, guess in zip(gold, predicted, strict=True)]
     return np.array(rows, np.int64).reshape(-1, 3)
-
-
-def official_scores(counts: np.ndarray) -> tuple[float, float, float]:
-    """Precision, recall and F1, from counts by document or from their sum."""
-    precision, recall, f1 = precision_recall_f1(counts.reshape(-1, 3).sum(axis=0))
-    return float(precision), float(recall), float(f1)
 
 
 def _document_counts(gold: Record, predicted: Record) -> tuple[int, int, int]:

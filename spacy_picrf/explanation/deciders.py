@@ -38,7 +38,7 @@ def _chain(
 
 
 def _two_phases(tagger: TwoPhaseTagger, tokens: Tokens, preset: Spans, top: int | None) -> Decider:
-    untyped = preset._replace(labels=np.minimum(preset.labels, 0))
+    untyped = Preset(preset).untyped().spans
     boundaries = _chain("boundaries", tagger.boundaries, tokens, untyped, tagger.labels)
     partner = tagger.partner and _chain("ensemble", tagger.partner, tokens, preset, tagger.labels)
     found, types = boundaries.taggings.decoding.best_spans(), tagger.types

@@ -16,6 +16,10 @@ class Preset(NamedTuple):
 
     spans: Spans
 
+    def untyped(self) -> "Preset":
+        """For a model of boundaries, which has one label."""
+        return Preset(self.spans._replace(labels=self.spans.labels.clip(max=0)))
+
     def masks(self, tags: TagSet, n_positions: int) -> Array:
         known = self.spans.labels >= 0
         masks = tags.encode(self.spans.select(known), n_positions, elsewhere=tags.any_tag)

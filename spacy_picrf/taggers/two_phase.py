@@ -139,8 +139,7 @@ class TwoPhaseTagger(Tagger):
             self.partner.finish()
 
     def predict(self, tokens: Tokens, preset: Preset, confidence: bool) -> Prediction:
-        untyped = preset.spans._replace(labels=np.minimum(preset.spans.labels, 0))
-        boundaries = self.boundaries.decode(tokens, Preset(untyped))
+        boundaries = self.boundaries.decode(tokens, preset.untyped())
         if self.plan.candidates is None:
             spans, chances = best_of(boundaries, confidence)
             typed, of_types = best_of(self.types.decode(tokens, spans, preset.spans), confidence)

@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 
 from spacy_picrf.corpus import Entity, Record
 from spacy_picrf.evaluation.counts import match_counts, paired_bootstrap
-from spacy_picrf.evaluation.official import official_counts, official_scores
+from spacy_picrf.evaluation.official import official_counts
 from spacy_picrf.evaluation.outcome import Outcome
 from spacy_picrf.evaluation.sections import measure
 
@@ -91,10 +91,6 @@ def test_a_mention_set_aside_for_an_overlap_still_counts():
     assert match_counts([gold], [predicted]).tolist() == [[1, 1, 2]]
     assert official_counts([gold], [predicted]).tolist() == [[1, 1, 2]]
     assert Outcome([gold], [predicted]).counts().tolist() == [[1, 1, 2]]
-
-
-def test_official_scores_are_micro_averaged():
-    assert official_scores(np.array([[1, 1, 3], [2, 3, 3]])) == (0.75, 0.5, 0.6)
 
 
 def test_the_bootstrap_interval_is_that_of_a_binomial():
