@@ -1,5 +1,6 @@
 """`fit`: train a pipeline's CRF components in one call."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from .components.calibration import Calibration
 from .components.recognizer import CRFRecognizer
 from .components.upstream import apply_component
 from .corpus import Reading, Record
@@ -40,10 +42,22 @@ def fit(
     tokenize = scratch_tokenizer(nlp) if alone else nlp.make_doc
     docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
     dev_docs, dev_records = _prepare(() if dev is None else dev, tokenize, copy=True)
+    for argument, data, prepared in (("train", train, docs), ("dev", dev, dev_docs)):
+        if data is not None and not prepared:
+            raise ValueError(
+                f"`{argument}` has no documents. What spacy_picrf.read returns can be used only "
+                "once: read the file again, or keep list(spacy_picrf.read(...))."
+            )
     results = {}
     for name, component in pipeline:
         if name in names:
             assert isinstance(component, CRFRecognizer)
+            if component.calibration != Calibration() and not dev_docs:
+                warnings.warn(
+                    f"Further training discards the calibration of {name!r}, which moves its "
+                    "confidences and what a threshold keeps. Give dev data to calibrate again.",
+                    stacklevel=2,
+                )
             results[name] = {"loss": component.fit(docs, records, verbose)}
             if dev_docs:
                 component.calibrate(dev_docs, dev_records)
@@ -90,7 +104,7 @@ def _prepare(
         if not isinstance(item, Record):
             raise TypeError(
                 f"fit takes gold Docs or Examples, not {type(item).__name__}. For a file, pass "
-                "spacy_picrf.read(path, nlp)."
+                "spacy_picrf.read(path, nlp); for a text and its offsets, Example.from_dict."
             )
         item.tokens = None  # the pipeline's tokens are the ones that count
         docs.append(tokenize(item.text))

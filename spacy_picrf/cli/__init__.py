@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -22,8 +24,18 @@ for command in (convert, train, tag, evaluate, explain):
     app.command(no_args_is_help=True)(command)
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(metadata.version("spacy_picrf"))
+        raise typer.Exit
+
+
 @app.callback()
-def _commands() -> None:
+def _commands(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {name_flags(str(message))}\n"
 
 

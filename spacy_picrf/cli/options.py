@@ -38,7 +38,7 @@ def import_code(path: Path | None) -> None:
 def load_pipeline(name: str | Path) -> Language:
     """Load a pipeline from its folder, or an installed one by its name."""
     name = str(name)
-    if not (Path(name).exists() or name.startswith("blank:") or spacy.util.is_package(name)):
+    if not (Path(name).is_dir() or name.startswith("blank:") or spacy.util.is_package(name)):
         raise ValueError(
             f"{name} is neither a pipeline folder nor an installed pipeline. Check the name, "
             "or install it."

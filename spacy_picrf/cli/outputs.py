@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import srsly
+
 
 def require_separate(output: Path, inputs: Iterable[Path | None]) -> None:
     for path in filter(None, inputs):
@@ -26,3 +28,16 @@ def require_folder(
         if not names or is_kind(names):
             return
     raise ValueError(f"{output} exists and is not {kind}. Choose another path.")
+
+
+def require_pipeline_folder(output: Path) -> None:
+    """Allow also an earlier pipeline, unless someone has put files of their own in it."""
+    own = {"config.cfg", "meta.json", "vocab"}
+    require_folder(output, "a pipeline", own.issubset)
+    if (output / "meta.json").is_file():
+        own.update(["tokenizer"], srsly.read_json(output / "meta.json").get("components", ()))
+        if others := sorted(path.name for path in output.iterdir() if path.name not in own):
+            raise ValueError(
+                f"Writing {output} would delete {', '.join(others)}, which the pipeline there did "
+                "not write. Move them, or choose another path."
+            )

@@ -1,6 +1,8 @@
 """Building the pipeline that a command trains, or tokenizes with."""
 
 import re
+from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import spacy
@@ -11,6 +13,7 @@ from spacy.tokenizer import Tokenizer
 from .options import load_pipeline
 
 _NER_FACTORIES = ("ner", "beam_ner")
+_CLONE = Path(__file__).parents[2]
 
 
 def blank_pipeline(lang: str) -> Language:
@@ -65,9 +68,29 @@ def _disown(meta: dict[str, Any]) -> None:
     ]
 
 
-def add_recognizer(nlp: Language, name: str) -> None:
+def find_config(given: Path) -> Path:
+    """A file, or else the name of one that was installed with the package."""
+    if given.is_file():
+        return given
+    files = [Path(str(file.locate())) for file in metadata.files("spacy_picrf") or ()]
+    installed = [file for file in files if file.parent.name == "configs"]
+    # An editable install copies no data files, but lies in the clone that has them.
+    shipped = {file.stem: file for file in installed or _CLONE.glob("configs/*.cfg")}
+    if (name := str(given).removesuffix(".cfg")) not in shipped:
+        raise ValueError(
+            f"--config {given} is not a file. Give a path, or one of {', '.join(sorted(shipped))}."
+        )
+    return shipped[name]
+
+
+def add_recognizer(nlp: Language, name: str | None) -> str:
+    """By default it is the pipeline's own CRF component, or else picrf_ner. Returns its name."""
     from ..components.recognizer import CRFRecognizer  # loads numba, which --help can do without
 
+    own = [key for key, component in nlp.components if isinstance(component, CRFRecognizer)]
+    if name is None and len(own) > 1:
+        raise ValueError(f"The pipeline has {' and '.join(own)}. Choose one with --component.")
+    name = name or next(iter(own), "picrf_ner")
     if name in nlp.component_names:
         nlp.enable_pipe(name)
         typer.echo(f"The pipeline has {name!r} already, which goes on learning.")
@@ -77,10 +100,16 @@ def add_recognizer(nlp: Language, name: str) -> None:
         raise ValueError(
             f"--component {name} is not a CRF component: picrf_ner, skipchain_ner or twophase_ner."
         )
+    return name
 
 
 def with_components_of(source: Language, nlp: Language) -> Language:
     for name in source.pipe_names:
+        if name in nlp.component_names:
+            raise ValueError(
+                f"The pipeline of --base has {name!r} already. To train it further, leave out "
+                "--config; to start afresh, leave out --base."
+            )
         settings = dict(source.get_pipe_config(name))
         nlp.add_pipe(settings.pop("factory"), name, config=settings)
     return nlp

@@ -29,6 +29,7 @@ _FORMAT_OF_SUFFIX = {
     ".pubtator": OutputFormat.pubtator,
     **dict.fromkeys([".conll", ".iob", ".iob2", ".tsv"], OutputFormat.conll),
 }
+_OTHER_SUFFIXES = (".spacy", ".ann", ".csv", ".xml", ".xlsx")
 
 
 def tag(
@@ -99,6 +100,11 @@ def _choose_format(wanted: OutputFormat | None, output: Path | None) -> str:
             raise ValueError("--to brat writes a folder. Name it with --output.")
         return (wanted or OutputFormat.jsonl).value
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower())
+    if output.suffix.lower() in _OTHER_SUFFIXES:
+        raise ValueError(
+            f"tag writes no {output.suffix} file. Use {', '.join(_FORMAT_OF_SUFFIX)} or --to brat; "
+            "`convert` turns any of those into .spacy."
+        )
     if wanted and implied and wanted is not implied:
         raise ValueError(f"--to {wanted.value} contradicts the extension of {output}. Change one.")
     if wanted is OutputFormat.brat:

@@ -55,6 +55,8 @@ def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, st
     """Each source, with the name that its ids are made from."""
     if path == STANDARD_INPUT:
         yield _StandardInput(Path("standard input"), encoding), ""
+    elif path.suffix == ".spacy":
+        raise CorpusError(f"{path}: tag reads text or JSON Lines. Use `evaluate` or `spacy apply`.")
     elif path.is_file():
         yield Source(path, encoding), unpacked_name(path).stem
     elif not path.is_dir():

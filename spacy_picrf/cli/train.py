@@ -1,5 +1,6 @@
 """The `train` command."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,28 +12,41 @@ from ..corpus import Reading
 from ..files import replacing
 from ..privacy import forget_words
 from .options import CodeOption, Reader, import_code, progress, with_reader_options
-from .outputs import require_folder, require_separate
-from .pipelines import add_recognizer, base_pipeline, blank_pipeline, with_components_of
+from .outputs import require_pipeline_folder, require_separate
+from .pipelines import (
+    add_recognizer,
+    base_pipeline,
+    blank_pipeline,
+    find_config,
+    with_components_of,
+)
 
 
 @with_reader_options
 def train(
     data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The pipeline folder to write.")],
-    dev: Annotated[Path | None, typer.Option(help="Held-out data to score on.")] = None,
+    dev: Annotated[
+        Path | None,
+        typer.Option(help="Held-out data to score on, and to calibrate confidences with."),
+    ] = None,
     component: Annotated[
-        str | None, typer.Option(help="The component to train.", show_default="picrf_ner")
+        str | None,
+        typer.Option(help="The component to train.", show_default="that of --base, or picrf_ner"),
     ] = None,
     lang: Annotated[
         str | None, typer.Option(help="The language of a new pipeline.", show_default="en")
     ] = None,
     base: Annotated[
         str | None,
-        typer.Option(help="A pipeline to add the component to, in place of its own ner."),
+        typer.Option(help="A pipeline to train further, or to add to in place of its own ner."),
     ] = None,
     config: Annotated[
         Path | None,
-        typer.Option(help="A config that sets the components and, without --base, the language."),
+        typer.Option(
+            help="A config file, or a name such as accurate. It sets the components and, "
+            "without --base, the language."
+        ),
     ] = None,
     code: CodeOption = None,
     *,
@@ -43,18 +57,15 @@ def train(
 
     _refuse_together("--config", config, component=component, lang=lang)
     _refuse_together("--base", base, lang=lang)
-    require_folder(output, "a pipeline", {"config.cfg", "meta.json", "vocab"}.issubset)
-    require_separate(output, [data, dev, code])
-    if config is not None and not config.is_file():
-        raise ValueError(
-            f"--config {config} is not a file. Give a path, such as configs/picrf.cfg."
-        )
+    require_separate(output, [data, dev, code, config])
+    require_pipeline_folder(output)
+    _warn_unless_held_out(data, dev)
+    config = config and find_config(config)
     import_code(code)
     names = None
     if config is None:
         nlp = blank_pipeline(lang or "en") if base is None else base_pipeline(base)
-        names = [component or "picrf_ner"]
-        add_recognizer(nlp, names[0])
+        names = [add_recognizer(nlp, component)]
     else:
         nlp = spacy.util.load_model_from_config(spacy.util.load_config(config), auto_fill=True)
         if base is not None:
@@ -75,6 +86,15 @@ def _refuse_together(flag: str, value: object, **others: object) -> None:
     for name, other in others.items():
         if value is not None and other is not None:
             raise ValueError(f"{flag} already decides what --{name} would. Leave out one of them.")
+
+
+def _warn_unless_held_out(data: Path, dev: Path | None) -> None:
+    inside = [*data.glob("dev.*"), *data.glob("test.*")] if data.is_dir() else []
+    if dev is not None and dev.resolve().is_relative_to(data.resolve()):
+        inside = [dev]
+    if inside:
+        message = f"Training on {data} includes {inside[0]}, so scores on that will be too high."
+        warnings.warn(message, stacklevel=1)
 
 
 def _records(reading: Reading) -> Any:

@@ -20,10 +20,13 @@ class Options:
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
         """Picked from a factory's arguments, which spaCy needs spelled out to validate them."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+        return cls(**{name: arguments[name] for name in SETTINGS})
 
     def __post_init__(self) -> None:
         threads = self.n_threads
         require(threads is None or threads >= 1, "n_threads", threads, "null or at least 1")
         require(0 <= self.threshold <= 1, "threshold", self.threshold, "from 0 to 1")
         require(self.spans_key != "", "spans_key", self.spans_key, "null or a name")
+
+
+SETTINGS = frozenset(field.name for field in fields(Options))

@@ -18,6 +18,7 @@ from .. import storage
 from ..confidence import register_extension
 from ..corpus import Record
 from ..evaluation.reliability import Verdicts
+from ..features.stops import InnerStops
 from ..features.tokens import Tokens
 from ..features.words import WordTypes
 from ..files import replacing
@@ -25,7 +26,7 @@ from ..taggers.base import Prediction, Preset, Tagger
 from ..taggers.gold import record_of
 from .annotations import Annotations, Entities, Group, gold_for
 from .calibration import Calibration, as_records
-from .options import Options
+from .options import SETTINGS, Options
 from .scoring import score_group
 from .teacher import Teacher
 from .upstream import FrozenUpstream
@@ -60,8 +61,16 @@ class CRFRecognizer(Pipe):
         self._new_tagger = new_tagger
         self._lock = threading.Lock()
         _LIVING.add(self)
-        self._reset(new_tagger())
+        self._reset(new_tagger(), InnerStops())
         register_extension()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in SETTINGS - {"scorer"}:  # it would be neither used nor saved
+            raise AttributeError(
+                f"{name} is a setting of the pipeline's config. Load the pipeline with "
+                f"spacy.load(path, config={{'components.{self.name}.{name}': {value!r}}})."
+            )
+        super().__setattr__(name, value)
 
     @property
     def is_trainable(self) -> bool:
@@ -109,7 +118,7 @@ class CRFRecognizer(Pipe):
     ) -> None:
         """Start afresh and collect the labels. This trains nothing; `update` can add labels."""
         validate_get_examples(get_examples, "CRFRecognizer.initialize")
-        self._reset(self._new_tagger())
+        self._reset(self._new_tagger(), InnerStops())
         self._upstream = FrozenUpstream(nlp, self.name)
         for label in labels or ():
             self.add_label(label)
@@ -156,7 +165,7 @@ class CRFRecognizer(Pipe):
             raise self._no_entities()
         loss = self._learn(docs, records, True, verbose)
         self.tagger.finish()
-        self._reset(self.tagger)
+        self._reset(self.tagger, self._stops)
         return loss
 
     def gold(self, records: Iterable[Record]) -> list[Record]:
@@ -178,7 +187,11 @@ class CRFRecognizer(Pipe):
         return score_group(examples, key, lambda copies: score_entities(copies, **kwargs))
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        data = {"tagger": self.tagger.to_data(), "calibration": list(self.calibration)}
+        data = {
+            "tagger": self.tagger.to_data(),
+            "stops": self._stops.to_data(),
+            "calibration": list(self.calibration),
+        }
         return storage.dumps(self.tagger.factory, data)
 
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
@@ -203,11 +216,12 @@ class CRFRecognizer(Pipe):
         self.set_error_handler(state[1])
 
     def _load(self, content: bytes, source: str) -> "CRFRecognizer":
-        tagger = self._new_tagger()
+        tagger, stops = self._new_tagger(), InnerStops()
 
         def build(data: dict[str, Any]) -> Calibration:
             tagger.load(data["tagger"])
             tagger.check_parts()
+            stops.load(data["stops"])
             slope, intercept = data["calibration"]
             storage.check(type(slope) is type(intercept) is float, "its calibration is missing")
             calibration = Calibration(slope, intercept)
@@ -215,15 +229,15 @@ class CRFRecognizer(Pipe):
             return calibration
 
         calibration = storage.loads(content, tagger.factory, source, build)
-        self._reset(tagger)
+        self._reset(tagger, stops)
         self.calibration = calibration
         return self
 
-    def _reset(self, tagger: Tagger) -> None:
-        self.tagger, self.calibration = tagger, Calibration()
+    def _reset(self, tagger: Tagger, stops: InnerStops) -> None:
+        self.tagger, self._stops, self.calibration = tagger, stops, Calibration()
         self._word_types: WordTypes | None = None
         self._upstream = FrozenUpstream()
-        self._teacher = Teacher(tagger, self.options)
+        self._teacher = Teacher(tagger, stops, self.options)
         self._remember(tagger.labels)
 
     def _remember(self, labels: Iterable[str]) -> None:
@@ -248,7 +262,9 @@ class CRFRecognizer(Pipe):
         with self._lock:
             # An error may leave the cache half filled, so it is put back only after success.
             types, self._word_types = self._word_types or WordTypes(), None
-            yield Tokens(docs, types, self.tagger.fold_numbers)
+            tokens = Tokens(docs, types, self.tagger.fold_numbers)
+            self._stops.join(tokens)
+            yield tokens
             if types.n_bytes <= _WORD_CACHE_BYTES:
                 self._word_types = types
 

@@ -1,7 +1,6 @@
 """Feeds gold data to a tagger, and remembers what it has been shown."""
 
 import os
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,18 +9,21 @@ from spacy.tokens import Doc
 from ..corpus import Record
 from ..crf.learner import Run
 from ..features.hashing import seed_of
+from ..features.stops import InnerStops
 from ..features.tokens import Tokens
 from ..progress import Progress
 from ..taggers.base import Tagger
 from ..taggers.gold import align
+from .notices import Notices
 from .options import Options
 
 
 class Teacher:
     """Lasts for one course of training, and is not saved."""
 
-    def __init__(self, tagger: Tagger, options: Options) -> None:
-        self.tagger, self.options = tagger, options
+    def __init__(self, tagger: Tagger, stops: InnerStops, options: Options) -> None:
+        self.tagger, self.stops, self.options = tagger, stops, options
+        self._notices = Notices(options.incorrect_spans_key)
         self.corpus_size = 0  # 0 if it is not known
         self._texts_seen: set[int] = set()
 
@@ -44,14 +46,10 @@ class Teacher:
         is_new = np.array([key not in self._texts_seen for key in keys], bool)
         text_keys = np.array(keys, np.uint64)
         gold = align(tokens, records, tagger.labels, text_keys, is_new, options.incorrect_spans_key)
-        n_entities = len(gold.spans.starts) + gold.n_unreachable
-        if gold.n_unreachable and is_new.any():
-            warnings.warn(
-                f"{gold.n_unreachable:,} of {n_entities:,} training entities begin or end inside a "
-                f"token. {name!r} cannot predict such spans, and treats their tokens as "
-                "unknown. The tokenizer spacy_picrf.Tokenizer.v1 splits more finely.",
-                stacklevel=2,
-            )
+        self.stops.learn(tokens, gold.spans)
+        self.stops.join(tokens)
+        self._notices.review(name, tokens, gold, records, to_completion)
+        n_entities = len(gold.spans.starts) + len(gold.unreachable)
         n_threads = options.n_threads or min(os.cpu_count() or 1, 8)
         run = Run(to_completion, n_threads, Progress(name) if verbose else None)
         run.say(f"training on {len(tokens):,} tokens and {n_entities:,} entities")

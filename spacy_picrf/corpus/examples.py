@@ -4,13 +4,14 @@ import os
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 from spacy.language import Language
 from spacy.training import Example
 
 from .errors import CorpusError
 from .labels import Labels
-from .reading import read
+from .reading import read, require_corpus
 
 
 @dataclass
@@ -25,6 +26,11 @@ class ExampleReader:
     labels: Labels | None = None
     drop: Collection[str] | None = None
     tag_names: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        # spaCy first reads the dev corpus after a step, which may be the whole of the training.
+        if self.path is not None:
+            require_corpus(Path(self.path))
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         # Not checked on construction: spaCy also builds readers that it never calls.

@@ -45,8 +45,7 @@ def read(
     tag_names: The tags that the numbers in a JSON file's "ner_tags" stand for.
     """
     path = Path(path)
-    if not (path.is_file() or path.is_dir()):
-        raise CorpusError(f"{path}: there is no such file or folder. Check the path.")
+    require_corpus(path)
     if format is not None and format not in FORMATS:
         raise CorpusError(f"Unknown format {format!r}. The formats are {describe_formats()}.")
     formats = list(FORMATS.values()) if format is None else [FORMATS[format]]
@@ -56,6 +55,11 @@ def read(
             f"Unknown encoding {encoding!r}. Use a Python codec name, such as 'cp1252'."
         )
     return Reading(path, nlp, formats, codec, Options(columns, tag_names), labels, drop)
+
+
+def require_corpus(path: Path) -> None:
+    if not (path.is_file() or path.is_dir()):
+        raise CorpusError(f"{path}: there is no such file or folder. Check the path.")
 
 
 class Reading(Iterator[Doc]):

@@ -72,7 +72,7 @@ class Summary:
     def __str__(self) -> str:
         lines = [
             f"documents: {self.documents:,}",
-            f"sentences: {self.sentences:,}",
+            *([f"sentences: {self.sentences:,}"] if self.sentences else []),
             f"entities: {self.entities.total():,}",
             *(f"  {label}: {count:,}" for label, count in self.entities.most_common()),
         ]

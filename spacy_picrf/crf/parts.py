@@ -36,12 +36,12 @@ def cut_into_parts(space: StateSpace, data: Dataset, n_parts: int) -> list[Part]
     lengths = data.ends - data.starts
     unknown_before = starts_of(data.masks >= space.tags.any_tag)
     is_plain = (unknown_before[data.ends] == unknown_before[data.starts]) & (data.links is None)
-    kinds = np.where(is_plain, lengths, 0)
+    kinds = 2 * lengths + is_plain
     order = np.argsort(kinds, kind="stable")
     kinds = kinds[order]
     first, stop = (np.searchsorted(kinds, kinds, side) for side in ("left", "right"))
     ranks = np.arange(len(order)) - first
-    is_alone = (kinds == 0) | (ranks >= (stop - first) // LANES * LANES)
+    is_alone = ~is_plain[order] | (ranks >= (stop - first) // LANES * LANES)
     groups = np.append(np.flatnonzero(is_alone | (ranks % LANES == 0)), len(order))
     before = starts_of(lengths[order])[groups]
     cuts = np.searchsorted(before, np.arange(n_parts + 1) * before[-1] // n_parts)

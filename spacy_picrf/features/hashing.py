@@ -12,6 +12,7 @@ from .templates import MAX_OFFSET, Cut
 
 _WHOLE, _PREFIX, _SUFFIX, _NGRAMS, _EACH, _FIRST, _LAST = map(int, Cut)
 _SPACE = ord(" ")
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 BEYOND = np.uint64(1)  # what a conjunction sees past either end of a sequence
 
 
@@ -36,7 +37,8 @@ def _join(key: Scalar, value: Scalar) -> Scalar:
 @kernel
 def _mix_each(keys: Array, values: Array, out: Array) -> None:
     for i in range(len(keys)):
-        out[i] = _join(keys[i], values[i])
+        # `mix` needs one side to be a hash already, or (1, 2) and (2, 1) would collide.
+        out[i] = _join(_join(_SCRAMBLE, keys[i]), values[i])
 
 
 def mixed(keys: Array, values: Array) -> Array:

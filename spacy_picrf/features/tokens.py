@@ -53,6 +53,7 @@ class Tokens:
         self.types = WordTypes() if types is None else types
         self.doc_starts = starts_of([len(doc) for doc in docs])  # counting every token
         hashes, sentence_starts, self.entity_marks = self.all_tokens([ORTH, SENT_START, ENT_IOB]).T
+        self._hashes = hashes
         type_ids = self.types.identify(hashes, lambda at: self._spell(at, hashes[at]))
         self._kinds = self.types.table("kinds", _kinds)[type_ids]
         visible = self._kinds < _SPACE
@@ -66,11 +67,15 @@ class Tokens:
         self.doc_bounds = np.searchsorted(self.places, self.doc_starts)
 
         kinds = self._kinds[self.places]
-        opens = np.zeros(len(self) + 1, bool)
-        opens[1:-1] = (kinds[:-1] == _STOP) & (kinds[1:] == _OPENER) | (kinds[:-1] == _WIDE_STOP)
-        opens[self._positions_from((sentence_starts == 1) | (self._kinds == _BLANK_LINE))] = True
-        opens[self.doc_bounds] = True
+        given, guessed = np.zeros((2, len(self) + 1), bool)
+        guessed[1:-1] = (kinds[:-1] == _STOP) & (kinds[1:] == _OPENER) | (kinds[:-1] == _WIDE_STOP)
+        given[self._positions_from((sentence_starts == 1) | (self._kinds == _BLANK_LINE))] = True
+        given[self.doc_bounds] = True
+        opens = given | guessed
         self.bounds = np.flatnonzero(opens)
+        # Whether a sequence opens only because a word and a stop come before it, or for good.
+        self.opens_after_stop = guessed & ~given & ~np.roll(given, 1)
+        self.always_opens = opens & ~self.opens_after_stop
         self._columns: dict[str, Array] = {}
         self.supplied: dict[str, Array] = {}  # attributes that the model itself works out
         self.suppliers: dict[str, object] = {}
@@ -84,6 +89,9 @@ class Tokens:
         if len(spans.starts):
             inner, _ = ranges(spans.starts + 1, spans.ends)
             self.bounds = self.bounds[~np.isin(self.bounds, inner)]
+
+    def hashes_at(self, positions: Array) -> Array:
+        return self._hashes[self.places[positions]]
 
     def all_tokens(self, attributes: list) -> Array:
         """[token, attribute], whitespace included."""

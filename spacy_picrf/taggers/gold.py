@@ -20,7 +20,7 @@ class Gold(NamedTuple):
     nested: Spans  # further annotation, which overlaps `spans`
     wrong: Spans  # known not to be entities with these labels; all their positions are unknown
     unknown: Array  # for each position
-    n_unreachable: int  # entities with an edge inside a token, whose tokens are unknown
+    unreachable: Array  # the Doc of each entity that has an edge inside a token, and so is unknown
     text_keys: Array  # for each Doc, the same in every epoch
     is_new: Array  # for each Doc: whether training has not met its text before
 
@@ -77,6 +77,7 @@ def align(
     unknown = np.zeros(len(tokens), bool)
     for doubtful in (gaps, spans.select(~exact)):
         unknown[ranges(doubtful.starts, np.maximum(doubtful.starts, doubtful.ends))[0]] = True
+    docs = np.arange(len(records)).repeat([len(record.entities) for record in records])
     spans = spans.select(exact)
     unknown[ranges(spans.starts, spans.ends)[0]] = False
     tokens.keep_whole(spans)
@@ -85,9 +86,7 @@ def align(
     # One that touches known text, or leaves its sequence, is ruled out already.
     sequences = np.searchsorted(tokens.bounds, [wrong.starts, wrong.ends - 1], side="right")
     wrong = wrong.select(~wrong.touch(~unknown) & (sequences[0] == sequences[1]))
-    return Gold(
-        spans, nested.select(nested_exact), wrong, unknown, int((~exact).sum()), text_keys, is_new
-    )
+    return Gold(spans, nested.select(nested_exact), wrong, unknown, docs[~exact], text_keys, is_new)
 
 
 def record_of(example: Example) -> Record:

@@ -1,6 +1,7 @@
 """`python -m spacy_picrf train`, and what all the commands share."""
 
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -70,10 +71,40 @@ def test_base_keeps_all_but_its_ner(notes, output_of):
     assert tags_like_gold(nlp)
 
 
-def test_a_base_with_the_component_goes_on_learning(notes, output_of):
-    output_of("train", notes, "--output", "model", "--labels", "drug")
+@pytest.mark.parametrize("name", ["picrf_ner", "twophase_ner"])
+def test_a_base_with_a_crf_component_goes_on_learning(name, notes, output_of):
+    output_of("train", notes, "--output", "model", "--labels", "drug", "--component", name)
     assert "goes on learning" in output_of("train", notes, "--output", "model", "--base", "model")
-    assert spacy.load("model").get_pipe("picrf_ner").labels == ("drug", "problem")
+    nlp = spacy.load("model")
+    assert nlp.pipe_names == [name]
+    assert nlp.get_pipe(name).labels == ("drug", "problem")
+
+
+def test_a_base_must_leave_no_doubt_about_the_component(notes, error_of):
+    base = spacy.blank("en")
+    base.add_pipe("picrf_ner")
+    base.add_pipe("skipchain_ner")
+    base.to_disk("base")
+    command = "train", notes, "--output", "model", "--base", "base"
+    assert "Choose one with --component" in error_of(*command)
+    assert "leave out --config" in error_of(*command, "--config", "picrf")
+
+
+def test_a_shipped_config_is_found_by_name(notes, output_of):
+    output_of("train", notes, "--output", "model", "--config", "skipchain")
+    assert spacy.load("model").pipe_names == ["skipchain_ner"]
+
+
+def test_training_on_held_out_data_is_pointed_out(notes, output_of):
+    with pytest.warns(UserWarning, match="includes .*notes.jsonl"):
+        output_of("train", notes, "--dev", notes, "--output", "model")
+    output_of("convert", notes, "--output", "parts", "--split", "4,0,1")
+    with pytest.warns(UserWarning, match="includes .*test.spacy"):
+        output_of("train", "parts", "--output", "model")
+
+
+def test_version(output_of):
+    assert output_of("--version").strip() == metadata.version("spacy_picrf")
 
 
 def test_code_registers_functions_for_a_config(notes, output_of, root):
@@ -105,7 +136,6 @@ def test_code_registers_functions_for_a_config(notes, output_of, root):
         (FEVER, "--dev absent.iob2", "absent.iob2"),
         (FEVER, "--config a.cfg --lang en", "--config already decides what --lang"),
         (FEVER, "--config a.cfg --component picrf_ner", "what --component"),
-        (FEVER, "--config a.cfg --lang en", "what --lang"),
         (FEVER, "--base a --lang en", "--base already decides what --lang"),
         (FEVER, "--columns 1", "two numbers"),
         (FEVER, "--columns 0,1", "such as --columns 1,4"),
@@ -124,6 +154,24 @@ def test_bad_input_gets_one_line_and_no_output(content, options, message, error_
 def test_a_folder_that_is_no_pipeline_is_left_alone(error_of, sample):
     Path("thesis.txt").write_text("precious")
     assert "is not a pipeline" in error_of("train", sample / "train.iob2", "--output", ".")
+
+
+def test_a_users_files_in_a_pipeline_are_left_alone(error_of, notes):
+    spacy.blank("en").to_disk("model")
+    Path("model/NOTES.md").write_text("precious")
+    assert "would delete NOTES.md" in error_of("train", notes, "--output", "model")
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("tag blank:en notes.jsonl --output out.spacy", "writes no .spacy"),
+        ("tag blank:en notes.spacy", "reads text or JSON Lines"),
+        ("evaluate notes.jsonl blank:en", "notes.jsonl is neither a pipeline"),
+    ],
+)
+def test_a_file_of_the_wrong_kind(command, message, notes, error_of):
+    assert message in error_of(*command.split())
 
 
 def test_data_inside_the_output_is_left_alone(error_of, notes):

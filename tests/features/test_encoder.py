@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 
 from spacy_picrf.crf.index import KeyIndex
 from spacy_picrf.features.encoder import Encoder
+from spacy_picrf.features.hashing import mixed
 from spacy_picrf.features.templates import Features
 from spacy_picrf.features.tokens import Tokens
 
@@ -90,3 +91,8 @@ def test_the_index_numbers_keys_like_a_dict(batches):
         array = np.array(batch, np.uint64) << np.uint64(58)
         assert index.find(array).tolist() == [numbers.get(key, 0) for key in batch]
         assert index.add(array).tolist() == [numbers.setdefault(k, len(numbers)) for k in batch]
+
+
+def test_pairs_of_small_numbers_have_distinct_keys():
+    keys = mixed(*np.indices((600, 600)).reshape(2, -1) + 1)
+    assert len(set(keys.tolist())) == len(keys)

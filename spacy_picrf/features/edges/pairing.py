@@ -15,7 +15,7 @@ MAX_EDGES = 6
 
 def alike(positions: Array, scopes: Array, keys: Array, reach: int) -> Pairs:
     """Pair each position with the next `reach` that have its scope and its key."""
-    groups = KeyIndex().add(mixed(keys, 1 + scopes))
+    groups = KeyIndex().add(mixed(1 + scopes, 1 + keys))
     order = group_by(groups, np.arange(len(groups)), len(groups) + 1)[1]
     positions, groups = positions[order], groups[order]
     found = []

@@ -1,0 +1,57 @@
+"""Warnings about training data that a model cannot learn as it stands."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..corpus import Record
+from ..features.tokens import Tokens
+from ..taggers.gold import Gold
+
+_LOSSES = (
+    "begin or end inside a token. {name!r} cannot predict such spans, and treats their tokens as "
+    "unknown. If you use spaCy's tokenizer, spacy_picrf.Tokenizer.v1 splits more finely.",
+    "cross a blank line or one of the Doc's sentence boundaries. {name!r} cannot predict such "
+    "spans. Mend those boundaries, or set sentences after it in the pipeline.",
+)
+
+
+class Notices:
+    """Counts each text once. Over minibatches, a count is repeated when it has grown tenfold."""
+
+    def __init__(self, incorrect_spans_key: str | None) -> None:
+        self._wrong_key = incorrect_spans_key
+        self._n_entities = 0
+        self._lost, self._reported = np.zeros((2, len(_LOSSES)), int)
+
+    def review(
+        self, name: str, tokens: Tokens, gold: Gold, records: Sequence[Record], is_whole: bool
+    ) -> None:
+        spans, docs = gold.spans, tokens.doc_of[gold.spans.starts]
+        is_cut = spans._replace(starts=spans.starts + 1).touch(tokens.always_opens)
+        self._lost += [gold.is_new[each].sum() for each in (gold.unreachable, docs[is_cut])]
+        self._n_entities += gold.is_new[np.append(docs, gold.unreachable)].sum()
+        is_final = is_whole or not gold.is_new.any()
+        for kind, (lost, reported) in enumerate(zip(self._lost, self._reported, strict=True)):
+            if lost > reported and (is_final or lost >= 10 * reported):
+                self._reported[kind] = lost
+                fault = _LOSSES[kind].format(name=name)
+                _warn(f"{lost:,} of {self._n_entities:,} training entities {fault}")
+        if is_whole:
+            self._review_corpus(gold, records)
+
+    def _review_corpus(self, gold: Gold, records: Sequence[Record]) -> None:
+        key = self._wrong_key
+        if key is not None and not any(key in record.spans for record in records):
+            _warn(f"incorrect_spans_key is {key!r}, but no training Doc has that span group.")
+        n_outside = np.sum(~gold.unknown) - np.sum(gold.spans.ends - gold.spans.starts)
+        if gold.unknown.any() and not n_outside:
+            _warn(
+                "No training token is known to be outside an entity, so the model will tag "
+                'everything. Mark such tokens, as with set_ents(..., default="outside").'
+            )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
