@@ -5,7 +5,9 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 from spacy.tokens import Doc
 
 from spacy_picrf.corpus import Entity, Record
@@ -14,31 +16,41 @@ from .corpora import Corpus, load
 from .measure import ROOT, Table, blank, in_new_process, misc, run, tagging_rate, timed, warm_up
 
 _FACTORIES = ("picrf_ner", "skipchain_ner", "twophase_ner")
+_SENTENCE = "IL-2 gene expression requires NF-kappa B."
 
 
-def _process_seconds(program: str, repeats: int, **environment: str) -> float:
+def _process_seconds(program: str, **environment: str) -> float:
     command = [sys.executable, "-c", f"import spacy, spacy_picrf; {program}"]
     options = {"check": True, "capture_output": True, "env": {**os.environ, **environment}}
-    return min(timed(subprocess.run, command, **options) for _ in range(repeats))
+    return timed(subprocess.run, command, **options)
+
+
+def _first_ever_seconds(factory: str) -> float:
+    sample = ROOT / "assets/sample/dev.iob2"
+    program = (
+        f"nlp = spacy.blank('en'); nlp.add_pipe({factory!r}); "
+        f"spacy_picrf.fit(nlp, spacy_picrf.read({str(sample)!r})); nlp({_SENTENCE!r})"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        return _process_seconds(program, NUMBA_CACHE_DIR=cache)
 
 
 def start_up() -> Table:
-    text, sample = "IL-2 gene expression requires NF-kappa B.", ROOT / "assets/sample/dev.iob2"
-    empty = _process_seconds(f"spacy.blank('en')({text!r})", 5)
+    """The pipelines take turns, so that a change in the machine's speed touches all."""
+    with tempfile.TemporaryDirectory() as scratch:
+        loads = ["spacy.blank('en')"]
+        for factory in _FACTORIES:
+            folder = Path(scratch) / factory
+            run(blank(factory), load("JNLPBA")).nlp.to_disk(folder)
+            loads.append(f"spacy.load({str(folder)!r})")
+        rounds = [[_process_seconds(f"{each}({_SENTENCE!r})") for each in loads] for _ in range(7)]
+    empty, *others = np.min(rounds, axis=0)
     rows = [
-        ["Pipeline", "To the first Doc, s", "Against blank", "First ever training and tagging, s"]
+        ["Pipeline", "To the first Doc, s", "Against blank", "First ever training and tagging, s"],
+        ["blank", f"{empty:.2f}", "-", "-"],
     ]
-    rows.append(["blank", f"{empty:.2f}", "-", "-"])
-    for factory in _FACTORIES:
-        nlp = run(blank(factory), load("JNLPBA")).nlp
-        with tempfile.TemporaryDirectory() as model, tempfile.TemporaryDirectory() as cache:
-            nlp.to_disk(model)
-            seconds = _process_seconds(f"spacy.load({model!r})({text!r})", 5)
-            program = (
-                f"nlp = spacy.blank('en'); nlp.add_pipe({factory!r}); "
-                f"spacy_picrf.fit(nlp, spacy_picrf.read({str(sample)!r})); nlp({text!r})"
-            )
-            cold = _process_seconds(program, 1, NUMBA_CACHE_DIR=cache)
+    for factory, seconds in zip(_FACTORIES, others, strict=True):
+        cold = _first_ever_seconds(factory)
         rows.append(
             [f"`{factory}`", f"{seconds:.2f}", f"{seconds / empty:.1f} times", f"{cold:.0f}"]
         )
