@@ -135,8 +135,9 @@ _SKIP_CHAIN_CONFIG = {
     **_COMMON_CONFIG,
     "trainer": {
         "@misc": "spacy_picrf.AdaGrad.v1",
-        "rare_dropout": 0.3,
-        "margin": 1.0,
+        "dropout": 0.1,
+        "rare_dropout": 0.5,
+        "margin": 1.5,
     },
     "edges": "auto",
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 # Kernels never allocate, so they need no reference counting, whose atomic operations would cost
 # more than the arithmetic of a short sentence. There is no fastmath: the order of every sum is
@@ -18,8 +19,12 @@ class _OptionalCache(caching.FunctionCache):
     """A cache that is unreadable, or on a full disk, costs a compilation but not the run."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, SciPy's BLAS included, which takes as
+        # long as loading a model. A compiled kernel needs only the runtime's symbols.
+        rtsys.initialize(target_context)
+        load: Any = getattr(self, "_load_overload", super().load_overload)
         with suppress(OSError):
-            return super().load_overload(sig, target_context)
+            return load(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

@@ -33,7 +33,7 @@ def flat_parser(doc):
 def test_with_no_edges_it_is_the_plain_chain(trainer):
     settings = {"trainer": misc(trainer), "features": misc("BiomedicalFeatures")}
     if trainer == "AdaGrad":  # the components' defaults differ
-        settings["trainer"].update(rare_dropout=0.2, margin=2.0)
+        settings["trainer"].update(dropout=0.2, rare_dropout=0.2, margin=2.0)
     models = [
         nlp.pipeline[0][1].tagger.model.snapshot.weights
         for nlp in (trained(**settings), skip_chain(edges=[], **settings))
