@@ -25,6 +25,7 @@ TABLES = {
     "accurate": accurate.targets,
     "curve": learning_curve.bc5cdr,
     "skipchain": skip_chain.set_ups,
+    "skipchain-seeds": skip_chain.by_seed,
     "skipchain-edges": skip_chain.kinds_of_edge,
     "twophase": two_phase.set_ups,
     "twophase-ablations": two_phase.ablations,

@@ -60,6 +60,23 @@ def set_ups() -> Table:
     return rows
 
 
+def by_seed(n_seeds: int = 5) -> Table:
+    """On BC2GM the gain is too small for one seed to show."""
+    rows = [["Set-up", *(f"Seed {seed}" for seed in range(n_seeds)), "Mean"]]
+    features = misc("BiomedicalFeatures", extra=ABBREVIATIONS)
+    for name in ("picrf", "skipchain"):
+        trainer = configured(name).config["components"][f"{name}_ner"]["trainer"]
+        scores = [
+            run(
+                configured(name, features=features, trainer={**trainer, "seed": seed}),
+                load("BC2GM"),
+            ).f1
+            for seed in range(n_seeds)
+        ]
+        rows.append([f"`{name}.cfg`", *scores, f"{sum(map(float, scores)) / n_seeds:.2f}"])
+    return rows
+
+
 def _random_edges(share: float) -> None:
     def find(doc: Doc) -> Iterator[tuple[int, int]]:
         draw = random.Random(doc.text)
