@@ -18,7 +18,7 @@ NEGLIGIBLE = 1e-25
 TRUSTED = 1e18
 
 
-@subroutine
+@inlined
 def forward_backward(graph: Graph, lattice: Lattice, n: int) -> tuple[float, bool]:
     """Fill `lattice.marginals`. Returns log Z, and whether it took logarithms."""
     log_z = _forward(graph, lattice, n)

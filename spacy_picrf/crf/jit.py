@@ -55,7 +55,11 @@ def subroutine(function: Callable[..., Any]) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A subroutine of an inner loop. Unlike any other, it may return a slice of an array."""
+    """A subroutine that is copied into its callers. Unlike any other, it may return a slice.
+
+    It serves inner loops, and long chains of calls: LLVM compiles all that lies below a subroutine
+    once more for each level above it.
+    """
     return numba.njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .arrays import Array
 from .forward_backward import add_expected_transitions, forward_backward
-from .jit import subroutine
+from .jit import inlined, subroutine
 from .lattice import Lattice
 from .simd import LANES, splat, store
 from .states import Graph
@@ -24,7 +24,7 @@ def is_fully_labelled(graph: Graph, masks: Array) -> bool:
     return True
 
 
-@subroutine
+@inlined
 def add_expectations(
     graph: Graph,
     lattice: Lattice,

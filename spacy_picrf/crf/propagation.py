@@ -92,7 +92,7 @@ def _send(lattice: Lattice, links: Links, end: int, maximize: bool) -> None:
         links.stale[links.sequence_of[links.positions[partner]]] = True
 
 
-@subroutine
+@inlined
 def propagate(
     graph: Graph,
     lattice: Lattice,

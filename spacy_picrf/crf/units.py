@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .arrays import Array
-from .jit import subroutine
+from .jit import inlined, subroutine
 from .lattice import IMPOSSIBLE, LARGEST_POTENTIAL, Lattice, set_scores
 from .likelihood import add_expectations, add_path, clear, is_fully_labelled
 from .links import Links
@@ -143,7 +143,7 @@ def _exclusion_loss(
     return loss
 
 
-@subroutine
+@inlined
 def unit_loss(
     graph: Graph,
     lattice: Lattice,
