@@ -31,7 +31,6 @@ from .spacy_train import ner_config, spacy_train
 
 _N_DEV = 200  # the last training abstracts, on which `spacy train` picks its checkpoint
 _RECIPE = "CRFsuite, recipe"
-_ROUNDS = 5
 _NER_BATCH = 32  # the fastest of 8, 32, 128 and the default of 1,000
 
 
@@ -110,10 +109,10 @@ def _rates(model: Any) -> list[float]:
     return rates
 
 
-def _table(peer: str, *names: str) -> Table:
+def _table(peer: str, *names: str, n_rounds: int = 5) -> Table:
     """The systems take turns at tagging, so that a change in the machine's speed touches all."""
     systems = {name: _trained(name) for name in (peer, *names)}
-    rounds = [[_rates(each.model) for each in systems.values()] for _ in range(_ROUNDS)]
+    rounds = [[_rates(each.model) for each in systems.values()] for _ in range(n_rounds)]
     best = np.max(rounds, axis=0)
     header = ["System", "F1", "Training, s", "Peak memory, GB", "Saved, MB"]
     rows = [[*header, "Tokens/s, new text", "Known words", "With confidences"]]
@@ -131,7 +130,7 @@ def _table(peer: str, *names: str) -> Table:
 
 
 def against_the_recipe() -> Table:
-    return _table(_RECIPE, "`picrf_ner`", "`skipchain_ner`", "`twophase_ner`")
+    return _table(_RECIPE, "`picrf_ner`", "`skipchain_ner`", "`twophase_ner`", n_rounds=25)
 
 
 def on_equal_features() -> Table:
