@@ -15,13 +15,15 @@ class Progress:
         self._pending: str | None = None
 
     def __call__(self, line: str) -> None:
-        is_step, now = "  loss " in line, time.monotonic()
-        if not is_step:
+        if "  loss " not in line:
             self._flush()  # the last step, if it was held back
+        elif time.monotonic() - self._last_step < _INTERVAL:
+            self._pending = line
+            return
+        else:
+            self._last_step = time.monotonic()
         self._pending = line
-        if not is_step or now - self._last_step >= _INTERVAL:
-            self._last_step = now if is_step else self._last_step
-            self._flush()
+        self._flush()
 
     def _flush(self) -> None:
         if self._pending is not None:

@@ -33,7 +33,7 @@ class ExampleReader:
             require_corpus(Path(self.path))
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
-        # Not checked on construction: spaCy also builds readers that it never calls.
+        # No path is fine until now, since spaCy also builds readers that it never calls.
         if self.path is None:
             raise CorpusError(
                 "The corpus has no path. Pass --paths.train and --paths.dev, "

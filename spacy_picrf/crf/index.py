@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..storage import check, pack_array, unpack_array
 from .arrays import Array, Scalar, with_room
 from .jit import kernel, subroutine
 from .simd import prefetch
@@ -48,6 +49,17 @@ class KeyIndex:
     @property
     def keys(self) -> Array:
         return self._keys[: self._size]
+
+    def to_data(self) -> bytes:
+        return pack_array(self.keys[1:], "<u8")
+
+    @classmethod
+    def from_data(cls, data: bytes, fault: str) -> "KeyIndex":
+        """`fault` is the error if a key is 0 or repeated, which would shift the later numbers."""
+        keys = unpack_array(data, "<u8")
+        index = cls(keys)
+        check(len(index) == len(keys) + 1, fault)
+        return index
 
     def find(self, keys: Array) -> Array:
         return self._run(keys, False)

@@ -125,7 +125,7 @@ class Model:
             rows = weights.features[1:, : len(space.column_names)]
             present = rows != 0
             data["weights"] = {
-                "keys": pack_array(index.keys[1:], "<u8"),
+                "keys": index.to_data(),
                 "present": np.packbits(present).tobytes(),
                 "values": pack_array(rows[present], "<f2"),
                 "transitions": pack_array(weights.transitions[space.slots], "<f2"),
@@ -145,11 +145,10 @@ class Model:
         model.set_labels(strings_in(data["labels"]))
         if stored is not None:
             space, n_columns = model.space, len(model.space.column_names)
-            keys = unpack_array(stored["keys"], "<u8")
-            index = KeyIndex(keys)
-            check(len(index) == len(keys) + 1, "a feature is listed twice")
-            bits = unpack_array(stored["present"], "u1", -(-len(keys) * n_columns // 8))
-            present = np.unpackbits(bits, count=len(keys) * n_columns).view(bool)
+            index = KeyIndex.from_data(stored["keys"], "a feature is listed twice")
+            n_cells = (len(index) - 1) * n_columns
+            bits = unpack_array(stored["present"], "u1", -(-n_cells // 8))
+            present = np.unpackbits(bits, count=n_cells).view(bool)
             values = unpack_array(stored["values"], "<f2", int(np.count_nonzero(present)))
             weights = Weights.zeros(space, len(index))
             weights.features[1:, :n_columns][present.reshape(-1, n_columns)] = values

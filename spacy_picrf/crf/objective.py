@@ -90,14 +90,17 @@ class Objective:
         for state, column in enumerate(space.graph.columns):
             allowed[:, column] += space.graph.masks[:, state]
         positions, _ = ranges(data.starts, data.ends)
-        masks = np.full_like(data.masks, space.tags.any_tag) if all_pairs else data.masks
-        if not all_pairs:
-            positions = positions[masks[positions] < space.tags.any_tag]
+        masks = data.masks[positions]
+        if all_pairs:
+            masks[:] = space.tags.any_tag
+        else:
+            is_known = masks < space.tags.any_tag
+            positions, masks = positions[is_known], masks[is_known]
         bags = data.observations.bags[positions]
-        users = group_by(bags.ravel(), masks[positions].repeat(bags.shape[1]), len(self.by_bag))
+        users = group_by(bags.ravel(), masks.repeat(bags.shape[1]), len(self.by_bag))
         self._sum_rows(*users, allowed, self.by_bag)
         if len(self.by_position):
-            self.by_position[positions] = allowed[masks[positions]]
+            self.by_position[positions] = allowed[masks]
         self._sum_rows(*self.feature_users, self.rows, self.gradient.features)
         self.rows.fill(0)
         return np.flatnonzero((self.gradient.features > 0) | (self.weights.features != 0))

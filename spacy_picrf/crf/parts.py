@@ -1,5 +1,6 @@
 """The parts that a batch trainer cuts a corpus into, and the loss of each."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Part(NamedTuple):
     ends: Array
     groups: Array  # where each begins among the units: LANES of them that go abreast, or one
     bags: Array  # those that it uses
-    bag_rows: Array  # [position of its units in turn, i] -> a row of `bag_gradient`
+    bag_rows: Array  # [position of its units in turn, i] -> that bag's place in `bags`
     transition_gradient: Array
     scores: Array  # room for one group
     score_gradient: Array
@@ -47,7 +48,7 @@ def cut_into_parts(space: StateSpace, data: Dataset, n_parts: int) -> list[Part]
     cuts = np.searchsorted(before, np.arange(n_parts + 1) * before[-1] // n_parts)
     return [
         _part(space, data.select(order[groups[a] : groups[b]]), groups[a : b + 1] - groups[a])
-        for a, b in zip(cuts, cuts[1:], strict=False)
+        for a, b in pairwise(cuts)
     ]
 
 

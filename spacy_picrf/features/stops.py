@@ -3,7 +3,6 @@
 from ..crf.arrays import ranges
 from ..crf.index import KeyIndex
 from ..crf.tags import Spans
-from ..storage import check, pack_array, unpack_array
 from .tokens import Tokens
 
 
@@ -25,9 +24,7 @@ class InnerStops:
             tokens.bounds = tokens.bounds[~joined]
 
     def to_data(self) -> bytes:
-        return pack_array(self._words.keys[1:], "<u8")
+        return self._words.to_data()
 
     def load(self, data: bytes) -> None:
-        keys = unpack_array(data, "<u8")
-        self._words = KeyIndex(keys)
-        check(len(self._words) == len(keys) + 1, "the words before a stop are not distinct")
+        self._words = KeyIndex.from_data(data, "the words before a stop are not distinct")

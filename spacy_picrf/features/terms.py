@@ -56,8 +56,8 @@ class Terms:
     So most searches end after a token or two, without a table of every term's prefixes.
     """
 
-    def __init__(self, keys: Array, reach: Array) -> None:
-        self._index, self._reach = KeyIndex(keys), reach
+    def __init__(self, index: KeyIndex, reach: Array) -> None:
+        self._index, self._reach = index, reach
 
     @classmethod
     def of(cls, folded: Iterable[str]) -> "Terms":
@@ -71,7 +71,7 @@ class Terms:
         long = lengths >= _OPENING
         reach = np.full(2 * len(np.unique(openings[long])) + 1, _OPENING - 1, np.uint16)
         np.maximum.at(reach, openings[long] % len(reach), lengths[long])
-        return cls(np.unique(keys), reach)
+        return cls(KeyIndex(np.unique(keys)), reach)
 
     def find(self, words: list[str], limits: Array) -> tuple[Spans, Array]:
         """Every run of folded words that spells a term, and its length in characters.
@@ -97,13 +97,11 @@ class Terms:
         return Spans(starts, ends, np.zeros_like(starts)), edges[ends] - edges[starts]
 
     def to_data(self) -> dict[str, Any]:
-        keys = pack_array(self._index.keys[1:], "<u8")
-        return {"keys": keys, "reach": pack_array(self._reach, "<u2")}
+        return {"keys": self._index.to_data(), "reach": pack_array(self._reach, "<u2")}
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Terms":
-        keys, reach = unpack_array(data["keys"], "<u8"), unpack_array(data["reach"], "<u2")
-        terms = cls(keys, reach)
-        check(len(terms._index) == len(keys) + 1, "a lexicon's terms are not distinct")
+        index = KeyIndex.from_data(data["keys"], "a lexicon's terms are not distinct")
+        reach = unpack_array(data["reach"], "<u2")
         check(len(reach) and reach.max() <= LONGEST_TERM, "a lexicon's lengths are out of range")
-        return terms
+        return cls(index, reach)

@@ -58,15 +58,13 @@ class WordClusters:
         return f"cluster {value}"
 
     def to_data(self) -> dict[str, Any]:
-        keys, clusters = self._index.keys[1:], self._clusters[1:]
-        return {"keys": pack_array(keys, "<u8"), "clusters": pack_array(clusters, "<u2")}
+        return {"keys": self._index.to_data(), "clusters": pack_array(self._clusters[1:], "<u2")}
 
     def load(self, data: dict[str, Any]) -> None:
-        keys = unpack_array(data["keys"], "<u8")
-        clusters = unpack_array(data["clusters"], "<u2", len(keys))
+        index = KeyIndex.from_data(data["keys"], "the clusters' words are not distinct")
+        clusters = unpack_array(data["clusters"], "<u2", len(index) - 1)
         check(((clusters > 0) & (clusters <= MAX_CLUSTERS)).all(), "a cluster is out of range")
-        self._keep(keys, clusters)
-        check(len(self._index) == len(keys) + 1, "the clusters' words are not distinct")
+        self._index, self._clusters = index, np.insert(clusters, 0, 0)
 
     def check_fit(self, n_labels: int, is_trained: bool) -> None:
         """Any clusters will do: a short text may have given none."""

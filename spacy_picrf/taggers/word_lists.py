@@ -87,13 +87,11 @@ class Tally:
         return Evidence(keys[example], elsewhere, totals - own_totals[fold_rows[example]]), rows
 
     def to_data(self) -> dict[str, Any]:
-        keys, counts = pack_array(self.index.keys[1:], "<u8"), pack_array(self.counts, "<u4")
+        keys, counts = self.index.to_data(), pack_array(self.counts, "<u4")
         return {"keys": keys, "counts": counts, "width": self.counts.shape[1]}
 
     def load(self, data: dict[str, Any]) -> None:
-        keys = unpack_array(data["keys"], "<u8")
-        self.index = KeyIndex(keys)
-        check(len(self.index) == len(keys) + 1, "a word list's words are not distinct")
+        self.index = KeyIndex.from_data(data["keys"], "a word list's words are not distinct")
         check(is_count(data["width"]) and data["width"] >= 3, "a word list has too few classes")
         counts = unpack_array(data["counts"], "<u4", len(self.index) * data["width"])
         self.counts = counts.reshape(len(self.index), -1).astype(np.int64)
