@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 
 import numpy as np
@@ -120,17 +120,16 @@ def _mark_entities(firsts: Ints, stops: Ints, labels: Ints, ids: Keys, columns: 
 class Entities(Annotations):
     """`doc.ents`, read and written as token attributes."""
 
-    def _before(self) -> Keys | None:
-        """ENT_IOB and ENT_TYPE, shape (n_tokens, 2), or None if there is nothing to keep."""
-        if self.overwrite or not self.tokens.has_entities:
-            return None
+    @cached_property
+    def _before(self) -> Keys:
+        """ENT_IOB and ENT_TYPE as the Docs came, shape (n_tokens, 2)."""
         return self.tokens.all_tokens([ENT_IOB, ENT_TYPE])
 
     def _existing(self) -> tuple[Ints, Ints, list[int]] | None:
         tokens = self.tokens
-        if (before := self._before()) is None:
+        if not tokens.has_entities:
             return None
-        iob, types = before.T
+        iob, types = self._before.T
         opens = np.append(iob != INSIDE, True)
         opens[tokens.doc_starts] = True
         cuts = np.flatnonzero(opens)
@@ -142,9 +141,9 @@ class Entities(Annotations):
         attributes = [ENT_IOB, ENT_TYPE, *([ENT_KB_ID, ENT_ID] if self.overwrite else [])]
         columns = np.zeros((tokens.doc_starts[-1], len(attributes)), np.uint64)
         _mark_entities(firsts, stops, labels, self.label_ids, columns)
-        if (before := self._before()) is not None:
-            marked = np.isin(before[:, 0], (INSIDE, BEGIN))
-            columns[marked] = before[marked]
+        if tokens.has_entities and not self.overwrite:
+            marked = np.isin(self._before[:, 0], (INSIDE, BEGIN))
+            columns[marked] = self._before[marked]
         for doc, (start, end) in zip(
             tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True
         ):

@@ -1,9 +1,6 @@
 """spaCy's component contract, written once for every tagger."""
 
-import os
-import threading
 import warnings
-import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -37,23 +34,10 @@ from .scoring import score_group
 from .training_state import TrainingState
 from .training_texts import TrainingTexts
 from .upstream import FrozenUpstream
+from .word_cache import WordCache
 
 _MODEL_FILE = "model.msgpack"
 _BATCH_TOKENS = 30_000  # enough to hide Python's overhead, few enough to stay in cache
-_WORD_CACHE_BYTES = 64 << 20
-# With many labels a word takes kilobytes, and a cache that is dropped too soon saves nothing.
-_FEWEST_CACHED_WORDS, _MOST_CACHE_BYTES = 30_000, 256 << 20
-_LIVING: "weakref.WeakSet[CRFRecognizer]" = weakref.WeakSet()
-
-
-def _unlock_all() -> None:
-    """A forked child inherits locks, but not the threads that would release them."""
-    for recognizer in _LIVING:
-        recognizer._lock = threading.Lock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_unlock_all)
 
 
 class CRFRecognizer(Pipe):
@@ -77,8 +61,6 @@ class CRFRecognizer(Pipe):
         self.scorer = options.scorer
         self._new_tagger = new_tagger
         self._default_features = default_features
-        self._lock = threading.Lock()
-        _LIVING.add(self)
         self._reset(new_tagger(), Conventions())
         self.training_texts = TrainingTexts()
         self._lexicons = names_of(self.options.lexicons)
@@ -304,7 +286,7 @@ class CRFRecognizer(Pipe):
 
     def _reset(self, tagger: Tagger, conventions: Conventions) -> None:
         self.tagger, self._conventions, self.calibration = tagger, conventions, Calibration()
-        self._word_types: WordTypes | None = None
+        self._word_cache = WordCache()
         self._upstream = FrozenUpstream()
         self._training = TrainingState(tagger, conventions, self.options)
         self._remember(tagger.all_labels)
@@ -325,18 +307,16 @@ class CRFRecognizer(Pipe):
     @contextmanager
     def tokens_of(self, docs: Sequence[Doc]) -> Iterator[Tokens]:
         """The Docs for a trained tagger, with sole use of the word cache."""
+        with self._word_cache as types:
+            yield self._read(docs, types)
+
+    def _read(self, docs: Sequence[Doc], types: WordTypes) -> Tokens:
         if not self.tagger.is_trained:
             raise ValueError(
                 f"The component {self.name!r} is not trained. Call spacy_picrf.fit(nlp, docs) or "
                 "run `spacy train`, on data that has entities, or load a trained pipeline."
             )
-        with self._lock:
-            # An error may leave the cache half filled, so it is put back only after success.
-            types, self._word_types = self._word_types or WordTypes(), None
-            yield self._conventions.apply(Tokens(docs, types, self.tagger.text_rules))
-            is_small = len(types) <= _FEWEST_CACHED_WORDS
-            if types.n_bytes <= (_MOST_CACHE_BYTES if is_small else _WORD_CACHE_BYTES):
-                self._word_types = types
+        return self._conventions.apply(Tokens(docs, types, self.tagger.text_rules))
 
     def propose(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
         """What the Docs have already, and the new entities with uncalibrated probabilities."""
@@ -353,7 +333,8 @@ class CRFRecognizer(Pipe):
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         options = self.options
-        with self.tokens_of(docs) as tokens:
+        with self._word_cache as types:
+            tokens = self._read(docs, types)
             annotations, found = self.propose(tokens, options.confidence or options.threshold > 0)
         spans, confidences = found.spans, self.calibration(found.probabilities)
         if options.threshold:
@@ -373,7 +354,7 @@ class CRFRecognizer(Pipe):
         self._add_labels(entity.label for record in records for entity in record.entities)
         if not self.tagger.labels:
             return 0.0
-        self._word_types, self.calibration = None, Calibration()
+        self._word_cache, self.calibration = WordCache(), Calibration()
         self.training_texts.add(record.text for record in records)
         return self._training.train(self.name, docs, records, to_completion, verbose)
 

@@ -57,7 +57,8 @@ class Tagger(ABC):
     @property
     def all_labels(self) -> tuple[str, ...]:
         """`labels`, and then the added ones that are not trained yet."""
-        return tuple(dict.fromkeys([*self.labels, *self.added_labels]))
+        labels, added = self.labels, self.added_labels
+        return tuple(dict.fromkeys([*labels, *added])) if added else labels
 
     @property
     @abstractmethod

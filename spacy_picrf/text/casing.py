@@ -90,29 +90,25 @@ class UsualCase:
 
         Also returns the positions whose full stop then ends nothing, such as "COLI" in "E. COLI".
         """
-        positions = np.flatnonzero(tokens.traits & CAPITALS)
-        in_capitals = self._in_capitals(tokens)[positions]
+        in_capitals = self._in_capitals(tokens)
         # In ordinary text too, a long word may be in capitals for emphasis: "started WARFARIN".
-        chosen = in_capitals | (tokens.traits[positions] & LONG_CAPITALS > 0)
-        positions, in_capitals = positions[chosen], in_capitals[chosen]
+        [positions] = (tokens.traits & (LONG_CAPITALS + CAPITALS * in_capitals)).nonzero()
         if not len(positions):
             return tokens.type_ids, positions
+        in_capitals = in_capitals[positions]
         after_initial = in_capitals & (tokens.ends.guessed[positions] & STOP > 0)
-        after_initial[after_initial] = tokens.by_word(
-            _is_letter, bool, positions[after_initial] - 2
-        )
+        if after_initial.any():
+            initials = positions[after_initial] - 2
+            after_initial[after_initial] = tokens.by_word(_is_letter, bool, initials)
         opens = (tokens.bounds[tokens.bounds.searchsorted(positions)] == positions) & ~after_initial
         # Each word is respelled once for each way in which it is used.
-        uses, use_of = np.unique(
-            tokens.type_ids[positions].astype(np.int64) << 2 | in_capitals << 1 | opens,
-            return_inverse=True,
-        )
-        words = [
-            self._respell(tokens.types.words[use >> 2], bool(use & 2), bool(use & 1))
-            for use in uses.tolist()
-        ]
+        columns = tokens.type_ids[positions].tolist(), in_capitals.tolist(), opens.tolist()
+        uses = [*zip(*columns, strict=True)]
+        distinct = dict.fromkeys(uses)
+        words = [self._respell(tokens.types.words[i], *use) for i, *use in distinct]
+        respelled = dict(zip(distinct, tokens.types.of_words(words).tolist(), strict=True))
         type_ids = tokens.type_ids.copy()
-        type_ids[positions] = tokens.types.of_words(words)[use_of]
+        type_ids[positions] = [*map(respelled.__getitem__, uses)]
         return type_ids, positions[after_initial]
 
     def to_data(self) -> dict[str, bytes]:

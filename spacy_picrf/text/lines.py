@@ -50,13 +50,15 @@ def find_layout(positions: Positions) -> TextLayout:
         return TextLayout(breaks, None)
     sizes = np.diff(positions.doc_bounds)
     chosen = (positions.openings[positions.doc_bounds[:-1]] & OPENS_LAYOUT > 0) & (sizes > 0)
+    theirs, is_marker = chosen.repeat(sizes), None
     if 2 * sizes[chosen].sum() > len(positions):
-        return _layout_of(positions)
+        layout = _layout_of(positions)
+        layout.breaks[:-1][~theirs] = 0  # A Doc's sequences must not depend on its batch.
+        return layout
     # Most Docs are one plain line, so it pays to read the others again by themselves.
     some = _layout_of(
         Positions([*compress(positions.docs, chosen)], positions.types, positions.rules)
     )
-    theirs, is_marker = chosen.repeat(sizes), None
     breaks[:-1][theirs] = some.breaks[:-1]
     if some.is_marker is not None:
         is_marker = np.zeros(len(positions), bool)

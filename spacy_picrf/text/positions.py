@@ -17,10 +17,11 @@ from .rules import TextRules
 from .traits import (
     BLANK_LINE,
     CELL_RULE,
-    CLOSES_MARKER,
-    LETTERS_ONLY,
+    CONTINUES_MARKER,
     LINE_BREAK,
     MAY_OPEN_MARKER,
+    NEEDS_MORE,
+    ONE_SPACE,
     WHITESPACE,
     traits_v1,
     traits_v2,
@@ -187,11 +188,14 @@ def _find_positions(
     doc_bounds, indices, type_ids, traits, openings = out
     n, has_entities, has_layout = 0, False, False
     for doc in range(len(doc_starts) - 1):
-        doc_bounds[doc], opens, is_plain = n, OPENS_PARAGRAPH, True
+        doc_bounds[doc], opens, is_plain, previous = n, OPENS_PARAGRAPH, True, np.int32(0)
         for token in range(doc_starts[doc], doc_starts[doc + 1]):
             found = traits_by_type[token_types[token]]
             has_entities |= columns[token, 2] == BEGIN or columns[token, 2] == INSIDE
-            is_plain &= not found & (WHITESPACE | CELL_RULE)
+            # Two spaces, of which the first is a flag, are common inside a sentence.
+            if found & (WHITESPACE | CELL_RULE):
+                is_plain &= bool(found & ONE_SPACE) and not previous & WHITESPACE
+            previous = found
             opens |= OPENS_SENTENCE * (columns[token, 1] == 1)
             if found & WHITESPACE:
                 opens |= OPENS_LINE * (found & LINE_BREAK > 0)
@@ -204,7 +208,7 @@ def _find_positions(
                 n, opens = n + 1, 0
         first = doc_bounds[doc]
         if n - first > 1 and traits[first] & MAY_OPEN_MARKER:
-            is_plain &= bool(traits[first] & LETTERS_ONLY) and not traits[first + 1] & CLOSES_MARKER
+            is_plain &= bool(traits[first] & NEEDS_MORE) and not traits[first + 1] & CONTINUES_MARKER
         if first < n and not is_plain:
             openings[first] |= OPENS_LAYOUT
             has_layout = True

@@ -17,8 +17,9 @@ MAY_OPEN_SENTENCE = 32
 MAY_OPEN_MARKER = 64  # such as a bullet, or an item's number
 CELL_RULE = 128  # stands between the cells of a table
 HAS_LOWER_CASE, CAPITALS, LONG_CAPITALS = 256, 512, 1024  # the last implies the second
-# A marker such as "a" or "iv" is one only before "." or a bracket. The bullet "o" needs neither.
-LETTERS_ONLY, CLOSES_MARKER = 2048, 4096
+# "a", "iv" and "12" open a marker only before a sign or a digit. The bullet "o" needs neither.
+NEEDS_MORE, CONTINUES_MARKER = 2048, 4096
+ONE_SPACE = 8192
 
 LONG_WORD = 5  # letters; a shorter word in capitals is likely to be an abbreviation
 # The last two are the bullets of Word's symbol fonts.
@@ -36,15 +37,19 @@ _SIGNS = {
 
 
 def _traits_of(word: str) -> int:
+    if word == " ":
+        return WHITESPACE | ONE_SPACE
     if word.isspace():
         return (WHITESPACE, WHITESPACE | LINE_BREAK, WHITESPACE | LINE_BREAK | BLANK_LINE)[
             min(word.count("\n"), 2)
         ]
     if len(word) > 4 and word.isalpha() and word.islower() and word.isascii():  # most new words
         return HAS_LOWER_CASE
-    traits = _SIGNS.get(word, 0) | (CLOSES_MARKER if word[0] in ".)]" else 0)
+    traits = _SIGNS.get(word, 0)
+    if word[0] in ".)]-:、" or word[0].isdecimal():
+        traits |= CONTINUES_MARKER
     if _MARKER_START.match(word):
-        traits |= MAY_OPEN_MARKER | (LETTERS_ONLY if word.isalpha() and word != "o" else 0)
+        traits |= MAY_OPEN_MARKER | (NEEDS_MORE if word.isalnum() and word != "o" else 0)
     # "The", "mRNA" and "p53" can open a sentence; "coli", "5" and ")" do not.
     if word[0].isalpha() and not (word.islower() and word.isalpha()):
         traits |= MAY_OPEN_SENTENCE

@@ -5,7 +5,7 @@ import pytest
 import spacy
 from pipelines import FACTORIES, entities, gold, misc, trained
 
-from spacy_picrf.components import recognizer
+from spacy_picrf.components import word_cache
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 
@@ -45,8 +45,8 @@ def test_fork_while_the_component_is_in_use(saved, exit_code_of):
 
 @pytest.mark.parametrize("cache_bytes", [0, 64 << 20])
 def test_threads(saved, monkeypatch, cache_bytes):
-    monkeypatch.setattr(recognizer, "_WORD_CACHE_BYTES", cache_bytes)
-    monkeypatch.setattr(recognizer, "_MOST_CACHE_BYTES", cache_bytes)
+    monkeypatch.setattr(word_cache, "_USUAL_BYTES", cache_bytes)
+    monkeypatch.setattr(word_cache, "_MOST_BYTES", cache_bytes)
     with ThreadPoolExecutor(4) as pool:
         for docs in pool.map(lambda _: [*map(saved.nlp, saved.texts)], range(12)):
             saved.assert_as_expected(docs)

@@ -6,7 +6,7 @@ from pipelines import entities
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_picrf.components import recognizer
+from spacy_picrf.components import word_cache
 
 BLANK = ["", " ", " \n\n\t\u00a0\r\n"]
 ODD = ["😀", "👩‍⚕️ (😀) 💊", "\0", "a\0b (\0) \0", "\ufffe \uffff", "İß\u0301", "x" * 100_000]
@@ -41,8 +41,8 @@ def test_a_document_of_the_maximum_length(saved, ending):
 @needs_memory_zones
 def test_new_words_leave_memory_bounded(saved, monkeypatch):
     bound, n_words = 1 << 19, 250
-    monkeypatch.setattr(recognizer, "_WORD_CACHE_BYTES", bound)
-    monkeypatch.setattr(recognizer, "_MOST_CACHE_BYTES", bound)
+    monkeypatch.setattr(word_cache, "_USUAL_BYTES", bound)
+    monkeypatch.setattr(word_cache, "_MOST_BYTES", bound)
 
     def held_after(batch):
         with saved.nlp.memory_zone():
