@@ -122,11 +122,14 @@ def _tag(
 
 
 def _spans_of(record: Record) -> list[dict[str, object]]:
+    text, confidence_of = record.text, record.confidences.get
     return [
         {
-            **entity._asdict(),
-            "text": record.text[entity.start : entity.end],
-            "confidence": record.confidences.get(entity),
+            "start": start,
+            "end": end,
+            "label": label,
+            "text": text[start:end],
+            "confidence": confidence_of((start, end, label)),  # type: ignore[call-overload]
         }
-        for entity in record.entities
+        for start, end, label in record.entities
     ]

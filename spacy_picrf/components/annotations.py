@@ -12,7 +12,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Span
 
 from ..compiled.jit import kernel
-from ..corpus import Record
+from ..corpus import Entity, Record
 from ..corpus.overlaps import NESTED, find_losers
 from ..corpus.record import trim_entities
 from ..crf.tags import Spans
@@ -74,6 +74,18 @@ class Annotations(ABC):
         spans = spans.select(~hidden)
         spans = spans.select(spans.starts >= np.append(0, spans.ends[:-1]))  # in one folded number
         return tokens.keeping_whole(spans), spans
+
+    def records(self, spans: Spans, confidences: Doubles | None, texts: list[str]) -> list[Record]:
+        """Each Doc's new entities on character offsets, without writing to the Doc."""
+        starts, ends = self.tokens.offsets
+        labels = map(self.labels.__getitem__, spans.labels.tolist())
+        found = [*map(Entity, starts[spans.starts].tolist(), ends[spans.ends - 1].tolist(), labels)]
+        values = [] if confidences is None else confidences.tolist()
+        cuts = pairwise(spans.starts.searchsorted(self.tokens.doc_bounds).tolist())
+        return [
+            Record(text, found[i:j], confidences=dict(zip(found[i:j], values[i:j], strict=False)))
+            for text, (i, j) in zip(texts, cuts, strict=True)
+        ]
 
     def write(self, spans: Spans, confidences: Doubles | None) -> None:
         """Put the new entities on the Docs, whose vocabularies must have the labels."""

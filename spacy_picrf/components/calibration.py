@@ -1,31 +1,16 @@
 """Platt scaling of the lattice's probabilities, which margins and dropout skew."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled.jit import kernel
-from ..corpus import Entity, Record
 from ..support.array_types import Bools, Doubles
-from ..taggers.base import Prediction
-from ..text.tokens import Tokens
 
 # Pulls towards no change, so that a handful of dev entities cannot make it extreme.
 _PRIOR = 1.0
 _LEAST = 1e-6  # keeps the logit finite
-
-
-def as_records(tokens: Tokens, found: Prediction, labels: Sequence[str]) -> list[Record]:
-    """Each Doc's new entities on character offsets, to be judged as an evaluation would."""
-    records = [Record(doc.text) for doc in tokens.docs]
-    for start, end, label, probability in zip(*found.spans, found.probabilities, strict=True):
-        entity = Entity(tokens.offsets[0, start], tokens.offsets[1, end - 1], labels[label])
-        record = records[tokens.doc_of[start]]
-        record.entities.append(entity)
-        record.confidences[entity] = probability
-    return records
 
 
 def _logit(probabilities: Doubles) -> Doubles:

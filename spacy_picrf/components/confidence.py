@@ -9,7 +9,6 @@ from typing import Any
 from spacy.tokens import Doc, Span
 
 from ..corpus import Entity, Record
-from ..corpus.record import trim_entities
 
 NAME = "crf_confidence"
 _LABEL = "crf_label"
@@ -93,23 +92,15 @@ def _restore(doc: Doc, rows: list[dict[str, Any]]) -> None:
                 group[i] = span
 
 
-def predictions_of(
-    doc: Doc, spans_key: str | None = None, *, layout: bool = False, text: str | None = None
-) -> Record:
-    """A tagged Doc's entities with their confidences. The span group, if it is there, is taken.
-
-    A caller that knows the Doc's `text` and wants nothing but the entities saves most of the time.
-    """
+def predictions_of(doc: Doc, spans_key: str | None = None, *, layout: bool = False) -> Record:
+    """A tagged Doc's entities with their confidences. The span group, if it is there, is taken."""
     if spans_key in doc.spans:
         spans = doc.spans[spans_key]
         found = {Entity(s.start_char, s.end_char, s.label_): confidence_of(s) for s in spans}
     else:
         entities = [Entity(s.start_char, s.end_char, s.label_) for s in doc.ents]
         found = {entity: _look_up(doc, None, entity) for entity in entities}
-    if text is None or layout:
-        record = Record.from_doc(doc, layout=layout)
-    else:
-        record = Record(text, trim_entities(text, found))
+    record = Record.from_doc(doc, layout=layout)
     record.confidences = {entity: value for entity, value in found.items() if value is not None}
     if spans_key in doc.spans:
         record.entities = sorted(found)

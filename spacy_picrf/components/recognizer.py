@@ -15,8 +15,10 @@ from spacy.vocab import Vocab
 
 from ..corpus import Record
 from ..corpus.label_slips import warn_of_slips
+from ..crf.tags import Spans
 from ..evaluation.reliability import CalibrationData
 from ..support import storage
+from ..support.array_types import Doubles
 from ..support.files import replacing
 from ..taggers.base import Prediction, Tagger
 from ..text.conventions import Conventions
@@ -24,7 +26,7 @@ from ..text.gold import record_of
 from ..text.tokens import Tokens
 from ..text.words import WordTypes
 from .annotations import Annotations, Entities, Group, gold_for
-from .calibration import Calibration, as_records
+from .calibration import Calibration
 from .confidence import register_extension
 from .held_out import count_labels, faults_of, judgeable
 from .ignored import warn_of_epochs, warn_of_overruled
@@ -45,6 +47,8 @@ class CRFRecognizer(Pipe):
 
     # spaCy's training loop leaves the optimizer out for a component whose `model` is None.
     model = None
+    # Whether user code is given the Docs, and so may read attributes such as `like_num`.
+    reads_lexemes = False
 
     def __init__(
         self,
@@ -196,7 +200,7 @@ class CRFRecognizer(Pipe):
         for batch in _batches(docs, len(docs)):
             with self.tokens_of(batch) as tokens:
                 annotations, found = self.propose(tokens, True)
-                predicted += as_records(tokens, found, annotations.labels)
+                predicted += annotations.records(*found, [doc.text for doc in batch])
         gold = self.gold(records)
         judged = judgeable(gold, predicted, self._known_labels)
         self.calibration = Calibration.fitted(*CalibrationData.of(gold, judged))
@@ -331,7 +335,16 @@ class CRFRecognizer(Pipe):
             found = found.select(found.spans.covers_any(~tokens.ends.is_marker))
         return annotations, found
 
-    def _annotate(self, docs: Sequence[Doc]) -> None:
+    def find(self, texts: list[str], tokenize: Callable[[str], Doc]) -> list[Record]:
+        """The texts with the entities that `pipe` gives, but sooner, since no Doc is written to."""
+        records: list[Record] = []
+        for docs in _batches(map(tokenize, texts), len(texts)):
+            annotations, spans, confidences = self._predict(docs)
+            theirs = texts[len(records) : len(records) + len(docs)]
+            records += annotations.records(spans, confidences, theirs)
+        return records
+
+    def _predict(self, docs: Sequence[Doc]) -> tuple[Annotations, Spans, Doubles | None]:
         options = self.options
         with self._word_cache as types:
             tokens = self._read(docs, types)
@@ -340,11 +353,15 @@ class CRFRecognizer(Pipe):
         if options.threshold:
             kept = confidences >= options.threshold
             spans, confidences = spans.select(kept), confidences[kept]
+        return annotations, spans, confidences if options.confidence else None
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        annotations, spans, confidences = self._predict(docs)
         for doc in docs:
             if doc.vocab is not self.vocab:
                 for label in annotations.labels:
                     doc.vocab.strings.add(label)
-        annotations.write(spans, confidences if options.confidence else None)
+        annotations.write(spans, confidences)
 
     def _learn(
         self, docs: Sequence[Doc], records: Sequence[Record], to_completion: bool, verbose: bool

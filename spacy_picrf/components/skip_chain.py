@@ -10,6 +10,7 @@ class SkipChainRecognizer(CRFRecognizer):
     """A recognizer that can also list its edges."""
 
     tagger: SkipChainTagger
+    reads_lexemes = True  # through a user's own kind of edge
 
     def edges(self, doc: Doc) -> list[tuple[int, int, str]]:
         """The Doc's skip edges in order, each as two token indices and its kind."""

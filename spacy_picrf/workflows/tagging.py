@@ -96,8 +96,14 @@ class BoundedTagger:
                     f"Document {record.id!r} is longer than the {self._nlp.max_length:,} "
                     "characters that this pipeline takes. Divide it, or pass --from lines."
                 )
-        docs = self._nlp.pipe(record.text for record in records)
-        return [self._annotated(record, doc) for record, doc in zip(records, docs, strict=True)]
+        if self._find:
+            tagged = self._find([record.text for record in records], self._nlp.tokenizer)
+        else:
+            docs = self._nlp.pipe(record.text for record in records)
+            tagged = [*map(self._predictions_of, docs, records)]
+        for record, result in zip(records, tagged, strict=True):
+            result.id, result.kept = record.id, record.kept
+        return tagged
 
     def _load(self) -> None:
         from ..components.recognizer import CRFRecognizer
@@ -107,10 +113,16 @@ class BoundedTagger:
         self._max_strings = len(self._nlp.vocab.strings) + _MAX_NEW_STRINGS
         components = [component for _, component in self._nlp.pipeline]
         recognizers = [each for each in components if isinstance(each, CRFRecognizer)]
-        self._keeps_text = False
         if len(recognizers) == len(components):
-            self._keeps_text = type(self._nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
             self._nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
+        self._find = None
+        keeps_text = type(self._nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
+        if keeps_text and len(recognizers) == len(components) == 1 and not self._options.layout:
+            [recognizer] = recognizers
+            if recognizer.options.spans_key == self._options.spans_key:
+                self._find = recognizer.find
+                if not recognizer.reads_lexemes:  # which are most of the cost of a new word
+                    self._nlp.vocab.lex_attr_getters = {}
         if (threshold := self._options.threshold) is not None:
             if not recognizers:
                 raise ValueError(
@@ -123,7 +135,7 @@ class BoundedTagger:
         path = self._nlp.path
         return None if path is None else (path / "config.cfg").stat().st_mtime
 
-    def _annotated(self, record: Record, doc: Doc) -> Record:
+    def _predictions_of(self, doc: Doc, record: Record) -> Record:
         key = self._options.spans_key
         if key is None and not doc.has_annotation("ENT_IOB"):
             advice = "Choose a pipeline that does"
@@ -132,14 +144,12 @@ class BoundedTagger:
             raise ValueError(f"{self._model} does not set doc.ents. {advice}.")
         if key is not None and key not in doc.spans:
             raise ValueError(f"{self._model} writes no span group {key!r}. Check --spans-key.")
-        text = record.text if self._keeps_text else None
-        tagged = predictions_of(doc, key, layout=self._options.layout, text=text)
+        tagged = predictions_of(doc, key, layout=self._options.layout)
         if tagged.text != record.text:
             raise ValueError(
                 f"The tokenizer of {self._model} changed the text of document {record.id!r}, so "
                 "the offsets would be wrong. Choose a pipeline that keeps the text."
             )
-        tagged.id, tagged.kept = record.id, record.kept
         return tagged
 
 

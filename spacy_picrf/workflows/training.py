@@ -11,7 +11,6 @@ from spacy.training import Example
 from ..components.calibration import Calibration
 from ..components.privacy import scratch_tokenizer
 from ..components.recognizer import CRFRecognizer
-from ..components.skip_chain import SkipChainRecognizer
 from ..components.upstream import apply_component
 from ..corpus import Reading, Record
 from ..evaluation.counts import match_counts, precision_recall_f1
@@ -42,8 +41,7 @@ def fit(
     pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
     alone = all(isinstance(component, CRFRecognizer) for _, component in pipeline)
     # Other components need the pipeline's own vocabulary, which then keeps the words.
-    # Only a user's own kind of edge is given a Doc, and so may read its lexical attributes.
-    bare = not any(isinstance(component, SkipChainRecognizer) for _, component in pipeline)
+    bare = not any(getattr(component, "reads_lexemes", True) for _, component in pipeline)
     tokenize = scratch_tokenizer(nlp, bare) if alone else nlp.make_doc
     docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
     dev_docs, dev_records = _prepare(() if dev is None else dev, tokenize, copy=True)
