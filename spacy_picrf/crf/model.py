@@ -228,6 +228,7 @@ class Model:
                 "present": np.packbits(present).tobytes(),
                 "values": pack_array(rows[present], "<f2"),
                 "transitions": pack_array(weights.transitions[space.slots], "<f2"),
+                **({"prunes_states": True} if self.snapshot.lattices.prunes else {}),
             }
         else:
             data["padding"] = bytes(_min_bytes(data))
@@ -253,7 +254,9 @@ class Model:
             weights.features[1:, :n_columns][present.reshape(-1, n_columns)] = values
             transitions = unpack_array(stored["transitions"], "<f2", len(space.slots))
             weights.transitions[space.slots] = transitions
-            model._snapshot = Snapshot(index, weights)
+            # Format 1 pruned no states, and its confidences must not move.
+            lattices = LatticePool(prunes=stored.get("prunes_states") is True)
+            model._snapshot = Snapshot(index, weights, lattices)
         return model
 
     def check_shape(

@@ -122,7 +122,7 @@ class BoundedTagger:
             if recognizer.options.spans_key == self._options.spans_key:
                 self._find = recognizer.find
                 if not recognizer.reads_lexemes:  # which are most of the cost of a new word
-                    self._nlp.vocab.lex_attr_getters = {}
+                    self._nlp.vocab.lex_attr_getters = {}  # type: ignore[attr-defined]
         if (threshold := self._options.threshold) is not None:
             if not recognizers:
                 raise ValueError(

@@ -7,6 +7,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_picrf.components import word_cache
+from spacy_picrf.components.confidence import predictions_of
 
 BLANK = ["", " ", " \n\n\t\u00a0\r\n"]
 ODD = ["😀", "👩‍⚕️ (😀) 💊", "\0", "a\0b (\0) \0", "\ufffe \uffff", "İß\u0301", "x" * 100_000]
@@ -70,3 +71,10 @@ def test_memory_zones(saved):
             saved.assert_sound()
         assert len(saved.nlp.vocab.strings) == n_strings
     saved.assert_sound()
+
+
+def test_finding_without_writing_gives_what_pipe_gives(saved):
+    texts = [*BLANK, *saved.texts, *ODD[:-1]]
+    found = saved.component.find(texts, saved.nlp.tokenizer)
+    assert found == [*map(predictions_of, saved.nlp.pipe(texts))]
+    assert any(record.confidences for record in found)

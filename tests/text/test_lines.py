@@ -6,6 +6,7 @@ import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacy_picrf.text.lines import _layout_of, find_layout
 from spacy_picrf.text.rules import TextRules
 from spacy_picrf.text.tokens import Tokens
 
@@ -79,3 +80,11 @@ def test_a_doc_is_read_the_same_in_any_batch(texts):
         return [*zip(opens, tokens.opens_line, tokens.attached, strict=True)]
 
     assert read(texts) == [position for text in texts for position in read([text])]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from([*"12.)-:#o| ", "  ", "12", "iv", "a", "gout"]), max_size=6))
+def test_skipping_plain_lines_misses_no_break(parts):
+    for nlp in (OURS, SPACYS):
+        tokens = Tokens([nlp("".join(parts) + " lung cancer")], None, TextRules(2))
+        assert (find_layout(tokens).breaks[1:-1] == _layout_of(tokens).breaks[1:-1]).all()

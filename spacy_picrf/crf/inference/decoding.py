@@ -39,7 +39,7 @@ class Decoding:
     ) -> None:
         self.space, self.transitions, self.scores = space, transitions, scores
         self.masks, self.bounds = masks, bounds
-        self.lattices = lattices or LatticePool(prune=False)
+        self.lattices = lattices or LatticePool(prunes=False)
         # No sequence is longer than this. For a short text, finding the longest would not pay.
         n = len(masks)
         self._length = n if n <= _FEW_POSITIONS else int((bounds[1:] - bounds[:-1]).max())

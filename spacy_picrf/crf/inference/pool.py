@@ -22,10 +22,10 @@ class LatticePool:
     A list's `pop` and `append` are atomic, and leave no lock for a fork to inherit.
     """
 
-    def __init__(self, prune: bool = True) -> None:
+    def __init__(self, prunes: bool = True) -> None:
         self._idle: list[Lattice] = []
         self._pruning: Pruning | None = None
-        self._prune = prune
+        self.prunes = prunes
 
     def take(self, space: StateSpace, transitions: Floats, length: int) -> Lattice:
         """A lattice with the transitions loaded, for sequences of up to `length` positions."""
@@ -38,7 +38,7 @@ class LatticePool:
         roomy = min(max(2 * length, _SHORTEST), _MOST_CELLS // len(space.graph.initial))
         lattice = new_lattice(space, max(length, roomy))
         _load_transitions(space.graph, lattice, transitions)
-        if self._prune and self._pruning is None:
+        if self.prunes and self._pruning is None:
             tables = lattice.transitions, lattice.factors, lattice.edge_factors
             self._pruning = new_pruning(space, *tables)
         return lattice._replace(pruning=self._pruning)
