@@ -208,9 +208,8 @@ def _find_positions(
                 n, opens = n + 1, 0
         first = doc_bounds[doc]
         if n - first > 1 and traits[first] & MAY_OPEN_MARKER:
-            is_plain &= (
-                bool(traits[first] & NEEDS_MORE) and not traits[first + 1] & CONTINUES_MARKER
-            )
+            goes_on = n - first > 2 and traits[first + 1] & CONTINUES_MARKER > 0
+            is_plain &= traits[first] & NEEDS_MORE > 0 and not goes_on
         if first < n and not is_plain:
             openings[first] |= OPENS_LAYOUT
             has_layout = True

@@ -49,7 +49,8 @@ def _traits_of(word: str) -> int:
     if word[0] in ".)]-:、" or word[0].isdecimal():
         traits |= CONTINUES_MARKER
     if _MARKER_START.match(word):
-        traits |= MAY_OPEN_MARKER | (NEEDS_MORE if word.isalnum() and word != "o" else 0)
+        is_unfinished = word[0].isalnum() and word[-1].isalnum() and word != "o"
+        traits |= MAY_OPEN_MARKER | (NEEDS_MORE if is_unfinished else 0)
     # "The", "mRNA" and "p53" can open a sentence; "coli", "5" and ")" do not.
     if word[0].isalpha() and not (word.islower() and word.isalpha()):
         traits |= MAY_OPEN_SENTENCE
