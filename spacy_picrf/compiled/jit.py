@@ -26,11 +26,21 @@ def _if_known(**options: bool) -> dict[str, bool]:
         return {}
 
 
+def _compilers() -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options that choose a quicker compiler, for a kernel and for a subroutine."""
+    try:
+        from .compilers import KernelCompiler, SubroutineCompiler
+    except ImportError:
+        return {}, {}
+    return {"pipeline_class": KernelCompiler}, {"pipeline_class": SubroutineCompiler}
+
+
+_FOR_KERNELS, _FOR_SUBROUTINES = _compilers()
 # Kernels never allocate, so they need no reference counting, whose atomic operations would cost
 # more than the arithmetic of a short sentence. There is no fastmath: the order of every sum is
 # written out, so a seed always gives the same model and a NaN stays detectable.
 _OPTIONS = {"nogil": True, "error_model": "numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True)}
-_SUBROUTINE_OPTIONS = {**_OPTIONS, **_if_known(no_cpython_wrapper=True)}
+_SUBROUTINE_OPTIONS = {**_OPTIONS, **_FOR_SUBROUTINES, **_if_known(no_cpython_wrapper=True)}
 _INLINED_OPTIONS = {**_SUBROUTINE_OPTIONS, "inline": "always"}
 
 
@@ -47,7 +57,7 @@ def _cache_for(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    compiled = _compiled(function, _OPTIONS)
+    compiled = _compiled(function, {**_OPTIONS, **_FOR_KERNELS})
     # There may be no folder to write to, or numba's internals may have moved. Each process then
     # compiles for itself, since numba's own cache would run old kernels after an upgrade.
     with suppress(Exception):
@@ -63,8 +73,7 @@ def subroutine(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """A subroutine that is copied into its callers. Unlike any other, it may return a slice.
 
-    It serves inner loops, and long chains of calls: LLVM compiles all that lies below a subroutine
-    once more for each level above it.
+    It serves inner loops. Each call is compiled anew, so a long function is better a subroutine.
     """
     return _compiled(function, _INLINED_OPTIONS)
 

@@ -8,6 +8,7 @@ import numpy as np
 import oracle
 import pytest
 
+from spacy_picrf.compiled import jit
 from spacy_picrf.crf import observations
 from spacy_picrf.crf.inference import forward_backward, viterbi
 from spacy_picrf.crf.inference.lattice import new_lattice
@@ -41,6 +42,8 @@ def one_descent(rows, settings):
     ],
 )
 def test_packed_instructions(function, arguments, instruction):
-    signature = tuple(map(numba.typeof, arguments))
-    function.compile(signature)
-    assert re.search(rf"\bv?(?:{instruction})ps\b", function.inspect_asm(signature))
+    # A subroutine has machine code only as part of its caller.
+    caller = numba.njit(**jit._OPTIONS)(lambda arguments: function(*arguments))
+    signature = (numba.typeof(arguments),)
+    caller.compile(signature)
+    assert re.search(rf"\bv?(?:{instruction})ps\b", caller.inspect_asm(signature))
