@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled.arrays import aligned_zeros, with_capacity
-from ...compiled.jit import kernel
+from ...compiled.jit import kernel, subroutine
 from ...compiled.simd import LANES
 from ...support.array_types import Bools, Doubles, Floats, Int32s, Integers, Ints
 from ...support.threads import made_ahead
@@ -33,16 +33,39 @@ class Workspace(NamedTuple):
     vectors: Ints  # (length * width / LANES + 1, 2): room to list a position and a first column
 
 
+class _TextCounts(NamedTuple):
+    """How many texts each feature or bag is in. A count stops when it is too high to be rare."""
+
+    n_texts: Int32s
+    last_text: Int32s
+
+    @classmethod
+    def starting_at(cls, n_texts: Int32s) -> "_TextCounts":
+        return cls(n_texts, np.full(len(n_texts), -1, np.int32))
+
+
+@subroutine
+def _count(counts: _TextCounts, item: int, text: int) -> bool:
+    """Note that an item is in a text. Returns whether its count rose."""
+    if counts.n_texts[item] > _MAX_RARE_TEXTS or counts.last_text[item] == text:
+        return False
+    counts.n_texts[item] += 1
+    counts.last_text[item] = text
+    return True
+
+
 @kernel
 def _count_texts(
-    observations: Observations, texts: Integers, last_text: Int32s, n_texts: Int32s
+    observations: Observations, texts: Integers, by_feature: _TextCounts, by_bag: _TextCounts
 ) -> None:
+    n_offsets = observations.bags.shape[1]
     for t in range(len(texts)):
-        for i in range(observations.bags.shape[1] + 1 if texts[t] >= 0 else 0):
-            features = feature_list(observations, t, i)
-            for k in range(len(features)):
-                n_texts[features[k]] += last_text[features[k]] != texts[t]
-                last_text[features[k]] = texts[t]
+        for i in range(n_offsets + 1 if texts[t] >= 0 else 0):
+            # A feature is in all the texts of its bag, so most bags need not be opened.
+            if i == n_offsets or _count(by_bag, observations.bags[t, i], texts[t]):
+                features = feature_list(observations, t, i)
+                for k in range(len(features)):
+                    _count(by_feature, features[k], texts[t])
 
 
 class OnlineLearner(Learner):
@@ -150,6 +173,7 @@ class OnlineLearner(Learner):
         """
         if self.settings.rare_dropout:
             self.n_texts = with_capacity(self.n_texts, self.n_features)
-            last_text = np.full(self.n_features, -1, np.int32)
-            _count_texts(data.observations, data.texts, last_text, self.n_texts)
+            n_bags = len(data.observations.bag_starts) - 1
+            counts = map(_TextCounts.starting_at, (self.n_texts, np.zeros(n_bags, np.int32)))
+            _count_texts(data.observations, data.texts, *counts)
         return self.n_texts <= _MAX_RARE_TEXTS
