@@ -81,12 +81,12 @@ def inlined(function: Callable[..., Any]) -> Any:
 def _cache_fault(function: Callable[..., Any]) -> str | None:
     """What to do if the function's compiled code cannot be kept, and otherwise None."""
     try:
-        _cache_for(function)
+        is_writable = _cache_for(function).is_writable
     except RuntimeError:  # a read-only install with no home folder
-        return "set NUMBA_CACHE_DIR to keep them"
+        is_writable = False
     except Exception:
         return f"they cannot be kept with numba {numba.__version__}, so upgrade spacy_picrf"
-    return None
+    return None if is_writable else "set NUMBA_CACHE_DIR to a writable folder to keep them"
 
 
 def require_cache() -> None:

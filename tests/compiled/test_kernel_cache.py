@@ -1,14 +1,18 @@
 """A cached kernel is used only if it is whole, and made from today's source."""
 
+import gc
 import importlib
+import io
 import os
+import re
 import subprocess
 import sys
+import tempfile
 
 import numba
 import pytest
 
-from spacy_picrf.compiled import fingerprint, jit
+from spacy_picrf.compiled import compilers, fingerprint, jit
 
 FILES = {
     "__init__": "",
@@ -126,6 +130,40 @@ def test_a_damaged_file_costs_one_compilation(toy, tmp_path, damage):
     (file,) = (tmp_path / "cache").rglob("*.nb?")
     file.write_bytes(damage(file.read_bytes()))
     assert [toy.run(), toy.run()] == [(21, True), (21, False)]
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_a_cache_that_became_read_only_is_still_read(toy, tmp_path, monkeypatch, everywhere):
+    def temporary_file(dir):  # numba's probe; permissions would not stop root
+        if everywhere or str(tmp_path / "cache") in dir:
+            raise PermissionError(dir)
+        return io.BytesIO()
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", temporary_file)
+    assert toy.run() == (21, False)
+    assert bool(jit._cache_fault(toy.load().answer.py_func)) == everywhere
+
+
+def test_kernels_are_right_if_numbas_compiler_has_moved(toy, monkeypatch):
+    monkeypatch.setattr(compilers._LinkOnlyLibrary, "fits_numba", lambda self: False)
+    toy.edit("constants", "2", "3")
+    assert toy.run() == (31, True)
+
+
+def test_a_subroutine_gets_no_machine_code_of_its_own(toy):
+    toy.edit("constants", "2", "3")
+    assert toy.run() == (31, True)
+    (code,) = sys.modules["toy.inner"].scaled.inspect_llvm().values()
+    assert set(re.findall(r"^define (\w+)", code, re.MULTILINE)) == {"available_externally"}
+
+
+@pytest.mark.parametrize("enabled", [False, True])
+def test_compiling_leaves_the_garbage_collector_as_it_was(request, enabled):
+    request.addfinalizer(gc.enable)
+    (gc.enable if enabled else gc.disable)()
+    with pytest.raises(numba.TypingError):
+        jit.kernel(lambda x: x.missing)(1)
+    assert gc.isenabled() == enabled
 
 
 @pytest.mark.parametrize(

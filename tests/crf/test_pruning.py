@@ -15,7 +15,7 @@ from spacy_picrf.crf.links import Edges, link
 from spacy_picrf.crf.states import StateSpace
 from spacy_picrf.crf.tags import Spans, TagSet
 
-pytestmark = pytest.mark.slow  # Its kernels take half a minute to compile.
+pytestmark = pytest.mark.slow  # Its kernels are slow to compile.
 
 BOUND = 1e-3
 LABELS = [f"T{i}" for i in range(40)]
