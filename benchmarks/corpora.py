@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from spacy_picrf import read
 from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.corpus.overlaps import NESTED
 
 
 class Corpus(NamedTuple):
@@ -77,6 +78,18 @@ def _genia_genes() -> Corpus:
     return Corpus(flat[:-400], flat[-400:])
 
 
+def _nested_genia(n_train: int) -> Corpus:
+    """Every term of JNLPBA's five classes, at any depth. The 200 abstracts after training's."""
+    classes = {
+        entity.label
+        for record in records(_GENIA)
+        for entity in (*record.entities, *record.spans.get(NESTED, ()))
+    }
+    merged = {each: name for each in classes for name in _JNLPBA_CLASSES if each.startswith(name)}
+    abstracts = records(_GENIA, labels=merged)
+    return Corpus(abstracts[:n_train], abstracts[n_train : n_train + 200])
+
+
 _GENIA = "genia-term/GENIAcorpus3.02.xml"
 _JNLPBA_CLASSES = ("protein", "DNA", "RNA", "cell_line", "cell_type")
 _CLINICAL_TYPES = [
@@ -90,6 +103,8 @@ _LOADERS = {
     "JNLPBA": lambda: (records("jnlpba/Genia4ERtask2.iob2"), records("jnlpba/Genia4EReval2.iob2")),
     "JNLPBA, with other": _with_other_classes,
     "GENIA": _genia_genes,
+    "Nested GENIA": lambda: _nested_genia(1800),
+    "Nested GENIA, dev": lambda: _nested_genia(1600),
     "BC5CDR": lambda: (_bc5cdr("Training"), _bc5cdr("Test")),
     "BC5CDR, dev": lambda: (load("BC5CDR").train, _bc5cdr("Development")),
     "BC5CDR, from IOB": lambda: (records("bc5cdr/iob/train.tsv"), _bc5cdr("Test")),

@@ -95,6 +95,7 @@ _TWO_PHASE_CONFIG: dict[str, Any] = {
     "other": [],
     "corrections": False,
     "ensemble": False,
+    "nested": False,
 }
 
 
@@ -123,7 +124,9 @@ def make_twophase_ner(
     n_threads: int | None,
     scorer: Callable | None,
     lexicons: object = None,
+    nested: bool = False,
 ) -> Pipe:
+    from ..taggers.nested import NestedTagger
     from ..taggers.two_phase import TwoPhaseTagger
     from .two_phase import TwoPhaseRecognizer
 
@@ -134,7 +137,7 @@ def make_twophase_ner(
     features = features or presets.for_language(nlp.lang, presets.USUAL_LABELS)
     chain_settings = _chain_settings(nlp, scheme, features, trainer, files)
     new_tagger = partial(
-        TwoPhaseTagger,
+        NestedTagger if nested else TwoPhaseTagger,
         plan=Plan(
             classifier=classifier,
             candidates=candidates,
