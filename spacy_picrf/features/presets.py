@@ -165,6 +165,22 @@ def accurate_types(
     return types(extra=[*templates, *(extra or ())], attributes=attributes)
 
 
+# Added where entities overlap. The first pass marks the outermost ones.
+NESTED = [
+    *at(around(1), "first_pass"),
+    *(f"first_pass[0]+{other}" for other in at(around(1), "norm")),
+    *(f"first_pass[0]+{other}" for other in at([0], "brief", "usual_label", "mention")),
+    "first_pass[0]+first_pass[1]",
+]
+NESTED_TYPES = [
+    *at(["first-1", "last+1"], "first_pass"),
+    *(f"first_pass[last]+{other}" for other in at(["last", "last+1", "all"], "norm")),
+    *(f"first_pass[last]+{other}" for other in ("brief[all]", "usual_label[last]")),
+    *("first_pass[first]+first_pass[last]", "first_pass[first]+norm[first-1]"),
+    *("norm[all]+norm[last+1]", "norm[all]+norm[first-1]", "brief[all]+norm[last+1]"),
+]
+
+
 def accurate_chinese(
     *, extra: list[str] | None = None, attributes: dict[str, Any] | None = None
 ) -> Features:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from enum import IntEnum
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..support.settings import require
 from ..support.storage import MissingFunctionError, check, strings_in
@@ -13,6 +13,7 @@ from .forms import FORMS
 from .sources import SOURCES, AttributeSource
 from .vocabulary_templates import FOR_TOKENS, OF_SPANS
 
+F = TypeVar("F", bound="Features")
 MAX_OFFSET = 10
 _TERM = re.compile(r"(\w+(?::\w+)?)(?:\.([a-z]+)([1-9]\d?)?)?\[([^\]]+)\]")
 _OFFSETS = re.compile(r"([+-]?\d+)(?:\.\.([+-]?\d+))?")
@@ -110,6 +111,13 @@ class Features:
         ]
         return type(self)(
             [*self.names, *usable], self.attributes, self.fold_numbers, (), self.text_version
+        )
+
+    def extended(self: F, templates: Iterable[str]) -> F:
+        """These features with more templates."""
+        names = [*self.names, *templates]
+        return type(self)(
+            names, self.attributes, self.fold_numbers, self.optional, self.text_version
         )
 
     def without(self, attributes: Container[str]) -> "Features":

@@ -5,61 +5,147 @@ from typing import Any
 
 import numpy as np
 
-from ..crf.tags import Spans, without_overlaps
+from ..compiled.jit import kernel
+from ..crf.tags import Spans
+from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
+from ..features.span_templates import SpanFeatures
+from ..support.array_types import Bools, Doubles, Ints
+from ..support.settings import require
+from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens
 from .base import Constraints, Prediction
-from .chain import ChainTagger, best_of
+from .chain import ChainTagger
+from .layers import LayeredClassifier, distinct_ranges
 from .two_phase import TwoPhaseTagger
+from .voting import LEAST_VOTE
+
+# All chosen on dev data.
+_BOUNDARY_WEIGHT = 0.3
+_CHAINS_SHARE = 0.3
+_ACCEPT = 0.42
+_ACCEPT_INNER = 0.1  # annotators mark inner spans inconsistently, so few of them are ever likely
+_LEAST_CROSSING = 0.3
+_FREE = Constraints(Spans.of([]))
 
 
 class NestedTagger(TwoPhaseTagger):
-    """Learns `gold.nested` too. Its predictions are sorted by start, and may overlap."""
+    """Learns `gold.nested` too. Its predictions are sorted by start, and may overlap.
+
+    Trained on entities that never overlap, it is the same model as a `TwoPhaseTagger`.
+    """
 
     factory = "twophase_ner (nested)"
+    types: LayeredClassifier
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self.layers: list[ChainTagger] = []
+        self.types = self._new_classifier(settings["type_features"], self.types.model.trainer)
+        plan, needed = self.plan, "when nested is true"
+        require(plan.classifier == "maxent", "classifier", plan.classifier, f"'maxent' {needed}")
+        require(plan.candidates is not None, "candidates", None, f"a number {needed}")
+        require(not self.learns_rules, "corrections", True, f"false {needed}")
+
+    @property
+    def layers(self) -> list[ChainTagger]:
+        """The chains that tag inner entities."""
+        return self.types.chains
 
     def set_labels(self, labels: Sequence[str]) -> None:
         super().set_labels(labels)
-        for layer in self.layers:
-            layer.set_labels(labels)
+        self.types.set_labels(labels)
 
     def learn(self, tokens: Tokens, gold: Gold, run: TrainingRun) -> float:
-        loss, rest, depth = super().learn(tokens, gold, run), gold.nested, 0
-        while len(rest.starts):
-            if depth == len(self.layers):
-                self.layers.append(self._new_layer())
-            kept = without_overlaps(rest, rest.ends - rest.starts)
-            loss += self.layers[depth].learn(tokens, gold._replace(spans=rest.select(kept)), run)
-            rest, depth = rest.select(~kept), depth + 1
-        return loss
+        return super().learn(tokens.keeping_whole(gold.nested), gold, run)
 
-    def predict(self, tokens: Tokens, constraints: Constraints, confidence: bool) -> Prediction:
-        found = super().predict(tokens, constraints, confidence)
-        for layer in self.layers:
-            more = best_of(
-                layer.decode(tokens, layer.attributes.values(tokens), Constraints(Spans.of([]))),
-                True,
-            )
-            spans, order = found.spans.merged(more.spans)
-            found = Prediction(spans, np.append(found.probabilities, more.probabilities)[order])
-        return found
+    def predict_uncorrected(
+        self, tokens: Tokens, constraints: Constraints, confidence: bool
+    ) -> Prediction:
+        if not self.layers:
+            return super().predict_uncorrected(tokens, constraints, confidence)
+        likely, nesting = self._vote(tokens, constraints)
+        kept = np.zeros(len(nesting), bool)
+        reach = int((likely.spans.ends - likely.spans.starts).max(initial=0))
+        order = np.argsort(-likely.probabilities, kind="stable")
+        _choose(likely.spans, likely.probabilities, nesting, reach, order, kept)
+        return likely.select(kept)
 
-    def to_data(self) -> dict[str, Any]:
-        return {**super().to_data(), "layers": [layer.to_data() for layer in self.layers]}
+    def check_parts(self) -> None:
+        super().check_parts()
+        is_sound = self.plan.classifier == "maxent" and self.plan.candidates is not None
+        check(is_sound, "its plan allows no nested entities")
+        self.types.check_chains()
 
-    def load(self, data: dict[str, Any]) -> None:
-        super().load(data)
-        self.layers = [self._new_layer() for _ in data["layers"]]
-        for layer, stored in zip(self.layers, data["layers"], strict=True):
-            layer.load(stored)
+    def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
+        return LayeredClassifier(features, trainer, self.boundaries)
 
-    def _new_layer(self) -> ChainTagger:
-        first = self.boundaries
-        layer = ChainTagger("linear", "bilou", first.features, first.model.trainer)
-        layer.set_labels(self.labels)
-        return layer
+    def _vote(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
+        """Each likely span and type, and the layers' probability that it is a nested entity.
+
+        An entity is in one layer at most, so the layers' probabilities add up:
+
+            P1(span) = max(P(outermost) + P(nested), P(innermost))
+            phases = P1(span)^0.3 * P2(not rejected)^0.7 * P2(type | not rejected)
+
+        In an ensemble that counts for 0.7, and the typed chain with the layers for 0.3.
+        """
+        values = self.boundaries.attributes.values(tokens)
+
+        def likely_in(chain: ChainTagger, given: Constraints) -> Prediction:
+            own = values if chain is self.boundaries else chain.attributes.values(tokens, values)
+            return Prediction(*chain.decode(tokens, own, given).likely_spans(LEAST_VOTE))
+
+        votes = [likely_in(self.boundaries, constraints.untyped())]
+        votes += [likely_in(layer, _FREE) for layer in self.layers]
+        if self.typed_chain:
+            votes.append(likely_in(self.typed_chain, constraints))
+        spans = distinct_ranges(*(vote.spans for vote in votes))
+        rows = spans._replace(labels=np.arange(len(spans.starts)))
+        tables = np.zeros((len(votes), len(spans.starts), len(self.labels)))
+        for table, vote in zip(tables, votes, strict=True):
+            table[vote.spans.labels_in(rows), vote.spans.labels] = vote.probabilities
+        nested = tables[2 : 1 + len(self.layers)].sum(axis=0).clip(max=1)
+        of_boundaries = np.maximum(tables[0, :, 0] + nested.sum(axis=1), tables[1].sum(axis=1))
+
+        type_values = self.types.attributes.values(tokens, values)
+        scores = self.types.decode(tokens, type_values, spans, constraints.spans).scores
+        scores = scores[:, : 1 + len(self.labels)]
+        odds = np.exp(scores - scores.max(axis=1, keepdims=True), dtype=np.float64)
+        accepted = odds[:, 1:].sum(axis=1) + 1e-300
+        is_entity = of_boundaries.clip(max=1) ** _BOUNDARY_WEIGHT
+        is_entity *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
+        # Phase two knows one type for each span. A second one comes from the layers.
+        probabilities = is_entity[:, None] * np.maximum(odds[:, 1:] / accepted[:, None], nested)
+        if self.typed_chain:
+            of_chains = (tables[-1] + nested).clip(max=1)
+            probabilities += _CHAINS_SHARE * (of_chains - probabilities)
+        at, labels = np.nonzero(probabilities >= _ACCEPT_INNER)
+        likely = Prediction(spans.select(at)._replace(labels=labels), probabilities[at, labels])
+        return likely, nested[at, labels]
+
+
+@kernel
+def _choose(
+    spans: Spans, probabilities: Doubles, nesting: Doubles, reach: int, order: Ints, kept: Bools
+) -> None:
+    """Keep spans in `order`, each if it agrees with those kept before. None is over `reach` long.
+
+    Spans that cross or coincide are mostly rival readings of one entity, so both stay only if
+    the layers expect one of them.
+    """
+    starts, ends = spans.starts, spans.ends
+    for i in order:
+        first = i
+        while first and starts[first - 1] + reach > starts[i]:
+            first -= 1
+        is_inner, is_rival = False, False
+        for j in range(first, len(starts)):
+            if starts[j] >= ends[i]:
+                break
+            if kept[j] and ends[j] > starts[i]:
+                within = starts[j] <= starts[i] and ends[i] <= ends[j]
+                around = starts[i] <= starts[j] and ends[j] <= ends[i]
+                is_inner |= within
+                is_rival |= within == around and max(nesting[i], nesting[j]) < _LEAST_CROSSING
+        kept[i] = (is_inner or probabilities[i] >= _ACCEPT) and not is_rival
