@@ -24,8 +24,7 @@ _LONGEST_PART = 6  # positions
 class LayeredClassifier(SpanClassifier):
     """Until training shows an overlap it has no `chains`, and is a plain classifier.
 
-    The first chain tags the innermost entities, which include all that overlap nothing. Each
-    further one tags a *layer*: the outermost of the entities that the layers above have left.
+    Each chain tags a *layer*: the outermost of the entities that the layers above have left.
     """
 
     def __init__(self, features: SpanFeatures, trainer: Trainer, first: ChainTagger) -> None:
@@ -46,21 +45,20 @@ class LayeredClassifier(SpanClassifier):
             return super().learn(tokens, shared, gold, spans, run)
         if self._first.attributes.first_pass and not self.model.is_trained:
             self._use(self.features.extended(presets.NESTED_TYPES))
-        every, _ = gold.spans.merged(nested)
-        targets = [every.select(without_overlaps(every, every.starts - every.ends))]
-        targets += _layers_of(nested)
+        targets = [*_layers_of(nested)]
         targets += [Spans.of([])] * (len(self.chains) - len(targets))
         loss = 0.0
         for depth, target in enumerate(targets):
-            run.log(f"nested entities at depth {depth}" if depth else "the innermost entities")
+            run.log(f"layer {depth + 1} of the nested entities")
             if depth == len(self.chains):
-                self.chains.append(self._new_chain(depth))
+                self.chains.append(self._new_chain())
             chain = self.chains[depth]
             values = chain.learn_attributes(tokens, gold, chain.labels, run, shared)
             data = chain.dataset(tokens, values, gold._replace(spans=target), tokens.bounds, run)
             loss += chain.model.learn(data, run)
             del data  # the next model needs the memory
         run.log("phase two, on the entities at every depth")
+        every, _ = gold.spans.merged(nested)
         candidates = distinct_ranges(spans, nested, _parts_of(gold.spans))
         return loss + super().learn(tokens, shared, gold._replace(spans=every), candidates, run)
 
@@ -76,22 +74,21 @@ class LayeredClassifier(SpanClassifier):
         super().load(data)
         check(isinstance(data["chains"], list), "its chains of nested entities are missing")
         self.chains = []
-        for depth, stored in enumerate(data["chains"]):
-            self.chains.append(self._new_chain(depth))
+        for stored in data["chains"]:
+            self.chains.append(self._new_chain())
             self.chains[-1].load(stored)
 
     def check_chains(self) -> None:
         """Raise a ValueError unless the loaded chains belong to this classifier."""
-        check(len(self.chains) != 1, "a layer of nested entities is missing")
         for chain in self.chains:
             chain.check_parts()
             check(chain.labels == self.model.tags.labels, "a layer's labels differ")
             check(chain.is_trained, "a layer is not trained")
             check(chain.text_rules == self._first.text_rules, "a layer's positions differ")
 
-    def _new_chain(self, depth: int) -> ChainTagger:
+    def _new_chain(self) -> ChainTagger:
         first, features = self._first, self._first.features
-        if depth and first.attributes.first_pass:  # which shows where the outer entities are
+        if first.attributes.first_pass:  # which shows where the outer entities are
             features = features.extended(presets.NESTED)
         chain = ChainTagger("precursor", "bilou", features, first.model.trainer, first)
         chain.set_labels(self.model.tags.labels)

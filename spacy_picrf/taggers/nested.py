@@ -1,12 +1,13 @@
 """Entities that overlap: the model of `twophase_ner` with `nested = true`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..compiled.jit import kernel
-from ..crf.tags import Spans
+from ..crf.tags import Spans, without_overlaps
 from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
 from ..features.span_templates import SpanFeatures
@@ -23,9 +24,9 @@ from .voting import LEAST_VOTE
 
 # All chosen on dev data.
 _BOUNDARY_WEIGHT = 0.3
-_CHAINS_SHARE = 0.3
+_CHAINS_SHARE = 0.5
 _ACCEPT = 0.42
-_ACCEPT_INNER = 0.1  # annotators mark inner spans inconsistently, so few of them are ever likely
+_ACCEPT_INNER = 0.3  # the best cut that finds half of the inner entities
 _LEAST_CROSSING = 0.3
 _FREE = Constraints(Spans.of([]))
 
@@ -33,7 +34,9 @@ _FREE = Constraints(Spans.of([]))
 class NestedTagger(TwoPhaseTagger):
     """Learns `gold.nested` too. Its predictions are sorted by start, and may overlap.
 
-    Trained on entities that never overlap, it is the same model as a `TwoPhaseTagger`.
+    Phase one finds the outermost entities, `layers` those at each further depth, and `innermost`
+    those with no other inside. Trained on entities that never overlap, it has neither, and is the
+    same model as a `TwoPhaseTagger`.
     """
 
     factory = "twophase_ner (nested)"
@@ -42,6 +45,9 @@ class NestedTagger(TwoPhaseTagger):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self.types = self._new_classifier(settings["type_features"], self.types.model.trainer)
+        # A whole second tagger, since its word lists and first pass must learn from its own spans.
+        self.innermost: TwoPhaseTagger | None = None
+        self._new_flat_tagger = partial(TwoPhaseTagger, **settings)
         plan, needed = self.plan, "when nested is true"
         require(plan.classifier == "maxent", "classifier", plan.classifier, f"'maxent' {needed}")
         require(plan.candidates is not None, "candidates", None, f"a number {needed}")
@@ -55,9 +61,25 @@ class NestedTagger(TwoPhaseTagger):
     def set_labels(self, labels: Sequence[str]) -> None:
         super().set_labels(labels)
         self.types.set_labels(labels)
+        if self.innermost:
+            self.innermost.set_labels(labels)
 
     def learn(self, tokens: Tokens, gold: Gold, run: TrainingRun) -> float:
-        return super().learn(tokens.keeping_whole(gold.nested), gold, run)
+        tokens = tokens.keeping_whole(gold.nested)
+        loss = super().learn(tokens, gold, run)
+        if not self.layers:
+            return loss
+        run.log("the innermost entities")
+        self.innermost = self.innermost or self._new_flat_tagger()
+        self.innermost.set_labels(self.labels)
+        every, _ = gold.spans.merged(gold.nested)
+        shortest = every.select(without_overlaps(every, every.starts - every.ends))
+        return loss + self.innermost.learn(tokens, gold._replace(spans=shortest), run)
+
+    def finish(self) -> None:
+        super().finish()
+        if self.innermost:
+            self.innermost.finish()
 
     def predict_uncorrected(
         self, tokens: Tokens, constraints: Constraints, confidence: bool
@@ -71,11 +93,26 @@ class NestedTagger(TwoPhaseTagger):
         _choose(likely.spans, likely.probabilities, nesting, reach, order, kept)
         return likely.select(kept)
 
+    def to_data(self) -> dict[str, Any]:
+        return {**super().to_data(), "innermost": self.innermost and self.innermost.to_data()}
+
+    def load(self, data: dict[str, Any]) -> None:
+        super().load(data)
+        self.innermost = None
+        if data["innermost"] is not None:
+            self.innermost = self._new_flat_tagger()
+            self.innermost.load(data["innermost"])
+
     def check_parts(self) -> None:
         super().check_parts()
         is_sound = self.plan.classifier == "maxent" and self.plan.candidates is not None
         check(is_sound, "its plan allows no nested entities")
         self.types.check_chains()
+        check(bool(self.layers) == bool(self.innermost), "half of its nested model is missing")
+        if inner := self.innermost:
+            inner.check_parts()
+            is_same = (inner.labels, inner.text_rules) == (self.labels, self.text_rules)
+            check(is_same and inner.is_trained, "its tagger of innermost entities does not fit")
 
     def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
         return LayeredClassifier(features, trainer, self.boundaries)
@@ -85,28 +122,32 @@ class NestedTagger(TwoPhaseTagger):
 
         An entity is in one layer at most, so the layers' probabilities add up:
 
-            P1(span) = max(P(outermost) + P(nested), P(innermost))
+            P1(span) = max(P(phase one) + P(layers), P(innermost))
             phases = P1(span)^0.3 * P2(not rejected)^0.7 * P2(type | not rejected)
 
-        In an ensemble that counts for 0.7, and the typed chain with the layers for 0.3.
+        An ensemble takes the mean of that and max(P(typed chain) + P(layers), P(innermost)).
         """
+        assert self.innermost is not None
         values = self.boundaries.attributes.values(tokens)
 
         def likely_in(chain: ChainTagger, given: Constraints) -> Prediction:
             own = values if chain is self.boundaries else chain.attributes.values(tokens, values)
             return Prediction(*chain.decode(tokens, own, given).likely_spans(LEAST_VOTE))
 
-        votes = [likely_in(self.boundaries, constraints.untyped())]
-        votes += [likely_in(layer, _FREE) for layer in self.layers]
-        if self.typed_chain:
-            votes.append(likely_in(self.typed_chain, constraints))
+        votes = [
+            likely_in(self.boundaries, constraints.untyped()),
+            self.innermost.predict(tokens, _FREE, True),
+            *(likely_in(layer, _FREE) for layer in self.layers),
+            *([likely_in(self.typed_chain, constraints)] if self.typed_chain else []),
+        ]
         spans = distinct_ranges(*(vote.spans for vote in votes))
         rows = spans._replace(labels=np.arange(len(spans.starts)))
         tables = np.zeros((len(votes), len(spans.starts), len(self.labels)))
         for table, vote in zip(tables, votes, strict=True):
             table[vote.spans.labels_in(rows), vote.spans.labels] = vote.probabilities
-        nested = tables[2 : 1 + len(self.layers)].sum(axis=0).clip(max=1)
-        of_boundaries = np.maximum(tables[0, :, 0] + nested.sum(axis=1), tables[1].sum(axis=1))
+        outermost, innermost = tables[0, :, 0], tables[1]
+        nested = tables[2 : 2 + len(self.layers)].sum(axis=0).clip(max=1)
+        of_boundaries = np.maximum(outermost + nested.sum(axis=1), innermost.sum(axis=1))
 
         type_values = self.types.attributes.values(tokens, values)
         scores = self.types.decode(tokens, type_values, spans, constraints.spans).scores
@@ -118,7 +159,7 @@ class NestedTagger(TwoPhaseTagger):
         # Phase two knows one type for each span. A second one comes from the layers.
         probabilities = is_entity[:, None] * np.maximum(odds[:, 1:] / accepted[:, None], nested)
         if self.typed_chain:
-            of_chains = (tables[-1] + nested).clip(max=1)
+            of_chains = np.maximum((tables[-1] + nested).clip(max=1), innermost)
             probabilities += _CHAINS_SHARE * (of_chains - probabilities)
         at, labels = np.nonzero(probabilities >= _ACCEPT_INNER)
         likely = Prediction(spans.select(at)._replace(labels=labels), probabilities[at, labels])
