@@ -1,6 +1,7 @@
 """The accuracy of `picrf_ner`, and Lee and Choi's comparison of structures."""
 
 import numpy as np
+from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
@@ -31,24 +32,42 @@ def accuracy() -> Table:
     return rows
 
 
+def compared_models() -> dict[str, Language]:
+    """`picrf.cfg` with each structure, and then as phase one ahead of two classifiers.
+
+    `maxent` tells what the semi-Markov CRF owes to its candidates and span features.
+    """
+    names = "linear", "precursor", "induced", "second_order", "high_order"
+    models = {name: configured("picrf", structure=name) for name in names}
+    chain = models["linear"].config["components"]["picrf_ner"]
+    for name in ("semi_markov", "maxent"):
+        models[name] = configured(
+            "twophase", classifier=name, features=chain["features"], trainer=chain["trainer"]
+        )
+    return models
+
+
 def structures() -> Table:
-    warm_up(blank())
-    rows = [
-        ["Corpus", "Structure", "F1", "Against `linear`", "States", "Weights", "Training, s"]
-        + ["Tagging, tokens/s"]
-    ]
+    """Times are multiples of `linear`'s. The states of a two-phase model are not comparable."""
+    for nlp in compared_models().values():
+        warm_up(nlp)
+    rows = [["Corpus", "Model", "F1", "Against `linear`", "States", "Weights"]]
+    rows[0] += ["Training time", "Tagging time"]
     for name in ("JNLPBA", "BC5CDR", "MACCROBAT-5"):
-        corpus, results = load(name), {}
-        for structure in ("linear", "precursor", "induced", "second_order"):
-            result = results[structure] = run(configured("picrf", structure=structure), corpus)
-            model = result.tagger.model
-            n_weights = sum(np.count_nonzero(array) for array in model.snapshot.weights)
-            linear = results["linear"]
-            gain = "-" if result is linear else difference(result.counts, linear.counts)
+        corpus = load(name)
+        for model, nlp in compared_models().items():
+            result = run(nlp, corpus)
             rate = tagging_rate(result.nlp, [record.text for record in corpus.test])
+            if model == "linear":
+                linear, linear_rate = result, rate
+            tagger = result.tagger
+            phases = [tagger.boundaries, tagger.types] if hasattr(tagger, "types") else [tagger]
+            n_weights = sum(np.count_nonzero(a) for p in phases for a in p.model.snapshot.weights)
+            n_states = str(len(tagger.model.space.states)) if len(phases) == 1 else "-"
+            gain = "-" if result is linear else difference(result.counts, linear.counts)
             rows.append(
-                [name, f"`{structure}`", result.f1, gain, str(len(model.space.states))]
-                + [f"{n_weights:,}", f"{result.seconds:.1f}", f"{round(rate, -4):,.0f}"]
+                [name, f"`{model}`", result.f1, gain, n_states, f"{n_weights:,}"]
+                + [f"{result.seconds / linear.seconds:.1f}", f"{linear_rate / rate:.1f}"]
             )
     return rows
 

@@ -1,5 +1,6 @@
 """A CRF over features that are known by 64-bit keys: it grows, learns and is stored."""
 
+from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from ..support.array_types import Bools, Doubles, Floats, Halves, Ints, Keys, Se
 from ..support.storage import check, is_count, pack_array, strings_in, unpack_array
 from .inference.pool import LatticePool
 from .observations import Dataset, Observations
-from .states import StateSpace
+from .patterns import count_patterns, extend_patterns, stored_patterns
+from .states import Pattern, StateSpace
 from .tags import TagSet
 from .trainers import OnlineTrainer, Trainer
 from .training.learner import Learner, TrainingRun
@@ -89,6 +91,7 @@ class Model:
     _learner: Learner | None
     _candidates: KeyIndex  # with `_counts`, the features on their way to `min_count`
     _counts: Doubles
+    _pattern_counts: Counter[Pattern]
 
     def __init__(self, structure: str, scheme: str, trainer: Trainer, n_kinds: int = 0) -> None:
         self.space = StateSpace(TagSet((), scheme), structure, n_kinds)
@@ -129,11 +132,18 @@ class Model:
 
     def set_labels(self, labels: Sequence[str]) -> None:
         """Extend the state space to these labels, which start with the present ones."""
-        if tuple(labels) == self.tags.labels:
-            return
-        space = StateSpace(
-            TagSet(labels, self.tags.scheme), self.space.structure, self.space.n_kinds
-        )
+        if tuple(labels) != self.tags.labels:
+            self._grow(TagSet(labels, self.tags.scheme), self.space.patterns)
+
+    def _learn_patterns(self, data: Dataset) -> None:
+        """Extend the state space to the label patterns that training has now seen often enough."""
+        self._pattern_counts += count_patterns(data, self.tags)
+        patterns = extend_patterns(self.space.patterns, self._pattern_counts)
+        if patterns != self.space.patterns:
+            self._grow(self.tags, patterns)
+
+    def _grow(self, tags: TagSet, patterns: Sequence[Pattern]) -> None:
+        space = StateSpace(tags, self.space.structure, self.space.n_kinds, patterns)
         if self.is_trained:
             self.learner.move_to(space)
         self.space, self._snapshot = space, None
@@ -189,6 +199,8 @@ class Model:
 
         A run to completion leaves only the pruned weights, so that the next model has the memory.
         """
+        if self.space.has_patterns:
+            self._learn_patterns(data)
         learner, keys = self.learner, self.index.keys
         self._snapshot = None
         if not run.to_completion:
@@ -218,6 +230,7 @@ class Model:
             "n_kinds": space.n_kinds,
             "labels": list(self.tags.labels),
             "weights": None,
+            **({"patterns": [*map(list, space.patterns)]} if space.has_patterns else {}),
         }
         if self.is_trained:
             index, weights = self.snapshot.index, self.snapshot.weights
@@ -242,7 +255,9 @@ class Model:
         check(len(filler) >= _min_bytes(data), "it has more labels or edges than transitions")
         check(stored is None or data["labels"], "it has weights but no labels")
         model = cls(data["structure"], data["scheme"], trainer, data["n_kinds"])
-        model.set_labels(strings_in(data["labels"]))
+        tags = TagSet(strings_in(data["labels"]), data["scheme"])
+        check(model.space.has_patterns == ("patterns" in data), "structure and patterns differ")
+        model._grow(tags, stored_patterns(data.get("patterns", []), tags))
         if stored is not None:
             space, n_columns = model.space, len(model.space.column_names)
             index = KeyIndex.from_data(stored["keys"], "a feature is listed twice")
@@ -271,6 +286,7 @@ class Model:
         self._learner = None
         self.index = KeyIndex()
         self._candidates, self._counts = KeyIndex(), np.zeros(1)
+        self._pattern_counts = Counter()
 
 
 def _min_bytes(data: dict[str, Any]) -> int:

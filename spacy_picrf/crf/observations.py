@@ -8,6 +8,7 @@ from ..compiled.jit import inlined, kernel, subroutine
 from ..compiled.simd import LANES, load, prefetch, splat, store
 from ..support.array_types import Floats, Ids, Integers, Ints, KeysOrIds, Selection
 from .links import Links
+from .segments import Segments
 from .tags import Spans, TagSet
 
 LOOKAHEAD = 8  # positions
@@ -70,6 +71,7 @@ class Dataset(NamedTuple):
     texts: Integers  # (n_positions,): the number of the text; -1 if training has met it before
     links: Links | None = None
     exclusions: Exclusions | None = None
+    segments: Segments | None = None  # for a semi-Markov CRF, which only AdaGrad trains
 
     def excluding(self, wrong: Spans, tags: TagSet) -> "Dataset":
         """The dataset with spans, sorted by start, that are known not to be entities."""

@@ -4,7 +4,7 @@ A state is a tag and a memory of what came before. The next state follows from t
 next tag, so every legal tagging has exactly one path, and an illegal one has none.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ..support.array_types import Floats, Ids, Int32s, Integers, Ints, Numbers
 from .tags import OUTSIDE, TagSet
 
 NOTHING = -1
+Pattern = tuple[int, ...]  # a run of two tags or more
 
 
 class State(NamedTuple):
@@ -25,25 +26,30 @@ class State(NamedTuple):
     memory: int
 
 
-def _no_memory(tags: TagSet, state: State, tag: int) -> int:
+def _no_memory(space: "StateSpace", state: State, tag: int) -> int:
     return NOTHING
 
 
-def _precursor(tags: TagSet, state: State, tag: int) -> int:
+def _precursor(space: "StateSpace", state: State, tag: int) -> int:
     """Label induction: an outside state remembers the label of the last entity."""
     if tag != OUTSIDE:
         return NOTHING
-    return state.memory if state.tag == OUTSIDE else int(tags.label_of[state.tag])
+    return state.memory if state.tag == OUTSIDE else int(space.tags.label_of[state.tag])
 
 
-def _previous_tag(tags: TagSet, state: State, tag: int) -> int:
+def _previous_tag(space: "StateSpace", state: State, tag: int) -> int:
     return state.tag
+
+
+def _longest_pattern(space: "StateSpace", state: State, tag: int) -> int:
+    """The longest pattern that the tags so far end with. Every pattern's prefix is one too."""
+    return space.pattern_ending((*space.history(state), tag))
 
 
 class Structure(NamedTuple):
     """A kind of chain: what a state remembers, and which weights it reads."""
 
-    remember: Callable[[TagSet, State, int], int]
+    remember: Callable[["StateSpace", State, int], int]
     # Whether all states of a tag read one column of weights (equation 4 of Lee and Choi).
     shares_columns: bool
 
@@ -54,6 +60,7 @@ STRUCTURES = {
     "induced": Structure(_precursor, False),
     "second_order": Structure(_previous_tag, True),
     "tag_pairs": Structure(_previous_tag, False),
+    "high_order": Structure(_longest_pattern, True),
 }
 
 
@@ -97,8 +104,15 @@ class StateSpace:
     columns, padded to whole vectors. A transition has its weight in a *slot*: see `Graph`.
     """
 
-    def __init__(self, tags: TagSet, structure: str, n_kinds: int = 0) -> None:
-        """`n_kinds` of skip edge each add a table of potentials, in slots after the transitions."""
+    def __init__(
+        self, tags: TagSet, structure: str, n_kinds: int = 0, patterns: Sequence[Pattern] = ()
+    ) -> None:
+        """`n_kinds` of skip edge each add a table of potentials, in slots after the transitions.
+
+        `patterns` are what the states of a high-order chain can remember.
+        """
+        self.patterns = tuple(patterns)
+        self._pattern_numbers = {pattern: i for i, pattern in enumerate(patterns)}
         self.n_kinds = n_kinds
         self.tags = tags
         self.structure = structure
@@ -156,9 +170,34 @@ class StateSpace:
         return Adjacency(*(a.astype(np.uint32) for a in (starts, others[order], self.slots[order])))
 
     @property
+    def has_patterns(self) -> bool:
+        """Whether the structure learns its states from the training tags."""
+        return self._remember is _longest_pattern
+
+    def history(self, state: State) -> tuple[int, ...]:
+        """The last tags of any path to a state of a high-order chain."""
+        return (state.tag,) if state.memory == NOTHING else self.patterns[state.memory]
+
+    def pattern_ending(self, history: tuple[int, ...]) -> int:
+        """The number of the longest pattern that is a suffix of these tags, or NOTHING."""
+        suffixes = (history[i:] for i in range(len(history) - 1))
+        return next(
+            (self._pattern_numbers[s] for s in suffixes if s in self._pattern_numbers), NOTHING
+        )
+
+    @property
     def transition_names(self) -> list[tuple]:
         """For each of `slots`: two states, or a kind of edge and two classes by number."""
+        return self.transition_names_in(self)
+
+    def transition_names_in(self, old: "StateSpace") -> list[tuple]:
+        """As `transition_names`, with each pattern backed off to one that an earlier space has."""
         names = self.state_names
+        if self.patterns:
+            memories = (old.pattern_ending(self.history(state)) for state in self.states)
+            names = [
+                self._name(State(s.tag, m)) for s, m in zip(self.states, memories, strict=True)
+            ]
         steps = [(names[a], names[b]) for a, b in zip(self.sources, self.targets, strict=True)]
         return [*steps, *product(range(self.n_kinds), *[range(self.n_classes)] * 2)]
 
@@ -170,7 +209,7 @@ class StateSpace:
         ]
 
         def step(state: State) -> list[State]:
-            return [State(tag, self._remember(tags, state, tag)) for tag in followers[state.tag]]
+            return [State(tag, self._remember(self, state, tag)) for tag in followers[state.tag]]
 
         first = step(State(OUTSIDE, NOTHING))
         steps: dict[State, list[State]] = {}
@@ -184,6 +223,9 @@ class StateSpace:
         def layout(state: State) -> tuple[int, ...]:
             # The states that one source reaches are neighbours, so they fill few vectors.
             group = state.memory if self._remember is _previous_tag else 0
+            if self.has_patterns and state.memory != NOTHING:
+                prefix = self.history(state)[:-1]
+                group = 1 + prefix[-1] + len(tags) * (1 + self.pattern_ending(prefix))
             return group, "BOULI".index(tags.roles[state.tag]), *state
 
         states = sorted(steps, key=layout)
@@ -197,6 +239,9 @@ class StateSpace:
         name = self.tags.names[state.tag]
         if state.memory == NOTHING:
             return name
+        if self.has_patterns:
+            before = ", ".join(self.tags.names[tag] for tag in self.history(state)[:-1])
+            return f"{name} after {before}"
         memories = self.tags.labels if self._remember is _precursor else self.tags.names
         return f"{name} after {memories[state.memory]}"
 

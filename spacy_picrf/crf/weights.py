@@ -26,12 +26,15 @@ class Weights(NamedTuple):
         return self._replace(features=with_capacity(self.features, n_features))
 
     def moved(self, old: StateSpace, new: StateSpace) -> "Weights":
-        """A copy for a state space that has the same labels or more."""
+        """A copy for a state space that has the same labels and patterns, or more.
+
+        A new pattern takes the transitions of the state that stood for it, so no score changes.
+        """
         moved = Weights.zeros(new, len(self.features))
         columns = _indices(old.column_names, new.column_names)
         moved.features[:, columns] = self.features[:, : len(columns)]
-        slots = new.slots[_indices(old.transition_names, new.transition_names)]
-        moved.transitions[slots] = self.transitions[old.slots]
+        origins = _indices(new.transition_names_in(old), old.transition_names)
+        moved.transitions[new.slots] = np.append(self.transitions[old.slots], 0)[origins]
         return moved
 
     def extended(self, old: StateSpace, new: StateSpace) -> "Weights":
@@ -57,5 +60,6 @@ class Weights(NamedTuple):
 
 
 def _indices(names: Sequence[Hashable], among: Sequence[Hashable]) -> Ints:
+    """Where each name is among the others, or -1."""
     index = {name: i for i, name in enumerate(among)}
-    return np.array([index[name] for name in names], np.int64)
+    return np.array([index.get(name, -1) for name in names], np.int64)

@@ -11,9 +11,10 @@ from ..crf.training.learner import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.span_encoder import SpanEncoder
 from ..features.span_templates import SpanFeatures
-from ..support.array_types import Ints
+from ..support.array_types import Floats, Ints
 from ..text.gold import Gold
 from ..text.tokens import Tokens
+from .base import Prediction
 from .feature_crf import FeatureCRF
 
 
@@ -60,7 +61,22 @@ class SpanClassifier(FeatureCRF[SpanEncoder]):
         transitions, bounds = model.snapshot.weights.transitions, self._bounds(tokens, spans)
         return Decoding(model.space, transitions, scores, masks, bounds, model.snapshot.lattices)
 
+    def log_odds(
+        self, tokens: Tokens, values: AttributeValues, spans: Spans, known: Spans
+    ) -> Floats:
+        """Each span's log probability of each tag, plus a constant, shape (n_spans, n_tags)."""
+        return self.decode(tokens, values, spans, known).scores[:, : len(self.model.tags)]
+
+    def best(
+        self, tokens: Tokens, values: AttributeValues, spans: Spans, known: Spans, confidence: bool
+    ) -> Prediction:
+        """The best types for spans that do not overlap. In the result, a span is one position."""
+        return Prediction(*self.decode(tokens, values, spans, known).best(confidence))
+
     def _bounds(self, tokens: Tokens, spans: Spans) -> Ints:
-        if self.chained:
-            return np.unique(np.searchsorted(spans.starts, tokens.bounds))
-        return np.arange(len(spans.starts) + 1)
+        return sequence_bounds(tokens, spans) if self.chained else np.arange(len(spans.starts) + 1)
+
+
+def sequence_bounds(tokens: Tokens, spans: Spans) -> Ints:
+    """Where the spans of each sequence begin among `spans`, for the sequences that have any."""
+    return np.unique(np.searchsorted(spans.starts, tokens.bounds))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..support.settings import require, require_one_of
 
 SCHEMES = ("bilou", "iob2")
-CHAIN_STRUCTURES = ("precursor", "linear", "induced", "second_order")
+CHAIN_STRUCTURES = ("precursor", "linear", "induced", "second_order", "high_order")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,10 +18,10 @@ class Plan:
     ensemble: bool
 
     def __post_init__(self) -> None:
-        require_one_of("classifier", self.classifier, ("maxent", "chain"))
+        require_one_of("classifier", self.classifier, ("maxent", "chain", "semi_markov"))
         if (floor := self.candidates) is not None:
             require(0.01 <= floor <= 1, "candidates", floor, "null, or from 0.01 to 1")
-            require(self.classifier == "maxent", "candidates", floor, "null for a chain classifier")
+            require(self.classifier != "chain", "candidates", floor, "null for a chain classifier")
         require(
             floor is not None or not self.ensemble, "candidates", floor, "a number for an ensemble"
         )

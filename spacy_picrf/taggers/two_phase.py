@@ -10,7 +10,7 @@ from ..corpus.overlaps import find_losers
 from ..crf.jackknife import Jackknife
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
-from ..crf.trainers import Trainer
+from ..crf.trainers import AdaGrad, Trainer
 from ..crf.training.learner import TrainingRun
 from ..features.attribute_names import FROM_LABELS
 from ..features.span_templates import SpanFeatures
@@ -24,6 +24,7 @@ from .base import Constraints, Prediction, Tagger
 from .chain import ChainTagger, best_of
 from .classifier import SpanClassifier
 from .corrections import Corrections
+from .semi_markov import SemiMarkovClassifier
 from .settings import SCHEMES, Plan
 from .skip_chain import SkipChainTagger
 from .voting import LEAST_VOTE, choose_entities, combine_phases
@@ -55,8 +56,8 @@ class TwoPhaseTagger(Tagger):
         self.plan = plan
         self.boundaries = ChainTagger(structure, scheme, features, trainer)
         self.boundaries.set_labels(["span"])
-        chained = plan.classifier == "chain"
-        self.types = SpanClassifier(type_features, type_trainer, chained, self.boundaries)
+        self.types = self._new_classifier(type_features, type_trainer)
+        self._require_type_trainer()
         self.typed_chain = self._new_typed_chain()
         # Two folds are for speed, and their mistakes are useful even if they stop early.
         self.jackknife = Jackknife(folds, epoch_fraction=0.3 if folds == 2 else 0.6)
@@ -99,6 +100,7 @@ class TwoPhaseTagger(Tagger):
             self.typed_chain.set_labels(labels)
 
     def learn(self, tokens: Tokens, gold: Gold, run: TrainingRun) -> float:
+        self._require_type_trainer()  # a stored model may have brought another classifier
         # Phase one learns every annotated span; the others learn the target types alone.
         untyped = gold.spans._replace(labels=np.zeros_like(gold.spans.labels))
         outlines = gold._replace(spans=untyped, incorrect=Spans.of([]))
@@ -149,16 +151,17 @@ class TwoPhaseTagger(Tagger):
         if self.plan.candidates is None:
             # The papers' cascade: phase two sees the spans of phase one's best path alone.
             spans, of_boundaries = best_of(boundaries, confidence)
-            types = self.types.decode(tokens, type_values, spans, constraints.spans)
-            typed, of_types = best_of(types, confidence)
+            typed, of_types = self.types.best(
+                tokens, type_values, spans, constraints.spans, confidence
+            )
             kept = typed.starts  # in phase two, a span is one position
             spans = spans.select(kept)._replace(labels=typed.labels)
             return Prediction(spans, of_boundaries[kept] * of_types)
 
         # The default: phase two sees every likely span, overlapping or not, and they compete.
         candidates, of_boundaries = boundaries.likely_spans(self.plan.candidates)
-        scores = self.types.decode(tokens, type_values, candidates, constraints.spans).scores
-        of_phases = combine_phases(candidates, of_boundaries, scores[:, : 1 + len(self.labels)])
+        scores = self.types.log_odds(tokens, type_values, candidates, constraints.spans)
+        of_phases = combine_phases(candidates, of_boundaries, scores)
         of_chain = None
         if chain := self.typed_chain:
             decoding = chain.decode(tokens, chain.attributes.values(tokens, values), constraints)
@@ -178,8 +181,8 @@ class TwoPhaseTagger(Tagger):
         self.plan = Plan(**data["plan"])
         strings_in(self.plan.other)
         self.boundaries.load(data["boundaries"])
+        self.types = self._new_classifier(self.types.features, self.types.model.trainer)
         self.types.load(data["types"])
-        self.types.chained = self.plan.classifier == "chain"
         check(isinstance(data["rules"], list), "its rules are missing")
         check(self.plan.ensemble is (data["partner"] is not None), "its ensemble is not as planned")
         self.corrections.set_rules(data["rules"], self.all_labels)
@@ -219,6 +222,18 @@ class TwoPhaseTagger(Tagger):
         else:
             missed = gold.spans.labels_in(found) < 0
         return found.merged(gold.spans.select(missed))[0]
+
+    def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> SpanClassifier:
+        kind = SemiMarkovClassifier if self.plan.classifier == "semi_markov" else SpanClassifier
+        return kind(features, trainer, self.plan.classifier == "chain", self.boundaries)
+
+    def _require_type_trainer(self) -> None:
+        trainer = self.types.model.trainer
+        if self.plan.classifier == "semi_markov" and not isinstance(trainer, AdaGrad):
+            raise ValueError(
+                f"The semi_markov classifier cannot be trained by {type(trainer).__name__}. Set "
+                'type_trainer to {"@misc": "spacy_picrf.AdaGrad.v1"}, or choose another classifier.'
+            )
 
     def _new_typed_chain(self) -> SkipChainTagger | None:
         if not self.plan.ensemble:

@@ -16,6 +16,8 @@ RECEPTOR = {"words": ["IL-2", "receptor", "expression"], "tags": ["B-protein", "
     "config",
     [
         {"classifier": "chain", "candidates": None},
+        {"classifier": "semi_markov"},
+        {"classifier": "semi_markov", "candidates": None},
         {"candidates": None, "folds": 0, "scheme": "iob2"},
         {"tag_pairs": True, "trainer": misc("PassiveAggressive"), "candidates": None},
         {"features": misc("KimFeatures"), "type_features": misc("KimTypeFeatures")},

@@ -19,7 +19,19 @@ SPACES = list(itertools.product(STRUCTURES, ["bilou", "iob2"]))
 
 
 def make_space(structure, scheme, labels="AB"):
-    return StateSpace(TagSet(labels, scheme), structure)
+    tags = TagSet(labels, scheme)
+    return StateSpace(tags, structure, 0, some_patterns(tags) if structure == "high_order" else ())
+
+
+def some_patterns(tags):
+    """Two thirds of the legal pairs of tags, and two thirds of the triples that begin with them."""
+
+    def longer(runs):
+        every = [(*run, t) for run in runs for t in range(len(tags)) if tags.may_follow(run[-1], t)]
+        return [run for i, run in enumerate(every) if i % 3 != 1]
+
+    pairs = longer([(tag,) for tag in range(len(tags))])
+    return pairs + longer(pairs)
 
 
 def random_weights(space, rng, n_features=1, scale=1.0):
@@ -30,7 +42,17 @@ def random_weights(space, rng, n_features=1, scale=1.0):
     return weights
 
 
+def pattern_names(space, tags):
+    patterns = {tuple(space.tags.names[tag] for tag in run) for run in space.patterns}
+    for t, tag in enumerate(tags):
+        history = ("O", *tags[: t + 1])
+        seen = [history[i:-1] for i in range(len(history)) if history[i:] in patterns]
+        yield f"{tag} after {', '.join(seen[0])}" if seen else tag
+
+
 def state_names(space, tags):
+    if space.structure == "high_order":
+        return list(pattern_names(space, tags))
     names, precursor, previous = [], None, "O"
     for tag in tags:
         if space.structure in ("second_order", "tag_pairs"):

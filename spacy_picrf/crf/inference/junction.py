@@ -56,6 +56,8 @@ def new_pruning(
     space: StateSpace, weights: Floats, factors: Floats, edge_factors: Floats
 ) -> Pruning | None:
     """The tables for a lattice's weights, or None if the space has no junction, or a small one."""
+    if space.patterns:  # they split the junction into many small blocks
+        return None
     n_states = len(space.states)
     slots = np.full((n_states + 1, n_states + 1), len(space.graph.legal) - 1)  # an illegal slot
     slots[space.sources, space.targets] = space.slots[: len(space.sources)]

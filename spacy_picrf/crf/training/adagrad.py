@@ -16,13 +16,16 @@ from ...compiled.simd import (
 )
 from ...support.array_types import Doubles, Floats, Ids, Ints, Vector
 from ..inference.lattice import Lattice, set_transitions
+from ..inference.semi_markov import set_segment_transitions
 from ..observations import Dataset
+from ..segments import Segments
 from ..states import Graph
 from ..trainers import AdaGrad
 from ..weights import Weights
 from .dropout import Sample, score_sample
 from .likelihood import clear
 from .online import OnlineLearner, Workspace
+from .segment_loss import segment_loss
 from .units import unit_loss
 
 # After an epoch or two most positions are certain, and skipping them saves most of the writes.
@@ -131,6 +134,7 @@ def _steps(
     lattice: Lattice,
     workspace: Workspace,
     data: Dataset,
+    segments: Segments | None,  # the data's: numba drops a branch only for an argument
     sample: Sample,
     shares: Doubles,
     weights: Weights,
@@ -143,20 +147,17 @@ def _steps(
         start, end = data.starts[i], data.ends[i]
         starts, done = sample.starts[done : done + end - start + 1], done + end - start
         score_sample(sample, starts, weights.features, workspace.scores)
-        set_transitions(graph, lattice, weights.transitions)
         gradients = workspace.score_gradient[: end - start], workspace.transition_gradient
         masks = data.masks[start:end]
-        loss += unit_loss(
-            graph,
-            lattice,
-            data.links,
-            data.exclusions,
-            start,
-            workspace.scores,
-            masks,
-            settings.margin,
-            gradients,
-        )
+        scores, exclusions, margin = workspace.scores, data.exclusions, settings.margin
+        if segments is None:
+            set_transitions(graph, lattice, weights.transitions)
+            loss += unit_loss(
+                graph, lattice, data.links, exclusions, start, scores, masks, margin, gradients
+            )
+        else:
+            set_segment_transitions(segments, weights.transitions)
+            loss += segment_loss(segments, exclusions, start, scores, masks, margin, gradients)
         apply_step(
             weights, squares, averaging_sum, workspace, sample.active, starts, settings, shares[i]
         )
@@ -187,6 +188,7 @@ class AdaGradLearner(OnlineLearner):
             lattice,
             workspace,
             data,
+            data.segments,
             sample,
             shares,
             self.weights,

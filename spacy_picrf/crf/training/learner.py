@@ -50,7 +50,7 @@ class Learner(ABC):
         return self.result()
 
     def move_to(self, space: StateSpace) -> None:
-        """Carry the training over to a state space with more labels."""
+        """Carry the training over to a state space with more labels or patterns."""
         self.weights = self.weights.extended(self.space, space)
         self.space = space
 
