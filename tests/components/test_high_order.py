@@ -27,7 +27,7 @@ def patterns_of(nlp):
 def test_it_carries_a_type_over_two_tokens_and_reloads(trainer):
     saved = high_order(trainer=misc(trainer)).get_pipe("picrf_ner").to_bytes()
     fresh = spacy.blank("en")
-    fresh.add_pipe("picrf_ner").from_bytes(saved)
+    fresh.add_pipe("picrf_ner", config={"structure": "high_order"}).from_bytes(saved)
     assert tags_like_gold(fresh, NOTES)
 
 

@@ -19,7 +19,8 @@ DISTANT = [f"{note} {FAR} {i}" for i in range(30) for note in PAIRS]
 def test_a_type_follows_from_the_segment_before_even_a_preset_one(candidates):
     nlp = spacy.blank("en")
     saved = semi_markov(DISTANT, candidates=candidates).get_pipe("twophase_ner").to_bytes()
-    nlp.add_pipe("twophase_ner").from_bytes(saved)
+    config = {"classifier": "semi_markov", "candidates": candidates}
+    nlp.add_pipe("twophase_ner", config=config).from_bytes(saved)
     assert tags_like_gold(nlp, DISTANT)
     doc = nlp.make_doc(f"fever {FAR} heparin {FAR} 1")
     assert 0.5 < nlp(doc.text).ents[1]._.crf_confidence <= 1
@@ -49,17 +50,18 @@ def test_unannotated_candidates_are_not_taught_as_rejections():
 
 
 @pytest.mark.slow
-def test_incorrect_spans_leave_the_one_label_that_is_not_ruled_out():
+@pytest.mark.parametrize(("wrong", "stays"), [(["drug", "food"], False), (["food"], True)])
+def test_an_incorrect_span_is_ruled_out_with_its_labels(wrong, stays):
     docs = gold([f"Day {i}: continue [insulin|?] daily." for i in range(40)])
     for doc in docs:
         start = doc.text.index("insulin")
-        doc.spans["wrong"] = [doc.char_span(start, start + 7, label) for label in ("drug", "food")]
+        doc.spans["wrong"] = [doc.char_span(start, start + 7, label) for label in wrong]
     nlp = spacy.blank("en")
     config = {"classifier": "semi_markov", "incorrect_spans_key": "wrong"}
     nlp.add_pipe("twophase_ner", config=config)
     fit(nlp, [*gold([*NOTES, "He ate [nuts|food]."] * 3), *docs], verbose=False)
     found = nlp("Day 3: continue insulin daily.").ents
-    assert all(each.label_ == "problem" or each._.crf_confidence < 0.5 for each in found)
+    assert any(each.label_ == "drug" and each._.crf_confidence > 0.5 for each in found) == stays
 
 
 @pytest.mark.parametrize("name", ["LBFGS", "PassiveAggressive"])
@@ -68,7 +70,9 @@ def test_only_adagrad_trains_it(name):
         semi_markov(trainer=misc(name))
     nlp = spacy.blank("en")
     pipe = nlp.add_pipe("twophase_ner", config={"trainer": misc(name)})
-    pipe.from_bytes(semi_markov(NOTES * 3).get_pipe("twophase_ner").to_bytes())
+    saved = semi_markov(NOTES * 3).get_pipe("twophase_ner").to_bytes()
+    with pytest.warns(UserWarning, match="ignored for `classifier`"):
+        pipe.from_bytes(saved)
     with pytest.raises(ValueError, match="Set type_trainer"):
         fit(nlp, gold(), verbose=False)
     assert tags_like_gold(nlp)
