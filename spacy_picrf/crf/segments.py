@@ -28,10 +28,8 @@ class Segments(NamedTuple):
 def new_segments(space: StateSpace, candidates: Spans, bounds: Ints) -> Segments:
     """The segments for sequences whose candidates are `bounds[i]:bounds[i + 1]`."""
     n_tags, longest = len(space.tags), int(np.diff(bounds).max(initial=0))
-    return Segments(
-        np.searchsorted(candidates.starts, candidates.ends),
-        space.graph.slots[np.argsort(space.graph.tags)],
-        *np.zeros((2, n_tags, n_tags)),
-        *np.zeros((3, longest + 1, n_tags)),
-        np.zeros(n_tags),
-    )
+    transitions, factors = np.zeros((2, n_tags, n_tags))
+    scores, backward, reach = np.zeros((3, longest + 1, n_tags))
+    resumes = np.searchsorted(candidates.starts, candidates.ends)
+    slots = space.graph.slots[np.argsort(space.graph.tags)]
+    return Segments(resumes, slots, transitions, factors, scores, backward, reach, np.zeros(n_tags))

@@ -70,4 +70,4 @@ class SemiMarkovClassifier(SpanClassifier):
 
 def _distinct(spans: Spans) -> Spans:
     """Sorted spans, with each range once."""
-    return spans.select(np.diff([spans.starts, spans.ends], prepend=-1).any(axis=0))
+    return spans.select(np.diff(spans.starts << 32 | spans.ends, prepend=-1) > 0)

@@ -56,6 +56,7 @@ class TwoPhaseTagger(Tagger):
         self.plan = plan
         self.boundaries = ChainTagger(structure, scheme, features, trainer)
         self.boundaries.set_labels(["span"])
+        self._type_features = type_features
         self.types = self._new_classifier(type_features, type_trainer)
         self._require_type_trainer()
         self.typed_chain = self._new_typed_chain()
@@ -181,7 +182,7 @@ class TwoPhaseTagger(Tagger):
         self.plan = Plan(**data["plan"])
         strings_in(self.plan.other)
         self.boundaries.load(data["boundaries"])
-        self.types = self._new_classifier(self.types.features, self.types.model.trainer)
+        self.types = self._new_classifier(self._type_features, self.types.model.trainer)
         self.types.load(data["types"])
         check(isinstance(data["rules"], list), "its rules are missing")
         check(self.plan.ensemble is (data["partner"] is not None), "its ensemble is not as planned")

@@ -30,8 +30,8 @@ def set_segment_transitions(segments: Segments, weights: Floats) -> None:
     """Load the transition weights, (n_slots,), and their exponentials."""
     for a in range(len(segments.row)):
         for b in range(len(segments.row)):
-            weight = np.float64(weights[segments.slots[a, b]])
-            weight = min(max(weight, -_LARGEST_TRANSITION), _LARGEST_TRANSITION)
+            given = weights[segments.slots[a, b]]
+            weight = min(max(given, -_LARGEST_TRANSITION), _LARGEST_TRANSITION)
             segments.transitions[a, b], segments.factors[a, b] = weight, math.exp(weight)
 
 
@@ -140,11 +140,14 @@ def _write_best(
             _weigh_types(segments, offset, j)
             for a in range(len(segments.row)):
                 segments.backward[j, a] = _best_step(segments, j, a)[1]
-        j, last = np.int64(0), np.int64(OUTSIDE)
-        while j < n:
+        resume, last = 0, OUTSIDE
+        for j in range(n):
+            if j < resume:
+                continue
             _weigh_types(segments, offset, j)
             tag = tags[offset + j] = _best_step(segments, j, last)[0]
-            j, last = (segments.resumes[offset + j] - offset, tag) if tag else (j + 1, last)
+            if tag != OUTSIDE:
+                resume, last = segments.resumes[offset + j] - offset, tag
 
 
 @kernel
