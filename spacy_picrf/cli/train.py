@@ -61,7 +61,12 @@ def train(
 
     Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
     """
-    from ..workflows.training import fit, record_scores, warn_unless_held_out  # loads numba
+    from ..workflows.training import (  # loads numba
+        fit,
+        record_scores,
+        warn_unless_held_out,
+        warning_of_overlaps,
+    )
 
     _refuse_together("--config", config, component=component)
     _refuse_together("--base", base, lang=lang)
@@ -82,7 +87,8 @@ def train(
     require_separate(output, lexicon_paths(nlp))
     inherited = inherited_strings(nlp)
     held_out = None if dev is None else stream_records(reader(dev, nlp))
-    results = fit(nlp, stream_records(reader(data, nlp)), held_out, components=names)
+    records = warning_of_overlaps(nlp, stream_records(reader(data, nlp)))
+    results = fit(nlp, records, held_out, components=names)
     _print_scores(results, dev)
     record_scores(nlp, results)
     save_pipeline(nlp, output, keep_strings=inherited)
@@ -99,4 +105,6 @@ def _print_scores(results: dict[str, dict[str, float]], dev: Path | None) -> Non
     for name, scores in results.items():
         if "ents_f" in scores:
             p, r, f = (100 * scores[f"ents_{key}"] for key in "prf")
-            typer.echo(f"{name} on {dev}: precision {p:.2f}, recall {r:.2f}, F1 {f:.2f}")
+            line = f"{name} on {dev}: precision {p:.2f}, recall {r:.2f}, F1 {f:.2f}"
+            inner = [100 * value for key, value in scores.items() if key.endswith("_inner_r")]
+            typer.echo(f"{line}, recall of inner entities {inner[0]:.2f}" if inner else line)

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 
@@ -13,8 +12,7 @@ from spacy.tokens import Span
 
 from ..compiled.jit import kernel
 from ..corpus import Entity, Record
-from ..corpus.overlaps import NESTED, find_losers
-from ..corpus.record import trim_entities
+from ..corpus.overlaps import find_losers
 from ..crf.tags import Spans
 from ..support.array_types import Doubles, Ints, Keys
 from ..taggers.base import Constraints, Tagger
@@ -28,19 +26,6 @@ _NO_CONSTRAINTS = Constraints(Spans.of([]))
 @lru_cache(64)
 def _ids_of(labels: tuple[str, ...]) -> Keys:
     return np.array([get_string_id(label) for label in labels], np.uint64)
-
-
-def gold_for(record: Record, spans_key: str | None) -> Record:
-    """The span group as the entities, if the record has it. In an overlap the longest stays."""
-    if spans_key not in record.spans:
-        return record
-    group = sorted(
-        {span for span in trim_entities(record.text, record.spans[spans_key]) if span.label}
-    )
-    losers = find_losers([(start, end) for start, end, _ in group])
-    entities = [span for i, span in enumerate(group) if i not in losers]
-    nested = [group[i] for i in sorted(losers)]
-    return replace(record, entities=entities, unknown=[], spans={**record.spans, NESTED: nested})
 
 
 class Annotations(ABC):

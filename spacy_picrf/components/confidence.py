@@ -1,6 +1,7 @@
 """`Span._.crf_confidence`. Only plain data goes on a Doc, under spaCy's keys for extensions.
 
-Such a key has a span's offsets but not its label, so a second key holds the label.
+Such a key has a span's offsets but not its label. For `doc.ents`, a second key holds the label.
+In a group, where one range can have two, the label is part of the extension's name.
 """
 
 from collections.abc import Iterable
@@ -9,14 +10,12 @@ from typing import Any
 from spacy.tokens import Doc, Span
 
 from ..corpus import Entity, Record
+from ..corpus.overlaps import ALL_SPANS
 
 NAME = "crf_confidence"
 _LABEL = "crf_label"
-
-
-def _names(spans_key: str | None) -> tuple[str, str]:
-    """Of the confidence and the label. Taggers that write different groups may disagree."""
-    return (NAME, _LABEL) if spans_key is None else (f"{NAME}:{spans_key}", f"{_LABEL}:{spans_key}")
+# Among the `attrs` of the group whose outermost spans are `doc.ents`.
+IS_NESTED = "crf_nested"
 
 
 def store(
@@ -24,21 +23,23 @@ def store(
 ) -> None:
     """Keep each span's confidence, after its characters and label. None removes the one it had."""
     stored: dict = doc.user_data
-    of_confidence, of_label = _names(spans_key)
     for start, end, label, confidence in spans:
-        if confidence is None:
-            stored.pop(("._.", of_confidence, start, end), None)
-            stored.pop(("._.", of_label, start, end), None)
+        name = NAME if spans_key is None else f"{NAME}:{spans_key}\t{label}"
+        if confidence is not None:
+            stored["._.", name, start, end] = confidence
+            if spans_key is None:
+                stored["._.", _LABEL, start, end] = label
         else:
-            stored["._.", of_confidence, start, end] = confidence
-            stored["._.", of_label, start, end] = label
+            for each in (name, _LABEL if spans_key is None else f"{NAME}:{spans_key}"):
+                stored.pop(("._.", each, start, end), None)
 
 
 def forget(doc: Doc, spans_key: str | None) -> None:
     """Remove the confidences of all the entities, or of a span group."""
-    prefixes = [("._.", name) for name in _names(spans_key)]
-    for key in [k for k in doc.user_data if isinstance(k, tuple) and k[:2] in prefixes]:
-        del doc.user_data[key]
+    names = (NAME, _LABEL) if spans_key is None else (f"{NAME}:{spans_key}",)
+    for key in [k for k in doc.user_data if isinstance(k, tuple) and k[:1] == ("._.",)]:
+        if key[1].partition("\t")[0] in names:
+            del doc.user_data[key]
 
 
 def confidence_of(span: Span) -> float | None:
@@ -55,11 +56,15 @@ def _look_up(
     doc: Doc, spans_key: str | None, span: Entity, unstored_label: str | None = None
 ) -> float | None:
     stored: dict = doc.user_data
-    (of_confidence, of_label), (start, end, label) = _names(spans_key), span
+    start, end, label = span
+    if spans_key is not None:
+        name = f"{NAME}:{spans_key}"  # as the first release wrote it
+        labelled = stored.get(("._.", f"{name}\t{label}", start, end))
+        return stored.get(("._.", name, start, end)) if labelled is None else labelled
     default = label if unstored_label is None else unstored_label
-    if stored.get(("._.", of_label, start, end), default) != label:
+    if stored.get(("._.", _LABEL, start, end), default) != label:
         return None
-    return stored.get(("._.", of_confidence, start, end))
+    return stored.get(("._.", NAME, start, end))
 
 
 def _export(doc: Doc) -> list[dict[str, Any]]:
@@ -73,6 +78,8 @@ def _export(doc: Doc) -> list[dict[str, Any]]:
                 rows.append(
                     {"start": start, "end": end, "label": label, "spans_key": key, "value": value}
                 )
+                if key == ALL_SPANS and _is_nested(doc):
+                    rows[-1]["nested"] = True
             elif key is None:
                 # `to_json` goes on to list the stored numbers by offsets alone, which would give
                 # a relabelled entity the confidence of its old label.
@@ -81,9 +88,11 @@ def _export(doc: Doc) -> list[dict[str, Any]]:
 
 
 def _restore(doc: Doc, rows: list[dict[str, Any]]) -> None:
-    """For `from_json`, which brings back a group's spans without their ids."""
+    """For `from_json`, which brings back a group's spans without their ids or its `attrs`."""
     for row in rows:
         store(doc, row["spans_key"], [(row["start"], row["end"], row["label"], row["value"])])
+        if row.get("nested") and ALL_SPANS in doc.spans:
+            doc.spans[ALL_SPANS].attrs[IS_NESTED] = True
     listed = {(row["spans_key"], row["start"], row["end"], row["label"]) for row in rows}
     for key, group in doc.spans.items():
         for i, span in enumerate(list(group)):
@@ -93,18 +102,26 @@ def _restore(doc: Doc, rows: list[dict[str, Any]]) -> None:
 
 
 def predictions_of(doc: Doc, spans_key: str | None = None, *, layout: bool = False) -> Record:
-    """A tagged Doc's entities with their confidences. The span group, if it is there, is taken."""
-    if spans_key in doc.spans:
-        spans = doc.spans[spans_key]
-        found = {Entity(s.start_char, s.end_char, s.label_): confidence_of(s) for s in spans}
-    else:
+    """A tagged Doc's entities with their confidences. The span group, if it is there, is taken.
+
+    Without a key, the entities include the spans that a nested component found among them.
+    """
+    record = Record.from_doc(doc, layout=layout)
+    found: dict[Entity, float | None] = {}
+    if spans_key not in doc.spans:
         entities = [Entity(s.start_char, s.end_char, s.label_) for s in doc.ents]
         found = {entity: _look_up(doc, None, entity) for entity in entities}
-    record = Record.from_doc(doc, layout=layout)
-    record.confidences = {entity: value for entity, value in found.items() if value is not None}
-    if spans_key in doc.spans:
+    key = ALL_SPANS if spans_key not in doc.spans and _is_nested(doc) else spans_key
+    if key in doc.spans:
+        group = {Entity(s.start_char, s.end_char, s.label_): s for s in doc.spans[key]}
+        found = {entity: confidence_of(span) for entity, span in group.items()} | found
         record.entities = sorted(found)
+    record.confidences = {entity: value for entity, value in found.items() if value is not None}
     return record
+
+
+def _is_nested(doc: Doc) -> bool:
+    return ALL_SPANS in doc.spans and IS_NESTED in doc.spans[ALL_SPANS].attrs
 
 
 def register_extension() -> None:

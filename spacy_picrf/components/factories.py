@@ -128,6 +128,7 @@ def make_twophase_ner(
 ) -> Pipe:
     from ..taggers.nested import NestedTagger
     from ..taggers.two_phase import TwoPhaseTagger
+    from .nested import NestedRecognizer
     from .two_phase import TwoPhaseRecognizer
 
     is_for_spans = isinstance(type_features, SpanFeatures)
@@ -161,7 +162,8 @@ def make_twophase_ner(
         scorer=scorer,
         lexicons=files,
     )
-    return TwoPhaseRecognizer(nlp.vocab, name, new_tagger, options, default_features)
+    recognizer = NestedRecognizer if nested else TwoPhaseRecognizer
+    return recognizer(nlp.vocab, name, new_tagger, options, default_features)
 
 
 _SKIP_CHAIN_CONFIG = {

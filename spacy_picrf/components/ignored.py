@@ -27,7 +27,8 @@ def warn_of_overruled(name: str, configured: dict[str, Any], stored: dict[str, A
 
 def warn_of_epochs(name: str, tagger: Tagger) -> None:
     """For an online trainer under `update`. The factory's own default is nobody's choice."""
-    defaults = Language.get_factory_meta(tagger.factory).default_config or {}
+    factory, _, _ = tagger.factory.partition(" ")  # a variant is named after a space
+    defaults = Language.get_factory_meta(factory).default_config or {}
     given = {getattr(trainer, "epochs", None) for trainer in tagger.trainers}
     for epochs in given - {None, defaults["trainer"].get("epochs")}:
         warnings.warn(

@@ -7,6 +7,9 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..corpus import Record
+from ..corpus.overlaps import NESTED
+from ..evaluation.counts import with_nested
+from ..support.array_types import Ints
 from ..text.gold import Gold
 from ..text.tokens import Tokens
 from .tokenizer_advice import language_advice, tokenizer_advice
@@ -26,7 +29,8 @@ class Notices:
     Over minibatches, a warning is repeated when its count has grown tenfold.
     """
 
-    def __init__(self, incorrect_spans_key: str | None) -> None:
+    def __init__(self, incorrect_spans_key: str | None, learns_overlaps: bool) -> None:
+        self._learns_overlaps = learns_overlaps
         self._incorrect_key = incorrect_spans_key
         self._n_entities = 0
         self._sample: tuple[list[Doc], list[Record]] = [], []  # with entities out of reach
@@ -35,14 +39,20 @@ class Notices:
     def review(
         self, name: str, tokens: Tokens, gold: Gold, records: Sequence[Record], is_whole: bool
     ) -> None:
-        spans, docs = gold.spans, tokens.doc_of[gold.spans.starts]
+        spans, unreachable = gold.spans, gold.unreachable
+        if self._learns_overlaps:
+            spans, _ = spans.merged(gold.nested)
+            unreachable = np.append(unreachable, _unreachable_nested(tokens, gold, records))
+        docs = tokens.doc_of[spans.starts]
         is_cut = spans._replace(starts=spans.starts + 1).covers_any(tokens.ends.certain)
-        self._lost += [gold.is_new[each].sum() for each in (gold.unreachable, docs[is_cut])]
-        self._n_entities += gold.is_new[np.append(docs, gold.unreachable)].sum()
+        self._lost += [gold.is_new[each].sum() for each in (unreachable, docs[is_cut])]
+        self._n_entities += gold.is_new[np.append(docs, unreachable)].sum()
         is_final = is_whole or not gold.is_new.any()
-        affected = np.unique(gold.unreachable)[:_SAMPLE_SIZE].tolist()
+        affected = np.unique(unreachable)[:_SAMPLE_SIZE].tolist()
         if affected:
-            self._sample = [tokens.docs[i] for i in affected], [records[i] for i in affected]
+            sample = [records[i] for i in affected]
+            sample = with_nested(sample) if self._learns_overlaps else sample
+            self._sample = [tokens.docs[i] for i in affected], sample
             if is_whole or self._n_entities >= _SAMPLE_SIZE:
                 self._require_language(name)
         for kind, (lost, reported) in enumerate(zip(self._lost, self._reported, strict=True)):
@@ -72,6 +82,13 @@ class Notices:
                 "No training token is known to be outside an entity, so the model will tag "
                 'everything. Mark such tokens, as with set_ents(..., default="outside").'
             )
+
+
+def _unreachable_nested(tokens: Tokens, gold: Gold, records: Sequence[Record]) -> Ints:
+    """The Doc of each overlapped span that has an edge inside a token."""
+    given = np.array([len(record.spans.get(NESTED, ())) for record in records], np.int64)
+    reached = np.bincount(tokens.doc_of[gold.nested.starts], minlength=len(records))
+    return np.arange(len(records)).repeat(given - reached)
 
 
 def _warn(message: str) -> None:

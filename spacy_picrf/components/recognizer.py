@@ -4,20 +4,21 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 
 from ..corpus import Record
 from ..corpus.label_slips import warn_of_slips
+from ..corpus.overlaps import gold_for
 from ..crf.tags import Spans
 from ..evaluation.reliability import CalibrationData
-from ..support import storage
 from ..support.array_types import Doubles
 from ..support.files import replacing
 from ..taggers.base import Prediction, Tagger
@@ -25,21 +26,22 @@ from ..text.conventions import Conventions
 from ..text.gold import record_of
 from ..text.tokens import Tokens
 from ..text.words import WordTypes
-from .annotations import Annotations, Entities, Group, gold_for
+from .annotations import Annotations, Entities, Group
+from .batches import batches
 from .calibration import Calibration
 from .confidence import register_extension
 from .held_out import count_labels, faults_of, judgeable
 from .ignored import warn_of_epochs, warn_of_overruled
 from .lexicons import names_of
 from .options import SETTINGS, Options
-from .scoring import score_group
+from .saved_model import SavedModel
+from .scoring import Scores, score_group
 from .training_state import TrainingState
 from .training_texts import TrainingTexts
 from .upstream import FrozenUpstream
 from .word_cache import WordCache
 
 _MODEL_FILE = "model.msgpack"
-_BATCH_TOKENS = 30_000  # enough to hide Python's overhead, few enough to stay in cache
 
 
 class CRFRecognizer(Pipe):
@@ -49,6 +51,8 @@ class CRFRecognizer(Pipe):
     model = None
     # Whether user code is given the Docs, and so may read attributes such as `like_num`.
     reads_lexemes = False
+    # Whether it learns the entities that a reader sets aside as overlapping.
+    learns_overlaps = False
 
     def __init__(
         self,
@@ -93,6 +97,11 @@ class CRFRecognizer(Pipe):
         return tuple(sorted(self.tagger.all_labels))
 
     @property
+    def group(self) -> str | None:
+        """The span group that it writes and learns from, if any."""
+        return self.options.spans_key
+
+    @property
     def label_data(self) -> list[str]:
         return list(self.labels)
 
@@ -113,7 +122,7 @@ class CRFRecognizer(Pipe):
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         handle_error = self.get_error_handler()
-        for docs in _batches(stream, batch_size):
+        for docs in batches(stream, batch_size):
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -141,8 +150,7 @@ class CRFRecognizer(Pipe):
         annotated = False
         for example in get_examples():
             reference = example.reference
-            spans = reference.spans.get(self.options.spans_key, reference.ents)
-            found.update(span.label_ for span in spans if span.label)
+            found.update(span.label_ for span in self._gold_spans(reference) if span.label)
             annotated = annotated or reference.has_annotation("ENT_IOB")
             self._training.corpus_size += len(reference) > 0
         warn_of_slips(found)
@@ -163,7 +171,8 @@ class CRFRecognizer(Pipe):
         validate_examples(examples, "CRFRecognizer.update")
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
-        docs, records = [each.predicted for each in examples], self.gold(map(record_of, examples))
+        docs = [each.predicted for each in examples]
+        records = self._learned_from(map(record_of, examples))
         whole = self.tagger.needs_whole_corpus
         if not examples:
             return losses
@@ -180,8 +189,8 @@ class CRFRecognizer(Pipe):
 
     def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
         """Train to completion on Docs and their annotation. Returns the loss."""
-        records = self.gold(records)
-        labels = count_labels(records)
+        records = self._learned_from(records)
+        labels = count_labels(self.targets(records))
         if not set(labels).difference(self.tagger.other_labels):
             raise self._no_entities()
         warn_of_slips(labels)
@@ -191,24 +200,34 @@ class CRFRecognizer(Pipe):
         return loss
 
     def gold(self, records: Iterable[Record]) -> list[Record]:
-        """With `spans_key`, a record's span group of that name stands for its entities."""
-        return [gold_for(record, self.options.spans_key) for record in records]
+        """A record's span group, if it is the component's, stands for its entities."""
+        return [gold_for(record, self.group) for record in records]
+
+    def targets(self, records: Iterable[Record]) -> list[Record]:
+        """The records with all the spans that the component should find as their entities."""
+        return self.gold(records)
+
+    def _learned_from(self, records: Iterable[Record]) -> list[Record]:
+        return self.gold(records)
+
+    def _gold_spans(self, reference: Doc) -> Iterable[Span]:
+        return reference.spans.get(self.group, reference.ents)
 
     def calibrate(self, docs: Sequence[Doc], records: Sequence[Record]) -> None:
         """Fit the confidences to held-out Docs, which the components ahead have processed."""
         predicted = []
-        for batch in _batches(docs, len(docs)):
+        for batch in batches(docs, len(docs)):
             with self.tokens_of(batch) as tokens:
                 annotations, found = self.propose(tokens, True)
                 predicted += annotations.records(*found, [doc.text for doc in batch])
-        gold = self.gold(records)
+        gold = self.targets(records)
         judged = judgeable(gold, predicted, self._known_labels)
         self.calibration = Calibration.fitted(*CalibrationData.of(gold, judged))
 
     def review(self, records: Iterable[Record], other_labels: Iterable[str] = ()) -> None:
         """Warn, once, if held-out data has training texts, or labels that nothing predicts."""
         labels = self._known_labels.union(other_labels)
-        gold, name = self.gold(records), repr(self.name)
+        gold, name = self.targets(records), repr(self.name)
         for fault in faults_of(gold, self.training_texts, labels, "the held-out data", name):
             if fault not in self._faults_told:
                 self._faults_told.add(fault)
@@ -225,21 +244,17 @@ class CRFRecognizer(Pipe):
             (Record.from_doc(each.reference, layout=False) for each in examples),
             {entity.label_ for each in examples for entity in each.predicted.ents},
         )
-        key, score_entities = self.options.spans_key, cast(Any, super()).score
-        if key is None:
-            return score_entities(examples, **kwargs)
-        return score_group(examples, key, lambda copies: score_entities(copies, **kwargs))
+        return self._scores(examples, partial(cast(Any, super()).score, **kwargs))
+
+    def _scores(self, examples: list[Example], score_entities: Callable[..., Scores]) -> Scores:
+        key = self.group
+        return (
+            score_entities(examples) if key is None else score_group(examples, key, score_entities)
+        )
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        data = {
-            "tagger": self.tagger.to_data(),
-            "added_labels": list(self.tagger.added_labels),
-            **self._conventions.to_data(),
-            **self.training_texts.to_data(),
-            "calibration": list(self.calibration),
-            **({"lexicons": self._lexicons} if self._lexicons else {}),
-        }
-        return storage.dumps(self.tagger.factory, data)
+        learned = self.tagger, self._conventions, self.training_texts, self.calibration
+        return SavedModel(*learned, self._lexicons).to_bytes()
 
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
         return self._load(content, f"The data for {self.name!r}")
@@ -264,24 +279,12 @@ class CRFRecognizer(Pipe):
         self.set_error_handler(state[1])
 
     def _load(self, content: bytes, source: str, warn: bool = True) -> "CRFRecognizer":
-        tagger, conventions, texts = self._new_tagger(), Conventions(), TrainingTexts()
+        tagger = self._new_tagger()
         configured = tagger.settings | ({"features": None} if self._default_features else {})
-        configured["lexicons"], lexicons = names_of(self.options.lexicons) or None, []
-
-        def build(data: dict[str, Any]) -> Calibration:
-            tagger.added_labels = tuple(storage.strings_in(data.get("added_labels", [])))
-            tagger.load(data["tagger"])
-            tagger.check_parts()
-            conventions.load(data)
-            texts.load(data)
-            lexicons.extend(storage.strings_in(data.get("lexicons", [])))
-            slope, intercept = data["calibration"]
-            storage.check(type(slope) is type(intercept) is float, "its calibration is missing")
-            calibration = Calibration(slope, intercept)
-            storage.check(calibration.is_sound, "its calibration is not a rising curve")
-            return calibration
-
-        calibration = storage.loads(content, tagger.factory, source, build)
+        configured["lexicons"] = names_of(self.options.lexicons) or None
+        _, conventions, texts, calibration, lexicons = SavedModel.from_bytes(
+            content, tagger, source
+        )
         if warn:
             warn_of_overruled(self.name, configured, tagger.settings | {"lexicons": lexicons})
         self._reset(tagger, conventions)
@@ -292,7 +295,7 @@ class CRFRecognizer(Pipe):
         self.tagger, self._conventions, self.calibration = tagger, conventions, Calibration()
         self._word_cache = WordCache()
         self._upstream = FrozenUpstream()
-        self._training = TrainingState(tagger, conventions, self.options)
+        self._training = TrainingState(tagger, conventions, self.options, self.learns_overlaps)
         self._remember(tagger.all_labels)
 
     def _remember(self, labels: Iterable[str]) -> None:
@@ -324,9 +327,7 @@ class CRFRecognizer(Pipe):
 
     def propose(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
         """What the Docs have already, and the new entities with uncalibrated probabilities."""
-        key = self.options.spans_key
-        kind = Entities if key is None else Group
-        annotations = kind(tokens, self.tagger, key, self.options.overwrite)
+        annotations = self._annotations(tokens)
         found = self.tagger.predict(annotations.tokens, annotations.constraints, confidence)
         existing = annotations.constraints.spans
         if len(existing.starts):
@@ -335,10 +336,15 @@ class CRFRecognizer(Pipe):
             found = found.select(found.spans.covers_any(~tokens.ends.is_marker))
         return annotations, found
 
+    def _annotations(self, tokens: Tokens) -> Annotations:
+        key = self.options.spans_key
+        kind = Entities if key is None else Group
+        return kind(tokens, self.tagger, key, self.options.overwrite)
+
     def find(self, texts: list[str], tokenize: Callable[[str], Doc]) -> list[Record]:
         """The texts with the entities that `pipe` gives, but sooner, since no Doc is written to."""
         records: list[Record] = []
-        for docs in _batches(map(tokenize, texts), len(texts)):
+        for docs in batches(map(tokenize, texts), len(texts)):
             annotations, spans, confidences = self._predict(docs)
             theirs = texts[len(records) : len(records) + len(docs)]
             records += annotations.records(spans, confidences, theirs)
@@ -368,7 +374,7 @@ class CRFRecognizer(Pipe):
     ) -> float:
         if to_completion and self.is_learning:
             self._training.begin_course()
-        self._add_labels(entity.label for record in records for entity in record.entities)
+        self._add_labels(count_labels(self.targets(records)))
         if not self.tagger.labels:
             return 0.0
         self._word_cache, self.calibration = WordCache(), Calibration()
@@ -378,17 +384,6 @@ class CRFRecognizer(Pipe):
     def _no_entities(self) -> ValueError:
         return ValueError(
             f"The training data has no entity, so {self.name!r} has nothing to learn. Check that "
-            "the gold Docs have `ents`, or that the file's tags are read as you meant."
+            "the gold Docs have `ents`, or that the file's tags are read as you meant. A span "
+            "group is learned with `spans_key`, and doc.spans['sc'] with the config nested."
         )
-
-
-def _batches(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:
-    batch, n_tokens = [], 0
-    for doc in docs:
-        batch.append(doc)
-        n_tokens += len(doc)
-        if len(batch) >= most_docs or n_tokens >= _BATCH_TOKENS:
-            yield batch
-            batch, n_tokens = [], 0
-    if batch:
-        yield batch

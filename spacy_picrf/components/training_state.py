@@ -25,9 +25,12 @@ class TrainingState:
     A course is one `fit`, or all the calls to `update` since the model was made, loaded or fitted.
     """
 
-    def __init__(self, tagger: Tagger, conventions: Conventions, options: Options) -> None:
+    def __init__(
+        self, tagger: Tagger, conventions: Conventions, options: Options, learns_overlaps: bool
+    ) -> None:
         self.tagger, self.conventions, self.options = tagger, conventions, options
-        self._notices = Notices(options.incorrect_spans_key)
+        self._learns_overlaps = learns_overlaps
+        self._notices = Notices(options.incorrect_spans_key, learns_overlaps)
         self.corpus_size = 0  # 0 if it is not known
         self._texts_seen: set[int] = set()
         self._annotation_seen: int | None = None  # a hash of the last whole corpus
@@ -58,6 +61,8 @@ class TrainingState:
         tokens = self.conventions.apply(tokens)
         self._notices.review(name, tokens, gold, records, to_completion)
         n_entities = len(gold.spans.starts) + len(gold.unreachable)
+        if self._learns_overlaps:
+            n_entities += sum(len(record.spans.get(NESTED, ())) for record in records)
         n_threads = options.n_threads or min(os.cpu_count() or 1, 8)
         run = TrainingRun(to_completion, n_threads, Progress(name) if verbose else None)
         run.log(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
@@ -73,7 +78,7 @@ class TrainingState:
     def begin_course(self) -> None:
         """Begin a new course from the present weights, as if the model had been loaded."""
         self.tagger.finish()
-        self._notices = Notices(self.options.incorrect_spans_key)
+        self._notices = Notices(self.options.incorrect_spans_key, self._learns_overlaps)
         self._texts_seen, self._annotation_seen = set(), None
 
     def require_whole_corpus(self, name: str, records: Sequence[Record]) -> None:

@@ -1,10 +1,14 @@
 """Choosing among spans that overlap."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
-from .record import Range
+from .record import Range, Record, trim_entities
 
-NESTED = "nested"
+NESTED = "nested"  # the gold entities that gave way to others
+ALL_SPANS = "sc"  # spaCy's usual name for a group of spans that may overlap
+SET_ASIDE = "overlapped entities set aside"  # in a Summary
 
 
 def find_losers(ranges: Sequence[Range]) -> set[int]:
@@ -19,3 +23,24 @@ def find_losers(ranges: Sequence[Range]) -> set[int]:
         else:
             taken[start:end] = b"\1" * (end - start)
     return losers
+
+
+def gold_for(record: Record, spans_key: str | None) -> Record:
+    """The span group as the whole annotation, if the record has it.
+
+    In an overlap the longest is the entity, and the others are NESTED.
+    """
+    if spans_key not in record.spans:
+        return record
+    group = sorted(
+        {span for span in trim_entities(record.text, record.spans[spans_key]) if span.label}
+    )
+    losers = find_losers([(start, end) for start, end, _ in group])
+    entities = [span for i, span in enumerate(group) if i not in losers]
+    nested = [group[i] for i in sorted(losers)]
+    return replace(record, entities=entities, unknown=[], spans={**record.spans, NESTED: nested})
+
+
+def has_overlaps(record: Record) -> bool:
+    """Whether any two of a Record's entities share a character."""
+    return any(second.start < first.end for first, second in pairwise(record.entities))

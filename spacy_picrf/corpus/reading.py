@@ -20,6 +20,7 @@ from .formats import FORMATS, Format, describe_formats
 from .label_slips import warn_of_slips
 from .labels import LabelChoice, Labels
 from .options import WatchedOptions
+from .overlaps import SET_ASIDE
 from .record import Record
 from .resolution import resolve
 from .source import Source, codec_name
@@ -166,6 +167,9 @@ class Reading(Iterator[Doc]):
             names, hint = ", ".join(sorted(formats)), "To read only one, name it with format=."
             self.summary.note("folders read in several formats", str(self.path), names, hint)
         warn_of_slips(self.summary.entities)
+        pipeline = [] if self._given_nlp is None else self._given_nlp.pipeline
+        if any(getattr(component, "learns_overlaps", False) for _, component in pipeline):
+            self.summary.changes.pop(SET_ASIDE, None)  # It takes them from their span group.
         if self.summary.changes:
             changes = "\n  ".join(self.summary.describe_changes())
             message = f"Parts of {self.path} were changed or left out:\n  {changes}"

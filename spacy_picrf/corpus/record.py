@@ -33,7 +33,7 @@ class Entity(NamedTuple):
 class Record:
     """A text and its annotation. Every position is a character offset; ends are exclusive.
 
-    entities: Sorted, not overlapping, and with no whitespace at their edges.
+    entities: Sorted, and with no whitespace at their edges. Those that are read never overlap.
     unknown: Ranges whose annotation is missing, as opposed to being outside any entity.
     spans: Span groups, which may overlap.
     tokens, sentence_starts: The corpus's own, if it has them.

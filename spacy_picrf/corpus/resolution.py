@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from .draft import Draft, Mention
 from .labels import LabelChoice
 from .offsets import align, is_inside_word, recount
-from .overlaps import NESTED, find_losers
+from .overlaps import NESTED, SET_ASIDE, find_losers
 from .record import Entity, Range, Record, trim_entities
 from .summary import Summary
 
@@ -72,7 +72,7 @@ def _separate(
         start, end, _ = entity
         if index in losers:
             nested.append(entity)
-            summary.note("overlapped entities set aside", place, text[start:end])
+            summary.note(SET_ASIDE, place, text[start:end])
             continue
         kept.append(entity)
         if is_inside_word(text, start) or is_inside_word(text, end):

@@ -13,7 +13,7 @@ def entity_rows(docs: Iterable[Doc], *, spans_key: str | None = None) -> list[di
     """A dict for each entity, with its `id`, `start`, `end`, `label`, `text` and `confidence`.
 
     The id is `doc.user_data["id"]` as a string, or else the Doc's number, from 1. `spans_key`
-    takes that span group instead of `doc.ents`.
+    takes that span group instead of `doc.ents`. A nested pipeline's Docs give all their spans.
     """
     rows: list[dict[str, Any]] = []
     for number, doc in enumerate([docs] if isinstance(docs, Doc) else docs, 1):

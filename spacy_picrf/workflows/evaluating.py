@@ -2,17 +2,16 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 from spacy.language import Language
+from spacy.tokens import Doc
 
-from ..components.confidence import predictions_of
 from ..components.held_out import describe_unlearned
 from ..components.training_texts import TrainingTexts
 from ..corpus import Reading, Record
 from ..evaluation.outcome import Edge, Outcome
-from ..support.progress_bar import progress
 from .loading import stream_records
+from .records import gold_records, predicted_records
 
 
 def read_gold(reading: Reading) -> list[Record]:
@@ -38,14 +37,15 @@ def run_on_gold(
     spans_key: The span group to score instead of `doc.ents`.
     """
     names = [name for name, _ in pipelines]
-    gold = _select_spans(gold, spans_key)
-    train = None if train is None else _select_spans(train, spans_key)
+    for _, nlp in pipelines:  # Both are scored on one gold, which is the group if either reads it.
+        gold = gold_records(nlp, gold, spans_key)
+        train = None if train is None else gold_records(nlp, train, spans_key)
     runs = [_predict(nlp, name, gold, spans_key) for name, nlp in pipelines]
     predictions = [predicted for predicted, _ in runs]
     if spans_key is not None and not any(_has_group(found, spans_key) for found in predictions):
         raise ValueError(f"{names[0]} writes no span group {spans_key!r}. Check --spans-key.")
     outcome, *others = (
-        Outcome(gold, _select_spans(predicted, spans_key), name, data_name, train)
+        Outcome(gold, predicted, name, data_name, train)
         for name, predicted in zip(names, predictions, strict=True)
     )
     outcome.against = next(iter(others), None)
@@ -81,32 +81,17 @@ def _predict(
     from ..components.skip_chain import SkipChainRecognizer  # loads numba
 
     skip_chains = [each for _, each in nlp.pipeline if isinstance(each, SkipChainRecognizer)]
-    predicted, edges = [], []
-    for doc in progress(nlp.pipe(record.text for record in gold), f"Tagging with {name}"):
-        predicted.append(predictions_of(doc, spans_key))
+    edges = []
+
+    def add_edges(doc: Doc) -> None:
         found = [edge for each in skip_chains for edge in each.edges(doc)]
         edges.append([Edge(doc[i].idx, doc[j].idx, kind) for i, j, kind in found])
-    for number, (truth, guess) in enumerate(zip(gold, predicted, strict=True), 1):
-        if truth.text != guess.text:
-            raise ValueError(
-                f"{name} cannot be scored on offsets: its tokenizer alters the text of document "
-                f"{truth.id or number}. Give it a tokenizer that keeps the text."
-            )
-    return predicted, edges
+
+    return predicted_records(nlp, gold, spans_key, name=name, on_doc=add_edges), edges
 
 
 def _has_group(records: Sequence[Record], key: str) -> bool:
     return any(key in record.spans for record in records)
-
-
-def _select_spans(records: list[Record], key: str | None) -> list[Record]:
-    """Put the span group in place of all other annotation, if these records have it."""
-    if key is None or not _has_group(records, key):
-        return records
-    return [
-        replace(record, entities=sorted(set(record.spans.get(key, ()))), spans={})
-        for record in records
-    ]
 
 
 def _warn_if_nothing_can_match(outcome: Outcome) -> None:

@@ -1,7 +1,7 @@
 """Training a pipeline's CRF components in one call, and calibrating their confidences."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from spacy.language import Language
@@ -13,10 +13,14 @@ from ..components.privacy import scratch_tokenizer
 from ..components.recognizer import CRFRecognizer
 from ..components.upstream import apply_component
 from ..corpus import Reading, Record
+from ..corpus.overlaps import ALL_SPANS, NESTED, gold_for
 from ..evaluation.counts import match_counts, precision_recall_f1
+from ..evaluation.nesting import inner_recall
 from ..text.gold import record_of
 
 GoldData = Iterable[Doc | Example | Record]
+
+_MANY_OVERLAPPED = 0.05  # of a corpus's spans
 
 
 def fit(
@@ -34,6 +38,7 @@ def fit(
     components: The names to train; by default, every enabled CRF component.
     verbose: Whether to show progress on standard error.
     RETURNS: For each component its `loss` and, with `dev`, `ents_p`, `ents_r` and `ents_f`.
+        A nested component's cover all its spans, as do its `spans_sc_p`, `_r`, `_f` and `_inner_r`.
     """
     if not isinstance(nlp, Language):
         raise TypeError(f"fit takes the pipeline first, not {type(nlp).__name__}: fit(nlp, train).")
@@ -90,9 +95,16 @@ def _exact_scores(
     component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record]
 ) -> dict[str, float]:
     """Exact-match precision, recall and F1 of Docs that the component has tagged."""
-    predicted = component.gold(Record.from_doc(doc, layout=False) for doc in docs)
-    scores = precision_recall_f1(match_counts(component.gold(records), predicted).sum(axis=0))
-    return {f"ents_{name}": float(score) for name, score in zip("prf", scores, strict=True)}
+    gold = component.targets(records)
+    predicted = component.targets(Record.from_doc(doc, layout=False) for doc in docs)
+    values = precision_recall_f1(match_counts(gold, predicted).sum(axis=0))
+    scores = {name: float(value) for name, value in zip("prf", values, strict=True)}
+    named = {f"ents_{name}": score for name, score in scores.items()}
+    if component.learns_overlaps:
+        if (recall := inner_recall(gold, predicted)) is not None:
+            scores["inner_r"] = recall
+        named.update({f"spans_{component.group}_{name}": score for name, score in scores.items()})
+    return named
 
 
 def _names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
@@ -153,9 +165,29 @@ def warn_unless_held_out(data: Path, dev: Path | None) -> None:
         warnings.warn(message, stacklevel=1)
 
 
+def warning_of_overlaps(nlp: Language, records: Iterable[Record]) -> Iterator[Record]:
+    """Yield the training data, and then warn if the pipeline loses many spans to overlaps."""
+    own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
+    if not own or any(each.learns_overlaps for each in own):
+        yield from records
+        return
+    lost = kept = 0
+    for record in records:
+        gold = gold_for(record, own[-1].group or ALL_SPANS)
+        lost, kept = lost + len(gold.spans.get(NESTED, ())), kept + len(gold.entities)
+        yield record
+    if lost and lost >= _MANY_OVERLAPPED * (lost + kept):
+        warnings.warn(
+            f"{lost:,} of {lost + kept:,} training spans ({lost / (lost + kept):.0%}) overlap "
+            "another, and this pipeline cannot learn them. To learn them all, train with "
+            "--config nested.",
+            stacklevel=1,
+        )
+
+
 def record_scores(nlp: Language, results: dict[str, dict[str, float]]) -> None:
     """Put the dev scores that `fit` returned in the pipeline's meta. The last component's stay."""
     for scores in results.values():
         if "ents_f" in scores:
-            measures = {key: scores[key] for key in ("ents_p", "ents_r", "ents_f")}
+            measures = {key: value for key, value in scores.items() if key != "loss"}
             nlp.meta.setdefault("performance", {}).update(measures)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -111,3 +112,10 @@ def test_the_page_shows_markup_as_text(written):
     note = Record("<i> <i>", [Entity(0, 3, "<i>")], id="<i>", kept={"<i>": "<i>"})
     page = written("html", [note]).read_text("utf-8")
     assert (page.count("<i>"), page.count("&lt;i&gt;"), page.count("<mark")) == (0, 6, 1)
+
+
+def test_the_page_shows_spans_that_nest_cross_and_share_a_range(written):
+    spans = [Entity(0, 1, "W"), Entity(0, 3, "X"), Entity(0, 3, "Y"), Entity(2, 5, "Z")]
+    page = written("html", [Record("a b c", spans)]).read_text("utf-8")
+    marked = re.sub("<mark[^>]*>", "[", page).replace("</mark>", "]")
+    assert "[[[a<b>W</b>] [b]<b>Y</b>]<b>X</b>][ c<b>Z</b>]" in marked

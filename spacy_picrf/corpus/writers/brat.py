@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..overlaps import has_overlaps
 from ..record import Record
 from ..summary import Summary
 from .limits import ENCODING_MARKS, LINE_BREAKS, NOT_IN_LABEL, Limits, place_of
@@ -16,14 +17,18 @@ _LIMITS = Limits(
     not_in_id=rf'[\x00-\x1f<>:"/\\|?*{LINE_BREAKS}]|^\.',
 )
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+_ALLOW_OVERLAPS = "<OVERLAP>\tArg1:<ENTITY>, Arg2:<ENTITY>, <OVL-TYPE>:<ANY>"
 _LINE = re.compile(f"[^{LINE_BREAKS}]+")
 
 
 def write(records: Iterable[Record], folder: Path, summary: Summary, schema: Schema) -> None:
     """Make the folder, and write each Record's two files and `annotation.conf` in it."""
     folder.mkdir()
+    relations: list[str] = []
     for number, record in enumerate(records, 1):
         record = _LIMITS.apply(record, summary)
+        if has_overlaps(record):
+            relations = [_ALLOW_OVERLAPS]
         name = _free_name(folder, str(record.id), number)
         if name != record.id:
             summary.note("documents saved under another name", place_of(record), name)
@@ -31,7 +36,8 @@ def write(records: Iterable[Record], folder: Path, summary: Summary, schema: Sch
         (folder / f"{name}.ann").write_bytes("".join(_annotations(record)).encode())
     labels = sorted({NOT_IN_LABEL.sub("_", label) for label in (*schema.labels, *summary.entities)})
     # brat complains of a section that is missing, even if it would be empty.
-    lines = ["[entities]", *labels, "", "[relations]", "", "[events]", "", "[attributes]", ""]
+    lines = ["[entities]", *labels, "", "[relations]", *relations]
+    lines += ["", "[events]", "", "[attributes]", ""]
     (folder / "annotation.conf").write_bytes("\n".join(lines).encode())
 
 

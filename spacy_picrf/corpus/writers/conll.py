@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import TextIO
 
+from ..overlaps import find_losers, has_overlaps
 from ..record import Record
 from ..summary import Summary
 from .limits import ENCODING_MARKS, Limits, place_of
@@ -22,11 +24,23 @@ def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: S
     """Write a header, and then each Record's tokens under a `# newdoc` line."""
     stream.write("token\tstart\tend\ttag\n")
     for record in records:
-        record = _LIMITS.apply(record, summary)
+        record = _LIMITS.apply(_outermost(record, summary), summary)
         if rows := "".join(_rows(record)).lstrip("\n"):
             stream.write(f"# newdoc id = {record.id}\n{rows}\n")
         else:
             summary.note("documents without a token left out", place_of(record))
+
+
+def _outermost(record: Record, summary: Summary) -> Record:
+    """A token has one tag, so the longest entity stays, and the likelier label of one range."""
+    if not has_overlaps(record):
+        return record
+    ranked = sorted(record.entities, key=lambda entity: -record.confidences.get(entity, 1.0))
+    losers = {ranked[i] for i in find_losers([entity[:2] for entity in ranked])}
+    for start, end, label in sorted(losers):
+        summary.note("overlapped entities left out", place_of(record), record.text[start:end])
+        summary.entities[label] -= 1
+    return replace(record, entities=[each for each in record.entities if each not in losers])
 
 
 def _rows(record: Record) -> Iterator[str]:
@@ -57,7 +71,7 @@ def _rows(record: Record) -> Iterator[str]:
 
 def require_no_overlap(record: Record) -> Record:
     """Return the Record, or refuse it if its entities overlap, since a token has one tag."""
-    if any(second.start < first.end for first, second in pairwise(record.entities)):
+    if has_overlaps(record):
         raise ValueError(
             f"Spans overlap in document {record.id!r}, which CoNLL cannot hold. Pass --to jsonl."
         )

@@ -9,6 +9,7 @@ from . import comparison, confidence, context, edges, errors, matches
 # By JSON key, in the order shown. A function returns None where its section does not apply.
 SECTIONS: dict[str, Callable[[Outcome], Section | None]] = {
     "matches": matches.by_type,
+    "nesting": context.by_nesting,
     "official": matches.official,
     "comparison": comparison.paired,
     "boundaries": matches.boundaries,

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from ...corpus import Entity, Record
 from ..figures import Bar, BarPlot, LinePlot, Section, Table
+from ..nesting import inner_entities
 from ..outcome import Outcome
 from .scores import SCORE_HEADER, Scores, score_row, scores_of, share
 
@@ -27,6 +28,24 @@ def multi_entity_sentences(outcome: Outcome) -> Section:
         "Exact match, by the number of gold entities in the sentence.",
         data,
         [Table(["Entities", *SCORE_HEADER], rows)],
+    )
+
+
+def by_nesting(outcome: Outcome) -> Section | None:
+    """Recall of inner entities and of the others, if the gold has inner ones."""
+    groups = []
+    for record in outcome.gold:
+        inner = inner_entities(record.entities)
+        groups.append(["inner" if entity in inner else "outer" for entity in record.entities])
+    data = _recall_by_group(outcome, groups, ["outer", "inner"])
+    if not data["inner"]["gold"]:
+        return None
+    return Section(
+        "Nested entities",
+        "An inner entity lies within a longer gold entity. All others are outer.",
+        data,
+        [_table(["Entities", *_RECALL_HEADER], data)],
+        [BarPlot("Recall", [Bar(name, row["r"]) for name, row in data.items()], limit=1.0)],
     )
 
 
