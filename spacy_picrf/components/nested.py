@@ -8,7 +8,7 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 
 from ..corpus import Record
-from ..corpus.overlaps import ALL_SPANS
+from ..corpus.overlaps import ALL_SPANS, with_spans
 from ..evaluation.counts import with_nested
 from ..taggers.base import Prediction
 from ..text.tokens import Tokens
@@ -27,6 +27,10 @@ class NestedRecognizer(TwoPhaseRecognizer):
     @property
     def group(self) -> str:
         return self.options.spans_key or ALL_SPANS
+
+    def gold(self, records: Iterable[Record]) -> list[Record]:
+        """The same spans are divided into outer and nested alike, wherever they came from."""
+        return [with_spans(each, each.entities) for each in with_nested(super().gold(records))]
 
     def targets(self, records: Iterable[Record]) -> list[Record]:
         return with_nested(self.gold(records))

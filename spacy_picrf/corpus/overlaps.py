@@ -1,10 +1,10 @@
 """Choosing among spans that overlap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from .record import Range, Record, trim_entities
+from .record import Entity, Range, Record, trim_entities
 
 NESTED = "nested"  # the gold entities that gave way to others
 ALL_SPANS = "sc"  # spaCy's usual name for a group of spans that may overlap
@@ -26,19 +26,19 @@ def find_losers(ranges: Sequence[Range]) -> set[int]:
 
 
 def gold_for(record: Record, spans_key: str | None) -> Record:
-    """The span group as the whole annotation, if the record has it.
-
-    In an overlap the longest is the entity, and the others are NESTED.
-    """
+    """The span group as the whole annotation, if the record has it."""
     if spans_key not in record.spans:
         return record
-    group = sorted(
-        {span for span in trim_entities(record.text, record.spans[spans_key]) if span.label}
-    )
+    return replace(with_spans(record, record.spans[spans_key]), unknown=[])
+
+
+def with_spans(record: Record, spans: Iterable[Entity]) -> Record:
+    """The record with these as its entities. In an overlap, all but the longest are NESTED."""
+    group = sorted({span for span in trim_entities(record.text, spans) if span.label})
     losers = find_losers([(start, end) for start, end, _ in group])
     entities = [span for i, span in enumerate(group) if i not in losers]
     nested = [group[i] for i in sorted(losers)]
-    return replace(record, entities=entities, unknown=[], spans={**record.spans, NESTED: nested})
+    return replace(record, entities=entities, spans={**record.spans, NESTED: nested})
 
 
 def has_overlaps(record: Record) -> bool:

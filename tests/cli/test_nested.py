@@ -14,7 +14,7 @@ from spacy_picrf import fit, read
 from spacy_picrf.corpus import CorpusWarning
 from spacy_picrf.spark import _PipelineLoader, _tag
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*training text", "ignore:.*trained on")
+pytestmark = pytest.mark.filterwarnings("ignore:.*also in the training data")
 STDIN = "\n".join(TEXTS).encode()
 
 

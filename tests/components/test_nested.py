@@ -147,7 +147,8 @@ def test_it_learns_a_span_group_and_survives_pickling(nested):
     component = pickle.loads(pickle.dumps(nested.get_pipe("twophase_ner")))
     assert component.labels == LABELS
     for text in TEXTS:
-        assert places(component(nested.make_doc(text)).spans["sc"]) == spans_in(text)
+        doc = component(nested.make_doc(text))
+        assert places(doc.spans["sc"]) == spans_in(text)
 
 
 def as_read():
