@@ -20,9 +20,9 @@ from .formats import FORMATS, Format, describe_formats
 from .label_slips import warn_of_slips
 from .labels import LabelChoice, Labels
 from .options import WatchedOptions
-from .overlaps import SET_ASIDE
+from .overlaps import NESTED, SET_ASIDE
 from .record import Record
-from .resolution import resolve
+from .resolution import resolve, separate
 from .source import Source, codec_name
 from .summary import Summary
 
@@ -140,12 +140,17 @@ class Reading(Iterator[Doc]):
     def _nlp(self) -> Language:
         return spacy.blank("xx") if self._given_nlp is None else self._given_nlp
 
-    def _finish(self, item: Item) -> Record | Doc:
+    def _finish(self, item: Item, place: str) -> Record | Doc:
         """Turn a Draft into a Record, and apply the choice of labels."""
         if isinstance(item, Draft):
             return resolve(item, self._choice, self.summary)
         if isinstance(item, Record):
-            item.entities = self._choice.apply(item.entities)
+            nested = item.spans.pop(NESTED, [])
+            item.entities = self._choice.apply(item.entities + nested)
+            if nested:  # An inner entity stays if the label around it is left out.
+                places = dict.fromkeys(item.entities, place)
+                item.entities, nested = separate(places, item.text, self.summary)
+                item.spans.update({NESTED: nested} if nested else {})
         else:
             self._choice.apply_to_doc(item)
         return item
@@ -157,7 +162,8 @@ class Reading(Iterator[Doc]):
             formats.add(format.name)
             number = 0
             for number, item in enumerate(items, 1):
-                yield self._finish(item), f"{source.path}, document {number}"
+                place = f"{source.path}, document {number}"
+                yield self._finish(item, place), place
             if not number:
                 self.summary.note("files without a document", str(source.path))
         self._require_layers()

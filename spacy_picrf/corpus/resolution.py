@@ -33,7 +33,7 @@ def resolve(draft: Draft, choice: LabelChoice, summary: Summary) -> Record:
             if entity in places:
                 summary.note("repeated entities dropped", mention.place, mention.text_in(text))
             places.setdefault(entity, mention.place)
-    entities, nested = _separate(places, text, summary)
+    entities, nested = separate(places, text, summary)
     spans = {key: choice.apply(group, tally=False) for key, group in draft.spans.items()}
     if nested:
         spans[NESTED] = nested
@@ -62,7 +62,7 @@ def _join_adjacent(fragments: list[Range], text: str) -> Iterator[Range]:
     yield start, end
 
 
-def _separate(
+def separate(
     places: dict[Entity, str], text: str, summary: Summary
 ) -> tuple[list[Entity], list[Entity]]:
     """Return the entities that stay, and those that an overlap displaces."""

@@ -65,10 +65,15 @@ def test_two_columns_of_entities_need_a_choice(load_file):
     assert load_file("word one two\n" + content, fields={"label": "one"}).mentions == FOUND
 
 
-def test_an_inner_level_is_reported(load_file):
-    loaded = load_file(rows("{word} {tag} {inner}", ["n1"], inner=["O", "O", "B-Acid", *"O" * 7]))
+def test_an_inner_level_is_set_aside(load_file):
+    content = rows("{word} {tag} {inner}", ["n1"], inner=["O", "O", "B-Acid", *"O" * 7])
+    loaded = load_file(content)
     assert loaded.mentions == FOUND
-    assert loaded.changes == {"tags in further columns skipped (choose with columns=)": 1}
+    assert loaded.changes == {"overlapped entities set aside": 1}
+    first = loaded.records[0]
+    [(start, end, label)] = first.spans["nested"]
+    assert load_file(content, labels=["Acid"]).mentions == [(first.text[start:end], label)]
+    assert (first.text[start:end], label) == ("acid", "Acid")
 
 
 def test_each_task_of_label_studio_is_a_document(load_file):

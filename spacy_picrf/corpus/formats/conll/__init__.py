@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from ...limits import MAX_TOKENS, too_large
 from ...options import ReadOptions
+from ...overlaps import NESTED
 from ...record import Record, trim_entities
 from ...source import Source
 from ...summary import Summary
@@ -51,7 +52,7 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Rec
         )
     else:
         documents = ([sentence] for sentence in sentences)
-    decoder = TagDecoder(source)
+    decoder, inner_decoder = TagDecoder(source), TagDecoder(source)
     for document in documents:
         words: list[str] = []
         attached: set[int] = set()
@@ -70,8 +71,13 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Rec
             record.unknown += unknown
             on_change = summary.noter(source.place(sentence.lines[0]))
             record.entities += trim_entities(text, entities, on_change)
+            for tags in zip(*sentence.inner, strict=True):
+                inner, _ = inner_decoder.decode(tags, own_tokens, sentence.lines, text)
+                if inner := trim_entities(text, inner, on_change):
+                    record.spans.setdefault(NESTED, []).extend(inner)
         yield record
     decoder.report(summary)
+    inner_decoder.report(summary)
 
 
 def _gather(sentences: Iterable[Sentence], source: Source) -> list[Sentence]:

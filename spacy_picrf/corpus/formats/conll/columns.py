@@ -108,7 +108,7 @@ def entity_columns(columns: Sequence[Column]) -> list[Column]:
     found = [column for column in found if not all(column.labels)] or found
     found = [column for column in found if any(column.labels)] or found[-1:]
     found = list({tuple(column.labels): column for column in found}.values())
-    return found[:1] + [column for column in found[1:] if not _is_nested(column, found[0])]
+    return found[:1] + [column for column in found[1:] if not is_nested(column, found[0])]
 
 
 def word_column(columns: Sequence[Column]) -> Column:
@@ -119,7 +119,8 @@ def word_column(columns: Sequence[Column]) -> Column:
     return next((column for column in found if not column.has_runs), found[0])
 
 
-def _is_nested(inner: Column, outer: Column) -> bool:
+def is_nested(inner: Column, outer: Column) -> bool:
+    """Whether a column only marks some of the tokens of another's entities."""
     pairs = [(bool(a), bool(b)) for a, b in zip(inner.labels, outer.labels, strict=True)]
     return (True, False) not in pairs and pairs.count((False, True)) >= pairs.count((True, True))
 

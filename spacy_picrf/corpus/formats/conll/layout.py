@@ -8,7 +8,7 @@ from itertools import dropwhile, groupby, islice
 
 from ...errors import excerpt
 from ...options import ReadOptions
-from .columns import Column, entity_columns, word_column
+from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
 from .spacing import is_unspaced
 from .tags import OUTSIDE, PLAIN_LABEL, is_tag, parse_tag
@@ -40,6 +40,7 @@ class Layout:
     """Where things are in a file. Columns are counted from 0.
 
     other_tags: Further columns of entity tags, which are not read.
+    inner_tags: Those among them that mark entities nested in the others, and are read.
     preamble: The number of rows above the data, be they titles, a header or blank.
     plain_labels: The tags are labels without B- or I-.
     numbered: A line such as "#12" opens each document.
@@ -56,6 +57,7 @@ class Layout:
     sentence: int | None = None
     document: int | None = None
     other_tags: list[int] = field(default_factory=list)
+    inner_tags: list[int] = field(default_factory=list)
     header: Row | None = None
     preamble: int = 0
     plain_labels: bool = False
@@ -256,10 +258,13 @@ def _guess_ids(layout: Layout, ids: list[Column]) -> None:
 def _weigh_tag_columns(layout: Layout, columns: list[Column], header: Row) -> None:
     """Record the other columns of entity tags, and doubt the choice if one is as likely."""
     others = [c for c in columns if c.index != layout.tag and c.has_tags and not c.has_chunks]
-    chosen = next((column.labels for column in columns if column.index == layout.tag), None)
+    chosen = next((column for column in columns if column.index == layout.tag), None)
+    labels = chosen and chosen.labels
     layout.other_tags = [
-        c.index for c in others if not all(c.labels) and (c.labels != chosen or not any(c.labels))
+        c.index for c in others if not all(c.labels) and (c.labels != labels or not any(c.labels))
     ]
+    later = [c for c in others if c.index > layout.tag and c.index in layout.other_tags]
+    layout.inner_tags = [c.index for c in later if chosen and is_nested(c, chosen)]
     titled = [column for column in columns if column.index in named(header, _TAG_NAMES)]
     rivals = entity_columns(titled) or entity_columns(columns)
     if len(rivals) > 1:

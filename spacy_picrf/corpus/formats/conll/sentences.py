@@ -35,6 +35,7 @@ class Sentence:
     """A sentence's words, with the tag and the line number of each.
 
     `attached` has the indices of words that no space follows, where the file says so.
+    `inner` has each word's tags in the columns of nested entities, if there are any.
     """
 
     document: Document
@@ -42,6 +43,7 @@ class Sentence:
     tags: list[Tag] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     attached: list[int] = field(default_factory=list)
+    inner: list[list[Tag]] = field(default_factory=list)
 
 
 def limit_sentence(sentence: Sentence, source: Source) -> None:
@@ -163,13 +165,17 @@ class SentenceReader:
         if "\n" in word and not word.isspace():
             raise self._error(row, 'a quote is not closed. In CSV, write the token " as """".')
         self._follow_ids(cells)
-        if any((parse_tag(cell_at(cells, other)) or OUTSIDE).label for other in layout.other_tags):
+        others = {i: parse_tag(cell_at(cells, i)) or OUTSIDE for i in layout.other_tags}
+        inner = [others.pop(i) if tag.label else OUTSIDE for i in layout.inner_tags]
+        if any(other.label for other in others.values()):
             self._note("tags in further columns skipped (choose with columns=)", row)
         if not word:
             self._note("rows without a token dropped", row)
             return
         self._sentence.words.append(word)
         self._sentence.tags.append(tag)
+        if inner:
+            self._sentence.inner.append(inner)
         self._sentence.lines.append(self._line)
         limit_sentence(self._sentence, self._source)
 
