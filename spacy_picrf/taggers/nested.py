@@ -44,7 +44,6 @@ class NestedTagger(TwoPhaseTagger):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self.types = self._new_classifier(settings["type_features"], self.types.model.trainer)
         # A whole second tagger, since its word lists and first pass must learn from its own spans.
         self.innermost: TwoPhaseTagger | None = None
         self._new_flat_tagger = partial(TwoPhaseTagger, **settings)
