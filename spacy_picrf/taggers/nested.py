@@ -20,13 +20,12 @@ from .base import Constraints, Prediction
 from .chain import ChainTagger
 from .layers import LayeredClassifier, distinct_ranges
 from .two_phase import TwoPhaseTagger
-from .voting import LEAST_VOTE
+from .voting import LEAST_VOTE, weigh_phases
 
 # All chosen on dev data.
-_BOUNDARY_WEIGHT = 0.3
-_CHAINS_SHARE = 0.5
+_CHAINS_SHARE = 0.3
 _ACCEPT = 0.42
-_ACCEPT_INNER = 0.3  # the best cut that finds half of the inner entities
+_ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
 _LEAST_CROSSING = 0.3
 _FREE = Constraints(Spans.of([]))
 
@@ -122,9 +121,9 @@ class NestedTagger(TwoPhaseTagger):
         An entity is in one layer at most, so the layers' probabilities add up:
 
             P1(span) = max(P(phase one) + P(layers), P(innermost))
-            phases = P1(span)^0.3 * P2(not rejected)^0.7 * P2(type | not rejected)
 
-        An ensemble takes the mean of that and max(P(typed chain) + P(layers), P(innermost)).
+        The phases are then weighed as for flat entities. An ensemble takes 0.7 of the result, and
+        0.3 of max(P(typed chain) + P(layers), P(innermost)).
         """
         assert self.innermost is not None
         values = self.boundaries.attributes.values(tokens)
@@ -149,14 +148,10 @@ class NestedTagger(TwoPhaseTagger):
         of_boundaries = np.maximum(outermost + nested.sum(axis=1), innermost.sum(axis=1))
 
         type_values = self.types.attributes.values(tokens, values)
-        scores = self.types.decode(tokens, type_values, spans, constraints.spans).scores
-        scores = scores[:, : 1 + len(self.labels)]
-        odds = np.exp(scores - scores.max(axis=1, keepdims=True), dtype=np.float64)
-        accepted = odds[:, 1:].sum(axis=1) + 1e-300
-        is_entity = of_boundaries.clip(max=1) ** _BOUNDARY_WEIGHT
-        is_entity *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
+        scores = self.types.log_odds(tokens, type_values, spans, constraints.spans)
+        is_entity, of_types = weigh_phases(of_boundaries.clip(max=1), scores)
         # Phase two knows one type for each span. A second one comes from the layers.
-        probabilities = is_entity[:, None] * np.maximum(odds[:, 1:] / accepted[:, None], nested)
+        probabilities = is_entity[:, None] * np.maximum(of_types, nested)
         if self.typed_chain:
             of_chains = np.maximum((tables[-1] + nested).clip(max=1), innermost)
             probabilities += _CHAINS_SHARE * (of_chains - probabilities)

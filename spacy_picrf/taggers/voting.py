@@ -16,7 +16,15 @@ _ENSEMBLE_ACCEPT = 0.45
 
 
 def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
-    """Each candidate with each of its likely types.
+    """Each candidate with each of its likely types."""
+    is_entity, of_types = weigh_phases(of_boundaries, type_scores)
+    probabilities = of_types * is_entity[:, None]
+    rows, labels = np.nonzero(probabilities >= LEAST_VOTE)
+    return Prediction(candidates.select(rows)._replace(labels=labels), probabilities[rows, labels])
+
+
+def weigh_phases(of_boundaries: Doubles, type_scores: Floats) -> tuple[Doubles, Doubles]:
+    """The probability that each candidate is an entity, and of each type given that.
 
     `type_scores` is phase two's, shape (n_candidates, 1 + n_labels); column 0 rejects the span.
     Both phases estimate whether a span is an entity, and their weighted geometric mean does better
@@ -28,9 +36,7 @@ def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Float
     accepted = odds[:, 1:].sum(axis=1) + 1e-300
     is_entity = of_boundaries**_BOUNDARY_WEIGHT
     is_entity *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
-    probabilities = odds[:, 1:] * (is_entity / accepted)[:, None]
-    rows, labels = np.nonzero(probabilities >= LEAST_VOTE)
-    return Prediction(candidates.select(rows)._replace(labels=labels), probabilities[rows, labels])
+    return is_entity, odds[:, 1:] / accepted[:, None]
 
 
 def choose_entities(of_phases: Prediction, of_chain: Prediction | None) -> Prediction:
