@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .corpus import CorpusError, CorpusWarning, read
     from .workflows.entity_rows import entity_rows
     from .workflows.explanation import explain, precursor_table
+    from .workflows.n_best import n_best
     from .workflows.training import fit
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "explain",
     "fit",
     "forget_words",
+    "n_best",
     "precursor_table",
     "read",
 ]
@@ -36,6 +38,7 @@ _MODULES = {
     "explain": "workflows.explanation",
     "fit": "workflows.training",
     "forget_words": "components.privacy",
+    "n_best": "workflows.n_best",
     "precursor_table": "workflows.explanation",
     "read": "corpus",
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import groupby
 
 import numpy as np
 
@@ -11,14 +12,15 @@ from ...features.encoding.pieces import WordFeatureExtractor
 from ...features.encoding.span_encoder import SpanEncoder, SpanValues, positions_of
 from ...features.encoding.values import ValuesByName
 from ...features.span_templates import Anchor
-from ...features.templates import Attribute, Template
+from ...features.templates import Attribute, Features
 from ...taggers.feature_crf import FeatureCRF
 from ...text.tokens import Tokens
 from ...text.words import PADDING
+from . import wording
+from .wording import BEYOND, Place
 
-NamedKeys = Iterator[tuple[str, int]]
+NamedKeys = Iterator[tuple[str, str, int]]  # each feature's name, description and key
 
-_BEYOND = "(beyond)"
 _SPACY_STRINGS = ("pos", "tag", "lemma")
 _SMALLEST_HASH = 1 << 32  # a smaller value is taken for a flag or a count
 _BRACKETS = {1: "unopened", 2: "matched", 3: "unclosed"}
@@ -34,8 +36,23 @@ def _pieces(
         yield extractor.rules[rule][1], forms[start:end], int(pieces.keys[piece])
 
 
-def _name(template: Template, values: Sequence[str]) -> str:
-    return f"{template.name}={'|'.join(values)}"
+class _Naming:
+    """Gives a feature its name and its description."""
+
+    def __init__(self, features: Features) -> None:
+        self._features = features
+        self._terms: dict[str, Sequence[tuple[Attribute, Place]]] = {}
+        for name, group in groupby(features.templates, lambda template: template.name):
+            first, *others = (template.terms for template in group)
+            # The offsets of a range share one name, and so one description.
+            (attribute, low), (_, high) = first[0], [first, *others][-1][0]
+            self._terms[name] = [(attribute, range(low, high + 1))] if others else first
+
+    def __call__(self, template: str, values: Sequence[Sequence[str]]) -> tuple[str, str]:
+        """`values` has those of each term: one, or for a whole span one for each word."""
+        terms = zip(self._terms[template], values, strict=True)
+        clauses = [wording.feature(self._features, *term, each) for term, each in terms]
+        return f"{template}={'|'.join(map(' '.join, values))}", " and ".join(clauses)
 
 
 class _Values:
@@ -44,7 +61,7 @@ class _Values:
     def __init__(
         self, crf: FeatureCRF, tokens: Tokens, values: ValuesByName, labels: Sequence[str]
     ) -> None:
-        self._tokens, self._labels, self._attributes = tokens, labels, crf.attributes
+        self._tokens, self._names, self._attributes = tokens, labels, crf.attributes
         features = crf.features
         self._extractors, self._of_context = {}, {}
         for attribute in {each for template in features.templates for each, _ in template.terms}:
@@ -58,7 +75,7 @@ class _Values:
     def at(self, attribute: Attribute, position: int) -> list[str]:
         """Position -1 is beyond the sequence or span. Only a term of several values can be []."""
         if position < 0:
-            return [] if attribute.is_several else [_BEYOND]
+            return [] if attribute.is_several else [BEYOND]
         if attribute in self._of_context:
             return [self.describe(attribute.name, int(self._of_context[attribute][position]))]
         word = self._tokens.types.words[self._tokens.type_ids[position]]
@@ -68,7 +85,7 @@ class _Values:
     def describe(self, name: str, value: int) -> str:
         if not value:
             return ""
-        if (description := self._attributes.describe(name, value, self._labels)) is not None:
+        if (description := self._attributes.describe(name, value, self._names)) is not None:
             return description
         if name in _SPACY_STRINGS or value >= _SMALLEST_HASH:
             with suppress(KeyError):
@@ -77,13 +94,13 @@ class _Values:
 
 
 class TokenNames:
-    """Called with a position, it gives the name and the key of each feature there."""
+    """Called with a position, it gives the name, description and key of each feature there."""
 
     def __init__(
         self, crf: FeatureCRF[Encoder], tokens: Tokens, values: ValuesByName, labels: Sequence[str]
     ) -> None:
         self._encoder, self._tokens = crf.encoder, tokens
-        self._values = _Values(crf, tokens, values, labels)
+        self._values, self._name = _Values(crf, tokens, values, labels), _Naming(crf.features)
         self._own, self._bags = self._encoder.windows(tokens, values)
 
     def __call__(self, position: int) -> NamedKeys:
@@ -91,17 +108,17 @@ class TokenNames:
         for bag in self._bags[position].tolist():
             word, group = divmod(bag, len(encoder.offsets))
             for name, text, key in _pieces(encoder.bag_extractor, tokens.types.words[word], group):
-                yield f"{name}={_BEYOND if word == PADDING else text}", key
+                yield *self._name(name, [[BEYOND if word == PADDING else text]]), key
         sequence = np.searchsorted(tokens.bounds, position, side="right")
         within = range(*tokens.bounds[sequence - 1 : sequence + 1])
         for template, key in zip(encoder.own_templates, self._own[position].tolist(), strict=True):
             terms = [(attribute, position + offset) for attribute, offset in template.terms]
-            values = [self._values.at(each, at if at in within else -1)[0] for each, at in terms]
-            yield _name(template, values), key
+            values = [self._values.at(each, at if at in within else -1)[:1] for each, at in terms]
+            yield *self._name(template.name, values), key
 
 
 class SpanNames:
-    """Called with a span's index, it gives the name and the key of each of its features."""
+    """Called with a span's index, it gives the name, description and key of each feature."""
 
     def __init__(
         self,
@@ -112,7 +129,7 @@ class SpanNames:
         spans: Spans,
     ) -> None:
         self._encoder, self._tokens, self._spans = crf.encoder, tokens, spans
-        self._values = _Values(crf, tokens, values, labels)
+        self._values, self._name = _Values(crf, tokens, values, labels), _Naming(crf.features)
         self._keys = list(self._encoder.by_template(tokens, values, spans))
         self._by_name = values
 
@@ -121,18 +138,19 @@ class SpanNames:
         for template, owners, keys in self._keys:
             terms = [self._term(attribute, anchor, span) for attribute, anchor in template.terms]
             for key, *values in zip(keys[owners == position].tolist(), *terms, strict=True):
-                yield _name(template, values), key
+                yield *self._name(template.name, values), key
 
-    def _term(self, attribute: Attribute, anchor: Anchor, span: Spans) -> list[str]:
+    def _term(self, attribute: Attribute, anchor: Anchor, span: Spans) -> list[list[str]]:
         """The values in the order of their keys."""
         if attribute.name in self._encoder.features.own_attributes:
             _, (value,) = SpanValues(self._encoder, self._tokens, self._by_name, span).at(
                 attribute, anchor
             )
-            return [_BRACKETS[value] if attribute.name == "brackets" else str(value)]
+            return [[_BRACKETS[value] if attribute.name == "brackets" else str(value)]]
         if attribute.is_of_spans:
             terms = SpanValues(self._encoder, self._tokens, self._by_name, span)
-            return [self._values.describe(attribute.name, int(terms.at(attribute, anchor)[1][0]))]
+            return [[self._values.describe(attribute.name, int(terms.at(attribute, anchor)[1][0]))]]
         positions, _ = positions_of(anchor, span, self._tokens.bounds)
         values = [value for place in positions for value in self._values.at(attribute, place)]
-        return [" ".join(values)] if anchor.side == "all" and not attribute.is_several else values
+        is_joined = anchor.side == "all" and not attribute.is_several
+        return [values] if is_joined else [[value] for value in values]

@@ -10,11 +10,13 @@ from ...crf.model import Snapshot
 from ...crf.tags import Spans
 from ...support.array_types import Floats, Ids
 from ...text.tokens import Tokens
+from ..inspecting import Excerpt
+from . import wording
 from .names import NamedKeys
-from .results import Contribution, Decision, Excerpt
+from .results import Contribution, Decision
 from .rivals import Contest, Taggings
 
-_Term = tuple[str, str, int, float]  # a kind, a name, a position and a weight
+_Term = tuple[str, str, str, int, float]  # a kind, a name, its description, a position and a weight
 
 
 def mention(tokens: Tokens, start: int, end: int, label: str) -> Excerpt:
@@ -45,8 +47,10 @@ class Phase:
 
         # A feature can fire twice at one position, as an n-gram does.
         sums: defaultdict[tuple[str, str, int], float] = defaultdict(float)
+        descriptions = {}
         for find in (self._features, self._transitions, self._edges):
-            for kind, name, position, weight in find(contest):
+            for kind, name, description, position, weight in find(contest):
+                descriptions[kind, name, position] = description
                 sums[kind, name, position] += float(weight)
         ranked = sorted(sums, key=lambda term: -sums[term])
         in_favour = [term for term in ranked if sums[term] > 0][:top]
@@ -55,6 +59,7 @@ class Phase:
             Contribution(
                 kind=kind,
                 name=name,
+                description=descriptions[kind, name, at],
                 at=self._mention(at, at + 1, space.tags.names[chosen_tags[at]]),
                 weight=sums.pop((kind, name, at)),
             )
@@ -63,6 +68,7 @@ class Phase:
         rest = sum(sums.values(), 0.0)
         return Decision(
             phase=self.name,
+            probability=self.taggings.probability(start, end, label),
             margin=rest + sum(each["weight"] for each in contributions),
             rival=[
                 self._mention(a, b, space.tags.labels[k]) for a, b, k in zip(*rivals, strict=True)
@@ -80,16 +86,18 @@ class Phase:
         chosen, rival = (self.taggings.space.graph.columns[states] for states in contest)
         for at in np.flatnonzero(chosen != rival).tolist():
             named = list(self.features_at(at))
-            keys = np.array([key for _, key in named], np.uint64)
+            keys = np.array([key for _, _, key in named], np.uint64)
             rows = self.snapshot.weights.features[self.snapshot.index.find(keys)]
-            for (name, _), row in zip(named, rows, strict=True):
-                yield "feature", name, at, row[chosen[at]] - row[rival[at]]
+            for (name, description, _), row in zip(named, rows, strict=True):
+                yield "feature", name, description, at, row[chosen[at]] - row[rival[at]]
 
     def _transitions(self, contest: Contest) -> Iterator[_Term]:
-        names = self.taggings.space.state_names
+        space = self.taggings.space
+        names = space.state_names
         for at, weight in _differences(self.taggings.transition_weights, contest):
             steps = (f"{names[states[at - 1]]} -> {names[states[at]]}" for states in contest)
-            yield "transition", ", not ".join(steps), at, weight
+            description = wording.transition(space, *(s[at - 1 : at + 1].tolist() for s in contest))
+            yield "transition", ", not ".join(steps), description, at, weight
 
     def _edges(self, contest: Contest) -> Iterator[_Term]:
         space = self.taggings.space
@@ -97,11 +105,11 @@ class Phase:
             own, other, kind = (int(column[edge]) for column in self.taggings.edges)
             if space.graph.tags[contest.chosen[own]] == space.graph.tags[contest.rival[own]]:
                 own, other = other, own
-            tag = space.tags.names[space.graph.tags[contest.chosen[other]]]
-            partner = '"{text}" {label} at {start_char}'.format_map(
-                self._mention(other, other + 1, tag)
-            )
-            yield "edge", f"{self.edge_kinds[kind]} to {partner}", own, weight
+            tag, kind_name = space.graph.tags[contest.chosen[other]], self.edge_kinds[kind]
+            far = self._mention(other, other + 1, space.tags.names[tag])
+            name = '{} to "{text}" {label} at {start_char}'.format(kind_name, **far)
+            description = wording.edge(space, kind_name, far["text"], far["start_char"], tag)
+            yield "edge", name, description, own, weight
 
 
 def _differences(weigh: Callable[[Ids], Floats], contest: Contest) -> list[tuple[int, float]]:

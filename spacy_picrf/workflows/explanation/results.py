@@ -4,15 +4,13 @@ from collections.abc import Iterable, Iterator
 from typing import TypedDict
 
 from ...taggers.corrections import Rule
+from ..inspecting import Excerpt
 
-
-class Excerpt(TypedDict):
-    """A labelled piece of the text."""
-
-    text: str
-    label: str
-    start_char: int
-    end_char: int
+_NOTHING = (
+    "No entities. To see why a phrase was missed, ask about it: "
+    'explain(nlp, text, span="the phrase"), or --span "the phrase" on the command line.'
+)
+_VERDICTS = {"threshold": "below the threshold", "rule": "removed by a rule"}
 
 
 class Contribution(TypedDict):
@@ -20,6 +18,7 @@ class Contribution(TypedDict):
 
     kind: str
     name: str
+    description: str
     at: Excerpt  # its label is the tag that the entity's tagging has there
     weight: float
 
@@ -28,18 +27,29 @@ class Decision(TypedDict):
     """By how much one phase prefers a span to its best rival, and why."""
 
     phase: str
+    probability: float
     margin: float
     rival: list[Excerpt]
     contributions: list[Contribution]
     rest: float
 
 
+class Reason(TypedDict):
+    """Why a span is not among the entities that the component adds."""
+
+    kind: str
+    description: str
+
+
 class Explanation(Excerpt):
-    """An entity, with each phase's decision on it."""
+    """A span, with each phase's decision on it."""
 
     component: str
+    probability: float
     confidence: float
     kept: bool
+    reasons: list[Reason]
+    instead: list[Excerpt]
     rule: Rule | None
     decisions: list[Decision]
 
@@ -48,7 +58,7 @@ class Explanations(list[Explanation]):
     """What `explain` returns."""
 
     def __str__(self) -> str:
-        return "\n\n".join(_printable(_entity_lines(each)) for each in self) or "No entities."
+        return "\n\n".join(_printable(_entity_lines(each)) for each in self) or _NOTHING
 
 
 class PrecursorTable(dict[str, dict[str, float]]):
@@ -72,28 +82,40 @@ def _printable(lines: Iterable[str]) -> str:
     )
 
 
-def _mention_text(mention: Excerpt) -> str:
-    return '"{text}" {label} [{start_char}:{end_char}]'.format_map(mention)
+def mention_text(mention: Excerpt) -> str:
+    """The text, any label and the offsets, as a report shows them."""
+    parts = '"{text}"', "{label}" if mention["label"] else "", "[{start_char}:{end_char}]"
+    return " ".join(filter(None, parts)).format_map(mention)
+
+
+def _chance(probability: float) -> str:
+    return f"{probability:.2g}" if 0 < probability < 0.01 else f"{probability:.2f}"
 
 
 def _entity_lines(entity: Explanation) -> Iterator[str]:
-    rule = entity["rule"]
-    verdict = f"confidence {entity['confidence']:.2f}"
+    verdict, reasons = f"confidence {_chance(entity['confidence'])}", entity["reasons"]
     if not entity["kept"]:
-        verdict += ", removed by a rule" if rule else ", below the threshold"
-    yield f"{_mention_text(entity)} by {entity['component']}, {verdict}"
-    if rule:
+        verdict += ", " + _VERDICTS.get(reasons[0]["kind"], "not found")
+    yield f"{mention_text(entity)} by {entity['component']}, {verdict}"
+    if rule := entity["rule"]:
         yield "  rule: " + " ".join(map("{}/{}".format, rule["words"], rule["tags"]))
+    for reason in reasons:
+        yield f"  reason: {reason['description']}"
+    if entity["instead"]:
+        yield "  instead: " + ", ".join(map(mention_text, entity["instead"]))
     for decision in entity["decisions"]:
         yield from _decision_lines(decision)
 
 
 def _decision_lines(decision: Decision) -> Iterator[str]:
-    rival = ", ".join(map(_mention_text, decision["rival"])) or "no entity"
-    yield f"  {decision['phase']}: {decision['margin']:+.2f} over {rival}"
+    rival = ", ".join(map(mention_text, decision["rival"])) or "no entity"
+    margin, chance = decision["margin"], _chance(decision["probability"])
+    phase = decision["phase"] + " (the skip chain's vote)" * (decision["phase"] == "ensemble")
+    outcome = f"{margin:+.2f} {'against' if margin < 0 else 'over'} {rival}"
+    yield f"  {phase}: {outcome}, probability {chance}"
     width = max((len(each["at"]["text"]) for each in decision["contributions"]), default=0)
     for each in decision["contributions"]:
         place = each["at"]["text"].ljust(width)
-        yield f"    {each['weight']:+7.2f}  {place}  {each['kind']:10}  {each['name']}"
+        yield f"    {each['weight']:+7.2f}  {place}  {each['description']}"
     if decision["rest"]:
         yield f"    {decision['rest']:+7.2f}  the rest"

@@ -29,7 +29,8 @@ def test_it_explains_what_the_pipeline_finds(factory):
         (e.start_char, e.text, e.label_, pytest.approx(e._.crf_confidence)) for e in nlp(text).ents
     ]
     assert json.loads(json.dumps(explained)) == explained
-    assert str(explain(nlp, "")) == str(explain(nlp, " ")) == "No entities."
+    assert str(explain(nlp, "")) == str(explain(nlp, " "))
+    assert str(explain(nlp, "")).startswith("No entities. To see why a phrase was missed")
 
 
 def test_names_of_token_features():

@@ -45,13 +45,18 @@ def triple(mention):
     return mention["start_char"], mention["end_char"], mention["label"]
 
 
-def check(decision, span, taggings):
+def check(decision, span, taggings, exact=True):
     chosen, high = max((each for each in taggings if span in each[0]), key=lambda each: each[1])
     rival, low = max((each for each in taggings if span not in each[0]), key=lambda each: each[1])
     weights = [each["weight"] for each in decision["contributions"]]
     assert sum(weights) == pytest.approx(high - low, abs=1e-3)
     assert decision["margin"] == pytest.approx(high - low, abs=1e-3)
     assert set(map(triple, decision["rival"])) == rival - chosen
+    scores = np.array([score for _, score in taggings])
+    shares = np.exp(scores - np.logaddexp.reduce(scores))
+    if exact:
+        expected = shares[[span in spans for spans, _ in taggings]].sum()
+        assert decision["probability"] == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("scheme", ["bilou", "iob2"])
@@ -63,6 +68,13 @@ def test_chain(structure, scheme):
     assert [each["text"] for each in explained] == ["folic acid", "chest pain"]
     for entity in explained:
         check(entity["decisions"][0], triple(entity), taggings)
+    for phrase in ("takes", "folic", "acid for", "pain", TEXT):
+        asked = [explain(nlp, TEXT, span=phrase, label=k, top=None)[0] for k in ("drug", "problem")]
+        for missed in asked:
+            assert not missed["kept"]
+            check(missed["decisions"][0], triple(missed), taggings)
+        likeliest = max(asked, key=lambda each: each["probability"])
+        assert explain(nlp, TEXT, span=phrase, top=None) == [likeliest]
 
 
 def test_skip_edges():
@@ -75,7 +87,8 @@ def test_skip_edges():
     held = [
         (spans, s) for spans, s in taggings if {x for x in spans if x[0] > 12} == {triple(second)}
     ]
-    check(decision, triple(first), held)
+    check(decision, triple(first), held, exact=False)
+    assert decision["probability"] == pytest.approx(first["probability"], abs=1e-3)
     edges = [each["name"] for each in decision["contributions"] if each["kind"] == "edge"]
     assert any(name.endswith('to "Xarelto" U-drug at 14') for name in edges)
 
