@@ -95,7 +95,7 @@ def _next_detour(
 ) -> None:
     """Move path `i` on to its next detour, by loss and then place. With none, it loses inf."""
     last = detours.losses[i], detours.places[i]
-    least, chosen = np.inf, np.int64(0)
+    least, chosen = np.inf, detours.places[i]
     for t in range(1, detours.limits[i] + 1):
         state = np.int64(path[t])
         own = back[t, state]
@@ -161,7 +161,7 @@ class Paths:
         self._log_partitions: dict[int, float] = {}
         graph = decoding.space.graph
         incoming, finals = graph.incoming, np.flatnonzero(graph.final)
-        weights = np.append(decoding.transitions[incoming.slots], np.zeros(len(finals)))
+        weights = np.pad(decoding.transitions[incoming.slots], (0, len(finals))).astype(np.float64)
         starts = np.append(incoming.starts, len(weights)).astype(np.int64)
         sources, shift = np.append(incoming.others, finals).astype(np.int64), float(weights.max())
         self._steps = _Steps(starts, sources, weights, np.exp(weights - shift), shift)

@@ -181,10 +181,12 @@ def feature(features: Features, attribute: Attribute, place: Place, values: Sequ
     """One term of a template. It has one value, or at the place `all` one for each word."""
     if len(values) > 1 and attribute.name in (*_SPELLINGS, *_NOUNS, "shape") and not attribute.cut:
         values = [" ".join(values)]
-    if len(values) > 1:
-        return ", ".join(
-            _term(features, attribute, f"word {i}", value) for i, value in enumerate(values, 1)
-        )
+    if len(values) > 1 and (marked := values[0].removeprefix("start of ")) != values[0]:
+        inner = [f"inside {marked}"] * (len(values) - 2)
+        values = [f"all of {marked}"] if [*values[1:]] == [*inner, f"end of {marked}"] else values
+    if len(values) > 1 and any(values):
+        words = ((f"word {i} of the span", value) for i, value in enumerate(values, 1) if value)
+        return "; ".join(_term(features, attribute, *word) for word in words)
     if values[0] == BEYOND:
         edge = "span" if isinstance(place, Anchor) and not _is_context(place) else "sentence"
         return f"{_subject(place)} is past the edge of the {edge}"
@@ -193,7 +195,8 @@ def feature(features: Features, attribute: Attribute, place: Place, values: Sequ
 
 def transition(space: StateSpace, chosen: Sequence[int], rival: Sequence[int]) -> str:
     """A step between two states, and the rival's."""
-    before, after, theirs, instead = (_state(space, state) for state in (*chosen, *rival))
+    before, theirs = (_state(space, states[0]) for states in (chosen, rival))
+    after, instead = (_tag(space, space.states[states[1]].tag) for states in (chosen, rival))
     return f"{before} is followed by {after}, rather than {theirs} by {instead}"
 
 
@@ -213,6 +216,8 @@ def _term(features: Features, attribute: Attribute, word: str, value: str) -> st
         owner = word if name in (*_SPELLINGS, "parts") else f"the {noun} of {word}"
         return f"{owner} {_CUTS[attribute.cut]} '{value}'"
     source = features.sources.get(name)
+    if not features.of_word(attribute) and value.startswith(("start of ", "end of ")):
+        value = f"the {value}"
     if isinstance(source, Lexicon):
         return f"{word} {_IN_A_TERM[value]} a term of the list '{name}'"
     if isinstance(source, Clusters):
