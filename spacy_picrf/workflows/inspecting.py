@@ -51,11 +51,9 @@ def as_received(nlp: Language, doc: Doc, names: Collection[str]) -> Iterator[tup
 
 def presets(recognizer: CRFRecognizer, doc: Doc) -> list[Excerpt]:
     """The entities that are on the Doc already, and that the component keeps."""
-    key = recognizer.options.spans_key
-    spans = doc.ents if key is None else doc.spans.get(key, [])
-    return [
-        Excerpt(
-            text=each.text, label=each.label_, start_char=each.start_char, end_char=each.end_char
-        )
-        for each in (() if recognizer.options.overwrite else spans)
-    ]
+    if recognizer.options.overwrite:
+        return []
+    spans = [*doc.spans.get(recognizer.group, [])]
+    spans += doc.ents if recognizer.options.spans_key is None else ()
+    distinct = dict.fromkeys((s.text, s.label_, s.start_char, s.end_char) for s in spans)
+    return [Excerpt(text=text, label=k, start_char=a, end_char=b) for text, k, a, b in distinct]

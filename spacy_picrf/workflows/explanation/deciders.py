@@ -1,6 +1,6 @@
 """The phases that decide an entity in each kind of tagger."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...crf.tags import Spans
 from ...features.attributes.attribute_set import AttributeValues
 from ...support.array_types import Doubles
+from ...taggers import nested
 from ...taggers.base import Constraints, Prediction, Tagger
 from ...taggers.chain import ChainTagger
 from ...taggers.nested import NestedTagger
@@ -43,7 +44,7 @@ class Decider(Protocol):
 
 def decider(tagger: Tagger, tokens: Tokens, constraints: Constraints, found: Spans) -> Decider:
     """`found` is what the tagger predicts."""
-    if isinstance(tagger, NestedTagger):
+    if isinstance(tagger, NestedTagger) and tagger.layers:
         return _Layers(tagger, tokens, constraints, found)
     if isinstance(tagger, TwoPhaseTagger):
         return _TwoPhases(tagger, tokens, constraints)
@@ -143,8 +144,8 @@ class _TwoPhases:
     @cached_property
     def _votes(self) -> dict[Triple, float]:
         tagger, (spans, of_boundaries) = self._tagger, self._candidates
-        scores = tagger.types.decode(self._tokens, self._type_values, spans, self._known).scores
-        votes = combine_phases(spans, of_boundaries, scores[:, : 1 + len(tagger.labels)])
+        scores = tagger.types.log_odds(self._tokens, self._type_values, spans, self._known)
+        votes = combine_phases(spans, of_boundaries, scores)
         if self._ensemble:
             of_chain = Prediction(*self._ensemble.taggings.decoding.likely_spans(LEAST_VOTE))
             votes = _weighted_mean(votes, of_chain)
@@ -182,6 +183,7 @@ class _Layers(_TwoPhases):
         self, tagger: NestedTagger, tokens: Tokens, constraints: Constraints, found: Spans
     ) -> None:
         super().__init__(tagger, tokens, constraints)
+        self._vote = partial(tagger._vote, tokens, constraints)
         self._found, self._layers, free = found, [], Constraints(Spans.of([]))
         for depth, layer in enumerate(tagger.layers, 1):
             values = layer.attributes.values(tokens, self._values)
@@ -195,18 +197,29 @@ class _Layers(_TwoPhases):
         return super().decisions(span, top)
 
     def probability(self, span: Triple) -> float:
-        layer = self._layer_of(span)
-        return layer.taggings.probability(*span) if layer else super().probability(span)
+        """The tagger keeps no low vote, so the phases that are shown stand in for one."""
+        if span in self._votes:
+            return self._votes[span]
+        if layer := self._layer_of(span):
+            return layer.taggings.probability(*span)
+        return float(self._of_phases(*span[:2])[span[2]])
 
     def why_not(self, span: Triple) -> Reason:
-        if self._layer_of(span):
-            return Reason(kind="outscored", description="no layer of inner entities finds it")
-        return super().why_not(span)
+        vote, (start, end, _) = self._votes.get(span, 0.0), span
+        around = [s for s in zip(*self._found, strict=True) if s[0] <= start and end <= s[1]]
+        is_inner = any(self._votes[each] >= vote for each in around)
+        if vote < (needed := nested._ACCEPT_INNER if is_inner else nested._ACCEPT):
+            why = f"it lost the vote: all the models together give it under {needed:g}"
+            return Reason(kind="vote", description=why)
+        why = "it passed the vote, but crosses or coincides with a likelier span"
+        return Reason(kind="overlap", description=why)
+
+    @cached_property
+    def _votes(self) -> dict[Triple, float]:
+        return by_span(self._vote()[0])
 
     def _layer_of(self, span: Triple) -> Phase | None:
         """None for a span that lies in no other, and that the two phases find likelier."""
-        if not self._layers:
-            return None
         (start, end, label), (starts, ends, _) = span, self._found
         layer = max(self._layers, key=lambda each: each.taggings.probability(*span))
         if ((starts <= start) & (end <= ends) & (ends - starts > end - start)).any():

@@ -3,11 +3,12 @@
 import json
 
 import pytest
+import spacy
 from pipelines import NOTES, misc, trained
 from spacy.tokens import Span
 from typer.testing import CliRunner
 
-from spacy_picrf import explain
+from spacy_picrf import explain, fit
 from spacy_picrf.cli import app
 
 TEXT = "Started warfarin for atrial fibrillation.\n\n1. No chest pain\n2. Continue insulin"
@@ -52,7 +53,9 @@ def test_reasons_other_than_features(nlp):
     assert explain(nlp, doc, span="atrial")[0]["kept"]
 
 
-@pytest.mark.parametrize("config", [{}, {"ensemble": True}, {"candidates": None}])
+@pytest.mark.parametrize(
+    "config", [{}, {"ensemble": True}, {"candidates": None}, {"classifier": "semi_markov"}]
+)
 def test_reasons_of_two_phases(config):
     nlp = trained("twophase_ner", NOTES * 3, **config)
     assert kinds(nlp, "for atrial") == ["no_candidate"]
@@ -69,6 +72,19 @@ def test_a_span_that_loses_an_overlap():
     text = "Take folic acid today."
     answers = [kinds(nlp, phrase, "drug", text) for phrase in ("folic", "folic acid")]
     assert sorted(answers) == [[], ["overlap"]]
+
+
+def test_inner_spans_are_explained_by_their_layer():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("twophase_ner", config={"nested": True})
+    docs = [nlp.make_doc(f"No left chest pain on day {i}.") for i in range(20)]
+    for doc in docs:
+        doc.spans["sc"] = [Span(doc, 1, 4, "problem"), Span(doc, 2, 3, "body")]
+    fit(nlp, docs, verbose=False)
+    text = docs[0].text
+    phases = {e["text"]: [d["phase"] for d in e["decisions"]] for e in explain(nlp, text)}
+    assert phases == {"left chest pain": ["boundaries", "type"], "chest": ["layer 1", "type"]}
+    assert kinds(nlp, "left", text=text) == kinds(nlp, "day", "body", text) == ["vote"]
 
 
 def test_bad_questions(nlp):
