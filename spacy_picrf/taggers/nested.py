@@ -24,8 +24,8 @@ from .voting import LEAST_VOTE, weigh_phases
 
 # All chosen on dev data.
 _CHAINS_SHARE = 0.3
-_ACCEPT = 0.42
-_ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
+ACCEPT = 0.42
+ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
 _LEAST_CROSSING = 0.3
 _FREE = Constraints(Spans.of([]))
 
@@ -84,7 +84,7 @@ class NestedTagger(TwoPhaseTagger):
     ) -> Prediction:
         if not self.layers:
             return super().predict_uncorrected(tokens, constraints, confidence)
-        likely, nesting = self._vote(tokens, constraints)
+        likely, nesting = self.vote(tokens, constraints)
         kept = np.zeros(len(nesting), bool)
         reach = int((likely.spans.ends - likely.spans.starts).max(initial=0))
         order = np.argsort(-likely.probabilities, kind="stable")
@@ -115,7 +115,7 @@ class NestedTagger(TwoPhaseTagger):
     def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
         return LayeredClassifier(features, trainer, self.boundaries)
 
-    def _vote(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
+    def vote(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
         """Each likely span and type, and the layers' probability that it is a nested entity.
 
         An entity is in one layer at most, so the layers' probabilities add up:
@@ -155,7 +155,7 @@ class NestedTagger(TwoPhaseTagger):
         if self.typed_chain:
             of_chains = np.maximum((tables[-1] + nested).clip(max=1), innermost)
             probabilities += _CHAINS_SHARE * (of_chains - probabilities)
-        at, labels = np.nonzero(probabilities >= _ACCEPT_INNER)
+        at, labels = np.nonzero(probabilities >= ACCEPT_INNER)
         likely = Prediction(spans.select(at)._replace(labels=labels), probabilities[at, labels])
         return likely, nested[at, labels]
 
@@ -183,4 +183,4 @@ def _choose(
                 around = starts[i] <= starts[j] and ends[j] <= ends[i]
                 is_inner |= within
                 is_rival |= within == around and max(nesting[i], nesting[j]) < _LEAST_CROSSING
-        kept[i] = (is_inner or probabilities[i] >= _ACCEPT) and not is_rival
+        kept[i] = (is_inner or probabilities[i] >= ACCEPT) and not is_rival

@@ -11,8 +11,8 @@ _BOUNDARY_WEIGHT = 0.6
 _CHAIN_SHARE = 0.4
 # Adding a span raises the expected F1 when its probability is over half of that F1. These cuts
 # were chosen on dev data, starting from there.
-_ACCEPT = 0.35
-_ENSEMBLE_ACCEPT = 0.45
+ACCEPT = 0.35
+ENSEMBLE_ACCEPT = 0.45
 
 
 def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
@@ -44,12 +44,13 @@ def choose_entities(of_phases: Prediction, of_chain: Prediction | None) -> Predi
 
     In an ensemble, a span's probability is 0.6 of the phases' and 0.4 of the typed chain's.
     """
-    likely = of_phases if of_chain is None else _weighted_mean(of_phases, of_chain)
-    likely = likely.select(likely.probabilities >= (_ENSEMBLE_ACCEPT if of_chain else _ACCEPT))
+    likely = of_phases if of_chain is None else weighted_mean(of_phases, of_chain)
+    likely = likely.select(likely.probabilities >= (ENSEMBLE_ACCEPT if of_chain else ACCEPT))
     return likely.select(without_overlaps(*likely))
 
 
-def _weighted_mean(of_phases: Prediction, of_chain: Prediction) -> Prediction:
+def weighted_mean(of_phases: Prediction, of_chain: Prediction) -> Prediction:
+    """An ensemble's probability for each span and type that either side proposes."""
     both = Spans(*map(np.concatenate, zip(of_phases.spans, of_chain.spans, strict=True)))
     order = np.lexsort(both[::-1])
     is_first = np.diff(both.select(order), prepend=-1).any(axis=0)

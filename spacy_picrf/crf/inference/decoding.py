@@ -60,18 +60,18 @@ class Decoding:
         """The spans at least as probable as `floor`, sorted by start, and their probabilities."""
         capacity = int(len(self.masks) / floor) + 1  # those with one start exclude each other
         found, probabilities = np.empty((3, capacity), np.int64), np.empty(capacity)
-        messages, roles = self._messages(maximize=False), self.space.tags.role_tags
+        messages, roles = self.messages(maximize=False), self.space.tags.role_tags
         n = self._run(find_likely_spans, messages, roles, floor, found, probabilities)
         found = found[:, :n].copy()
         return Spans(found[0], found[1], found[2]), probabilities[:n].copy()
 
-    def _messages(self, maximize: bool) -> Messages:
+    def messages(self, maximize: bool) -> Messages:
         """What skip edges add to the scores, for the best path or else for probabilities."""
         return _NO_MESSAGES
 
     def _best(self, confidence: bool) -> tuple[Spans, Doubles, Ids]:
-        size, messages = len(self.masks), self._messages(True)
-        summed = self._messages(False) if confidence else messages
+        size, messages = len(self.masks), self.messages(True)
+        summed = self.messages(False) if confidence else messages
         found, probabilities = np.empty((3, size), np.int64), np.empty(size)
         states, roles = np.empty(size, np.uint32), self.space.tags.role_tags
         n = self._run(
@@ -110,7 +110,7 @@ class LinkedDecoding(Decoding):
         )
         self.links = links
 
-    def _messages(self, maximize: bool) -> Messages:
+    def messages(self, maximize: bool) -> Messages:
         if not len(self.links.positions):
             return _NO_MESSAGES
         links = self.links._replace(log_messages=np.empty_like(self.links.log_messages))

@@ -157,7 +157,7 @@ class Paths:
     """The distribution over each sequence's paths. Skip edges count as their messages."""
 
     def __init__(self, decoding: Decoding) -> None:
-        self._decoding, self._messages = decoding, decoding._messages(maximize=False)
+        self._decoding, self._messages = decoding, decoding.messages(maximize=False)
         self._log_partitions: dict[int, float] = {}
         graph = decoding.space.graph
         incoming, finals = graph.incoming, np.flatnonzero(graph.final)

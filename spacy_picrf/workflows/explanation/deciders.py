@@ -15,11 +15,11 @@ from ...taggers.nested import NestedTagger
 from ...taggers.skip_chain import SkipChainTagger
 from ...taggers.two_phase import TwoPhaseTagger
 from ...taggers.voting import (
-    _ACCEPT,
-    _ENSEMBLE_ACCEPT,
+    ACCEPT,
+    ENSEMBLE_ACCEPT,
     LEAST_VOTE,
-    _weighted_mean,
     combine_phases,
+    weighted_mean,
 )
 from ...text.tokens import Tokens
 from .names import SpanNames, TokenNames
@@ -125,7 +125,7 @@ class _TwoPhases:
         if floor is None:
             why = "phase two rejects it, or prefers another type"
             return Reason(kind="outscored", description=why)
-        vote, needed = self.probability(span), _ENSEMBLE_ACCEPT if self._ensemble else _ACCEPT
+        vote, needed = self.probability(span), ENSEMBLE_ACCEPT if self._ensemble else ACCEPT
         if vote < needed:
             voters = "the two phases and the ensemble's chain" if self._ensemble else "the phases"
             why = f"it lost the vote: {voters} give it {vote:.2f}, and it needs {needed:g}"
@@ -148,7 +148,7 @@ class _TwoPhases:
         votes = combine_phases(spans, of_boundaries, scores)
         if self._ensemble:
             of_chain = Prediction(*self._ensemble.taggings.decoding.likely_spans(LEAST_VOTE))
-            votes = _weighted_mean(votes, of_chain)
+            votes = weighted_mean(votes, of_chain)
         return by_span(votes)
 
     def _of_types(self, start: int, end: int) -> Doubles:
@@ -183,7 +183,7 @@ class _Layers(_TwoPhases):
         self, tagger: NestedTagger, tokens: Tokens, constraints: Constraints, found: Spans
     ) -> None:
         super().__init__(tagger, tokens, constraints)
-        self._vote = partial(tagger._vote, tokens, constraints)
+        self._vote = partial(tagger.vote, tokens, constraints)
         self._found, self._layers, free = found, [], Constraints(Spans.of([]))
         for depth, layer in enumerate(tagger.layers, 1):
             values = layer.attributes.values(tokens, self._values)
@@ -208,7 +208,7 @@ class _Layers(_TwoPhases):
         vote, (start, end, _) = self._votes.get(span, 0.0), span
         around = [s for s in zip(*self._found, strict=True) if s[0] <= start and end <= s[1]]
         is_inner = any(self._votes[each] >= vote for each in around)
-        if vote < (needed := nested._ACCEPT_INNER if is_inner else nested._ACCEPT):
+        if vote < (needed := nested.ACCEPT_INNER if is_inner else nested.ACCEPT):
             why = f"it lost the vote: all the models together give it under {needed:g}"
             return Reason(kind="vote", description=why)
         why = "it passed the vote, but crosses or coincides with a likelier span"
