@@ -5,10 +5,11 @@ import re
 import warnings
 
 from . import (
-    accurate,
+    accuracy,
     confidence,
     lbfgs,
     learning_curve,
+    nested,
     picrf,
     raw_text,
     real_text,
@@ -26,10 +27,14 @@ from . import (
 from .measure import ROOT, Table
 
 TABLES = {
-    "accuracy": picrf.accuracy,
+    "accuracy": accuracy.by_config,
+    "gains": accuracy.gains,
+    "tokenizers": accuracy.by_tokenizer,
+    "nested": nested.accuracy,
+    "spancat": nested.peer,
+    "nested-speed": nested.speed,
     "structures": picrf.structures,
     "chinese": picrf.chinese,
-    "accurate": accurate.targets,
     "real-text": real_text.bc5cdr,
     "curve": learning_curve.bc5cdr,
     "vocabularies": vocabularies.accuracy,

@@ -8,14 +8,13 @@ import spacy
 from spacy.language import Language
 
 from spacy_picrf.components.calibration import Calibration
-from spacy_picrf.components.confidence import predictions_of
 from spacy_picrf.corpus import Record
 from spacy_picrf.evaluation.counts import match_counts
 from spacy_picrf.evaluation.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.workflows.training import fit
 
 from .corpora import Corpus, load
-from .measure import Table, configured, difference, f1, run
+from .measure import Table, configured, difference, f1, run, tag
 
 _CONFIGS = {"picrf_ner": "picrf", "skipchain_ner": "skipchain", "twophase_ner": "twophase"}
 
@@ -26,10 +25,10 @@ def calibration() -> Table:
     for factory, config in _CONFIGS.items():
         nlp = configured(config)
         fit(nlp, train, dev, verbose=False)
-        calibrated = _tag(nlp, test)
+        calibrated = tag(nlp, (record.text for record in test))
         component: Any = nlp.get_pipe(factory)
         component.calibration = Calibration()  # dev data changes nothing else
-        runs = _tag(nlp, test), calibrated
+        runs = tag(nlp, (record.text for record in test)), calibrated
         errors = [
             f"{expected_calibration_error(CalibrationData.of(test, each)):.3f}" for each in runs
         ]
@@ -50,10 +49,6 @@ def partial() -> Table:
             gain = difference(summed.counts, naive.counts)
             table.append([f"each {unit}", f"`{factory}`", naive.f1, summed.f1, gain])
     return table
-
-
-def _tag(nlp: Language, gold: list[Record]) -> list[Record]:
-    return [predictions_of(doc) for doc in nlp.pipe(record.text for record in gold)]
 
 
 def _half_missing(record: Record, nlp: Language, coin: random.Random, unit: str) -> Record:

@@ -2,7 +2,6 @@
 
 from matplotlib.figure import Figure
 
-from spacy_picrf.corpus import Record
 from spacy_picrf.evaluation.counts import match_counts
 
 from . import peers, vocabularies
@@ -19,13 +18,6 @@ def _ner(corpus: Corpus) -> str:
     return f1(match_counts(corpus.test, tag(nlp, (record.text for record in corpus.test))))
 
 
-def _recipe(corpus: Corpus) -> str:
-    peer = peers.recipe()
-    peer.train(peers.sentences_of(peers.gold_docs(corpus.train)))
-    docs = peers.gold_docs([Record(record.text) for record in corpus.test])
-    return f1(match_counts(corpus.test, [Record(doc.text, peer.entities(doc)) for doc in docs]))
-
-
 def bc5cdr() -> Table:
     train, test = load("BC5CDR")
     systems = {
@@ -36,7 +28,7 @@ def bc5cdr() -> Table:
         "skipchain.cfg": lambda corpus: run(configured("skipchain"), corpus).f1,
         "picrf.cfg": lambda corpus: run(configured("picrf"), corpus).f1,
         "spaCy ner": _ner,
-        "CRFsuite recipe": _recipe,
+        "CRFsuite recipe": lambda corpus: f1(peers.recipe().counts(corpus)),
     }
     rows = [[name, *(f(Corpus(train[:n], test)) for n in _SIZES)] for name, f in systems.items()]
     plot(rows)

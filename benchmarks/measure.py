@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,12 @@ import spacy
 from spacy.language import Language
 
 import spacy_picrf
+from spacy_picrf.components.confidence import predictions_of
 from spacy_picrf.corpus import Record
+from spacy_picrf.corpus.overlaps import NESTED
 from spacy_picrf.evaluation.counts import match_counts, paired_bootstrap, precision_recall_f1
 
-from .corpora import Corpus
+from .corpora import Corpus, load
 
 ROOT = Path(__file__).parent.parent
 Table = list[list[str]]
@@ -61,7 +64,7 @@ def difference(first: np.ndarray, second: np.ndarray) -> str:
 
 
 def tag(nlp: Language, texts: Iterable[Any]) -> list[Record]:
-    return [Record.from_doc(doc, layout=False) for doc in nlp.pipe(texts)]
+    return [*map(predictions_of, nlp.pipe(texts))]
 
 
 def tagging_rate(nlp: Language, texts: list[str], repeats: int = 5) -> float:
@@ -102,9 +105,18 @@ def run(nlp: Language, corpus: Corpus) -> Result:
     return Result(nlp, predicted, match_counts(corpus.test, predicted), seconds, size / 1e6)
 
 
-def warm_up(nlp: Language) -> None:
+@cache
+def shipped(config: str, corpus: str) -> Result:
+    """A config as it is, on a whole corpus. Tables share the run, so a set-up has one figure."""
+    return run(configured(config), load(corpus))
+
+
+def warm_up(nlp: Language, nested: bool = False) -> None:
     """Load the kernels that `nlp` needs, so that no timing includes that."""
-    spacy_picrf.fit(nlp, spacy_picrf.read(ROOT / "assets/sample/dev.iob2"), verbose=False)
+    sample = list(spacy_picrf.read(ROOT / "assets/sample/dev.iob2").records())
+    for record in sample if nested else ():
+        record.spans[NESTED] = [each._replace(label="inner") for each in record.entities]
+    spacy_picrf.fit(nlp, sample, verbose=False)
     nlp("Aspirin for chest pain.")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pycrfsuite
 import spacy
 from spacy.tokens import Doc
@@ -13,7 +14,10 @@ from spacy.training import biluo_to_iob, iob_to_biluo
 from spacy.training.iob_utils import tags_to_entities
 
 from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.evaluation.counts import match_counts
 from spacy_picrf.features.forms import brief, norm, parts, shape
+
+from .corpora import Corpus
 
 Featurize = Callable[[list[str]], list]
 
@@ -117,6 +121,12 @@ class CRFsuite:
                 span = sentence[first : last + 1]
                 found.append(Entity(span.start_char, span.end_char, label))
         return found
+
+    def counts(self, corpus: Corpus) -> np.ndarray:
+        """Train, and count the matches in the test set's raw text."""
+        self.train(sentences_of(gold_docs(corpus.train)))
+        docs = gold_docs([Record(record.text) for record in corpus.test])
+        return match_counts(corpus.test, [Record(doc.text, self.entities(doc)) for doc in docs])
 
 
 def recipe(algorithm: str = "lbfgs", max_iterations: int = 100) -> CRFsuite:

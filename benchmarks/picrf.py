@@ -1,35 +1,10 @@
-"""The accuracy of `picrf_ner`, and Lee and Choi's comparison of structures."""
+"""`picrf_ner` beside its papers: Lee and Choi's structures, and windows for Chinese."""
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
-from spacy.training import Example
 
-import spacy_picrf
-from spacy_picrf.evaluation.counts import match_counts
-
-from .corpora import Corpus, load
-from .measure import Table, blank, configured, difference, f1, misc, run, tag, tagging_rate, warm_up
-
-
-def own_tokens(corpus: Corpus) -> np.ndarray:
-    nlp = blank()
-
-    def unlabelled(gold: Doc) -> Doc:
-        return Doc(nlp.vocab, [t.text for t in gold], [bool(t.whitespace_) for t in gold])
-
-    train, test = ([record.to_doc(nlp) for record in split] for split in corpus)
-    spacy_picrf.fit(nlp, [Example(unlabelled(gold), gold) for gold in train], verbose=False)
-    return match_counts(corpus.test, tag(nlp, map(unlabelled, test)))
-
-
-def accuracy() -> Table:
-    rows = [["Corpus", "`add_pipe`, spaCy's tokenizer", "`picrf.cfg`", "The corpus's tokens"]]
-    for name in ("JNLPBA", "BC5CDR", "BC5CDR, from IOB", "MACCROBAT-5"):
-        corpus = load(name)
-        own = f1(own_tokens(corpus)) if corpus.test[0].tokens else "-"
-        rows.append([name, run(blank(), corpus).f1, run(configured("picrf"), corpus).f1, own])
-    return rows
+from .corpora import load
+from .measure import Table, configured, difference, misc, run, tagging_rate, warm_up
 
 
 def compared_models() -> dict[str, Language]:
