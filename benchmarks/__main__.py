@@ -23,6 +23,7 @@ from . import (
     transfer,
     two_phase,
     vocabularies,
+    vocabulary_costs,
 )
 from .measure import ROOT, Table
 
@@ -38,6 +39,8 @@ TABLES = {
     "real-text": real_text.bc5cdr,
     "curve": learning_curve.bc5cdr,
     "vocabularies": vocabularies.accuracy,
+    "vocabulary-costs": vocabulary_costs.costs,
+    "vocabulary-memory": vocabulary_costs.memory,
     "transfer": transfer.to_ncbi,
     "skipchain": skip_chain.set_ups,
     "skipchain-seeds": skip_chain.by_seed,

@@ -1,6 +1,5 @@
 """The table of formats. A format is a module with `detect` and `read`, and a row here."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -40,16 +39,6 @@ def _always(source: Source) -> bool:
     return True
 
 
-def _is_unusual_json(source: Source) -> bool:
-    """Statistics and settings have keys such as "entities" too."""
-    return not re.search(r'"(text|data|tokens|ner_tags|spans|annotations)"\s*:', source.head_text)
-
-
-def _has_json_fields(source: Source, fields: Mapping[str, str]) -> bool:
-    head = source.head_text.lstrip()
-    return head.startswith(("{", "[")) and any(f'"{name}"' in head for name in fields.values())
-
-
 # The first format to recognise a file reads it, so the loosest test goes last.
 FORMATS = {
     format.name: format
@@ -84,8 +73,8 @@ FORMATS = {
             "JSON or JSON Lines",
             json_rows.detect,
             json_rows.read,
-            has_fields=_has_json_fields,
-            may_be_stray=_is_unusual_json,
+            has_fields=json_rows.has_fields,
+            may_be_stray=json_rows.is_unusual,
         ),
         Format("pubtator", "'id|t|title' lines", pubtator.detect, pubtator.read),
         Format(

@@ -1,7 +1,7 @@
 """JSON and JSON Lines, read by their shape."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ...draft import Draft
@@ -41,6 +41,17 @@ def detect(source: Source) -> bool:
     # A table's second line can begin with a cell of JSON.
     is_table = not head.lstrip().startswith(("{", "[")) and "\t" in head.partition("\n")[0]
     return not is_table and bool(_TELLING.search(head))
+
+
+def is_unusual(source: Source) -> bool:
+    """Whether a recognised file may be no corpus: statistics have keys such as "entities" too."""
+    return not re.search(r'"(text|data|tokens|ner_tags|spans|annotations)"\s*:', source.head_text)
+
+
+def has_fields(source: Source, fields: Mapping[str, str]) -> bool:
+    """Whether the file is JSON with any of the fields that the user named."""
+    head = source.head_text.lstrip()
+    return head.startswith(("{", "[")) and any(f'"{name}"' in head for name in fields.values())
 
 
 def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft | Record]:
