@@ -51,7 +51,6 @@ def set_ups() -> Table:
         }
         if name == "BC2GM":
             pipelines["`skipchain.cfg` with a parser"] = _with_parser(configured("skipchain"))
-            pipelines["`paper-skip-chain.cfg`"] = configured("paper-skip-chain")
         results = {label: run(nlp, corpus) for label, nlp in pipelines.items()}
         base = next(iter(results.values()))
         for label, result in results.items():

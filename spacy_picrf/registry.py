@@ -46,6 +46,7 @@ for _name, _function in {
     "BiomedicalFeatures": presets.biomedical_v2,
     "AccurateFeatures": presets.accurate_v2,
     "ChineseFeatures": presets.chinese_v2,
+    "LiuFeatures": paper_presets.skip_chain_paper_v2,
     "AdaGrad": trainers.AdaGradV2,
 }.items():
     registry.misc.register(f"spacy_picrf.{_name}.v2", func=_function)

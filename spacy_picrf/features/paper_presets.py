@@ -1,6 +1,6 @@
-"""The feature sets of the two-phase paper (Kim et al. 2005) and the online cascade paper."""
+"""The feature sets of Kim et al. (2005), the online cascade, and Liu, Huang and Zhu (2010)."""
 
-from .presets import affixes, around, at, ngrams
+from .presets import affixes, around, at, ngrams, skip_chain_paper
 from .span_templates import SpanFeatures
 from .templates import Features
 
@@ -30,6 +30,13 @@ def cascade_boundaries() -> Features:
         *at(around(1), "word_class", "brief_class", "orthography.each", "length"),
     ]
     return Features(templates, optional=at(around(1), "tag"))
+
+
+def skip_chain_paper_v2() -> Features:
+    """Version 1 with more of the orthographic features, which the paper does not list."""
+    first = skip_chain_paper()
+    spelling = at(around(2), "characteristic", "construction", "brief_class")
+    return Features([*first.names, *spelling], optional=first.optional, text_version=2)
 
 
 def _endings(*attributes: str) -> list[str]:
