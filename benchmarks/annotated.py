@@ -25,10 +25,12 @@ class Docs(NamedTuple):
     test: list[Doc]
 
 
-@cache
-def source() -> Language:
+def load_parser() -> Language:
     """The pipeline that gives tags and parses."""
     return spacy.load(os.environ.get("PICRF_PARSER", "en_core_web_sm"))
+
+
+source = cache(load_parser)
 
 
 def on_own_tokens(nlp: Language, record: Record) -> Doc:

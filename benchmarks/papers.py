@@ -75,9 +75,8 @@ PAPERS = {
                 {"trainer": misc("LBFGS", sigma=1.0)},
             ),
             "config": Step("+ weights for all pairs (the config)", SPACY_TOKENS, (), {}),
-            "paper": Step(
-                "**+ the corpus's tokens and sentences, POS and chunks**", OWN_TOKENS, PARSER, {}
-            ),
+            "tokens": Step("+ the corpus's tokens and sentences", OWN_TOKENS, (), {}),
+            "paper": Step("**+ POS and chunks**", OWN_TOKENS, PARSER, {}),
             "lexicons": Step("+ `lexicons`", OWN_TOKENS, PARSER, _LEXICONS),
         },
     ),
@@ -88,7 +87,7 @@ PAPERS = {
             "first": Step(
                 "Phase two learns to reject, `folds = 2`", SPACY_TOKENS, (), {"folds": 2}
             ),
-            "config": Step("+ it learns from gold spans (the config)", SPACY_TOKENS, (), {}),
+            "config": Step("+ phase two on gold spans alone (the config)", SPACY_TOKENS, (), {}),
             "tokens": Step("+ the corpus's tokens and sentences", OWN_TOKENS, (), {}),
             "tags": Step("+ POS", OWN_TOKENS, PARSER, {}),
             "paper": Step("**+ dictionary matches**", OWN_TOKENS, PARSER, _CASCADE_MATCHES),
@@ -100,9 +99,9 @@ PAPERS = {
         ["76.26", "71.53", "73.82"],
         {
             "first": Step("spaCy's tokenizer, `LiuFeatures.v1`", SPACY_TOKENS, (), _LIU_V1),
-            "config": Step(
-                "+ `Tokenizer.v2`, `LiuFeatures.v2`, all pairs (the config)", PICRF_TOKENS, (), {}
-            ),
+            "tokens": Step("+ `Tokenizer.v2`", PICRF_TOKENS, (), _LIU_V1),
+            "features": Step("+ `LiuFeatures.v2`", PICRF_TOKENS, (), {"trainer": misc("LBFGS")}),
+            "config": Step("+ weights for all pairs (the config)", PICRF_TOKENS, (), {}),
             "tags": Step("+ POS", PICRF_TOKENS, TAGGER, {}),
             "paper": Step(
                 "**+ dictionary matches**",

@@ -1,6 +1,5 @@
 """`skipchain_ner` beside its paper."""
 
-import os
 import random
 from collections.abc import Iterator
 from functools import cache
@@ -18,12 +17,13 @@ from spacy_picrf.evaluation.outcome import Edge, Outcome
 from spacy_picrf.evaluation.sections.edges import edge_counts
 from spacy_picrf.features.presets import ABBREVIATIONS, for_language
 
+from .annotated import load_parser
 from .corpora import load
 from .measure import Table, blank, configured, difference, f1, misc, run, tag
 
 
 def _with_parser(nlp: Language) -> Language:
-    source = spacy.load(os.environ.get("PICRF_PARSER", "en_core_web_sm"))
+    source = load_parser()
     source.replace_listeners("tok2vec", "parser", ["model.tok2vec"])
     nlp.add_pipe("parser", source=source, first=True)
     return nlp

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import spacy
 from oracle import feature_lists
 from pipelines import aligned
 
@@ -49,3 +50,10 @@ def test_what_two_spans_share(template, first, second, n_shared):
     tokens, gold = aligned([first, second], "X")
     rows = feature_lists(SpanEncoder(SpanFeatures([template])).keys(tokens, {}, gold.spans))
     assert len(np.intersect1d(*rows)) == n_shared
+
+
+def test_lius_second_preset_adds_spellings_and_keeps_the_optional_tags():
+    first, second = (spacy.registry.misc.get(f"spacy_picrf.LiuFeatures.v{n}")() for n in (1, 2))
+    added = {name.partition("[")[0] for name in set(second.names) - set(first.names)}
+    assert added == {"characteristic", "construction", "brief_class"}
+    assert set(first.names) < set(second.names) and "tag[-2]" in second.optional
