@@ -45,7 +45,7 @@ def accuracy() -> Table:
 
 
 def peer() -> Table:
-    nlp, _ = spancat.trained(max_steps=spancat.N_STEPS)
+    nlp, _ = spancat.trained(max_epochs=12)
     return [HEADER, row("`spancat`", spancat.spans_found(nlp, load(_NAME).test))]
 
 

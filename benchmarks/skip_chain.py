@@ -12,14 +12,13 @@ from spacy.training import Example
 import spacy_picrf
 from spacy_picrf.corpus import Record
 from spacy_picrf.evaluation.counts import match_counts
-from spacy_picrf.evaluation.official import official_counts
 from spacy_picrf.evaluation.outcome import Edge, Outcome
 from spacy_picrf.evaluation.sections.edges import edge_counts
 from spacy_picrf.features.presets import ABBREVIATIONS, for_language
 
 from .annotated import load_parser
 from .corpora import load
-from .measure import Table, blank, configured, difference, f1, misc, run, tag
+from .measure import Table, configured, difference, f1, misc, run, shipped, tag
 
 
 def _with_parser(nlp: Language) -> Language:
@@ -38,27 +37,15 @@ def _parsed(name: str) -> tuple[list[Doc], list[Doc]]:
 
 
 def set_ups() -> Table:
-    rows = [["Corpus", "Set-up", "F1", "Difference", "Official F1"]]
+    """What the edges and the trainer add to a chain that has the skip chain's features."""
+    same = misc("Features", templates=for_language("en", ABBREVIATIONS).names)
+    rows = [["Corpus", "`picrf.cfg`, same features", "`skipchain.cfg`", "Difference"]]
     for name in ("BC2GM", "BC5CDR", "NCBI disease", "JNLPBA"):
-        corpus, same = (
-            load(name),
-            misc("Features", templates=for_language("en", ABBREVIATIONS).names),
+        base, linked = (
+            run(configured("picrf", features=same), load(name)),
+            shipped("skipchain", name),
         )
-        pipelines = {
-            "`picrf.cfg`, same features": configured("picrf", features=same),
-            "`skipchain.cfg`": configured("skipchain"),
-            "`add_pipe`, spaCy's tokenizer": blank("skipchain_ner"),
-        }
-        if name == "BC2GM":
-            pipelines["`skipchain.cfg` with a parser"] = _with_parser(configured("skipchain"))
-        results = {label: run(nlp, corpus) for label, nlp in pipelines.items()}
-        base = next(iter(results.values()))
-        for label, result in results.items():
-            official = (
-                f1(official_counts(corpus.test, result.predicted)) if name == "BC2GM" else "-"
-            )
-            gain = "-" if result is base else difference(result.counts, base.counts)
-            rows.append([name, label, result.f1, gain, official])
+        rows.append([name, base.f1, linked.f1, difference(linked.counts, base.counts)])
     return rows
 
 

@@ -17,7 +17,6 @@ from .corpora import load
 from .measure import f1, timed
 from .spacy_train import spacy_train
 
-N_STEPS = 10_000
 _THRESHOLDS = (0.3, 0.4, 0.5, 0.6)
 
 

@@ -1,7 +1,5 @@
 """`twophase_ner`, and its two papers' tables of phases and baselines."""
 
-from functools import cache
-
 import numpy as np
 
 from . import papers
@@ -9,23 +7,16 @@ from .annotated import Docs, train_and_tag
 from .corpora import Corpus, load
 from .detectors import MaximumEntropy, MaximumEntropyMarkov, SalientPhrases
 from .measure import (
-    Result,
     Table,
     blank,
     configured,
     difference,
     f1,
-    in_new_process,
     run,
-    warm_up,
+    shipped,
 )
 from .papers import CASCADE, KIM
 from .phases import Phases
-
-
-@cache
-def _default() -> Result:
-    return run(configured("twophase"), load("JNLPBA"))
 
 
 def set_ups() -> Table:
@@ -33,7 +24,7 @@ def set_ups() -> Table:
     rows = [["Set-up", "F1", "Phase one, F1", "Phase two, accuracy"]]
     for name, result in [
         ("`add_pipe`, spaCy's tokenizer", run(blank("twophase_ner"), corpus)),
-        ("`twophase.cfg`", _default()),
+        ("`twophase.cfg`", shipped("twophase", "JNLPBA")),
     ]:
         docs = [result.nlp.make_doc(record.text) for record in corpus.test]
         phases = Phases(result.nlp, docs, corpus.test)
@@ -53,7 +44,9 @@ def ablations() -> Table:
         ("with corrections", configured("twophase", corrections=True), plain),
     ]:
         result = run(nlp, corpus)
-        rows.append([change, result.f1, difference(result.counts, _default().counts)])
+        rows.append(
+            [change, result.f1, difference(result.counts, shipped("twophase", "JNLPBA").counts)]
+        )
     return rows
 
 
@@ -127,19 +120,3 @@ def each_phase() -> Table:
             ("", "two", cascade_types, "92.76, 92.75, 92.76"),
         ]
     ]
-
-
-def _on_41_types(factory: str) -> tuple[np.ndarray, float]:
-    warm_up(blank(factory))
-    result = run(blank(factory), load("MACCROBAT-41"))
-    return result.counts, result.seconds
-
-
-def many_types() -> Table:
-    rows, counts = [["Component", "F1", "Difference", "Training, s", "Peak memory, GB"]], []
-    for factory in ("picrf_ner", "twophase_ner"):
-        (found, seconds), gigabytes = in_new_process(_on_41_types, factory)
-        gain = difference(found, counts[0]) if counts else "-"
-        counts.append(found)
-        rows.append([f"`{factory}`", f1(found), gain, f"{seconds:.1f}", f"{gigabytes:.2f}"])
-    return rows
