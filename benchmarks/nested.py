@@ -53,7 +53,7 @@ def speed() -> Table:
     """`spancat` is timed for one pass of the several that it needs."""
     corpus = load(_NAME)
     warm_up(configured("nested"), nested=True)
-    ours = run(configured("nested", n_threads=1), corpus)
+    ours = run(configured("nested"), corpus)
     theirs, one_pass = spancat.one_pass(corpus.train)
     texts = [record.text for record in corpus.test]
     n_tokens = sum(map(len, ours.nlp.tokenizer.pipe(texts)))

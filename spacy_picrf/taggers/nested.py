@@ -1,6 +1,8 @@
 """Entities that overlap: the model of `twophase_ner` with `nested = true`."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -64,15 +66,22 @@ class NestedTagger(TwoPhaseTagger):
 
     def learn(self, tokens: Tokens, gold: Gold, run: TrainingRun) -> float:
         tokens = tokens.keeping_whole(gold.nested)
-        loss = super().learn(tokens, gold, run)
-        if not self.layers:
-            return loss
-        run.log("the innermost entities")
+        if not (self.innermost or (gold.nested.labels >= 0).any()):
+            return super().learn(tokens, gold, run)
         self.innermost = self.innermost or self._new_flat_tagger()
         self.innermost.set_labels(self.labels)
         every, _ = gold.spans.merged(gold.nested)
         shortest = every.select(without_overlaps(every, every.starts - every.ends))
-        return loss + self.innermost.learn(tokens, gold._replace(spans=shortest), run)
+        learn_innermost = partial(self.innermost.learn, gold=gold._replace(spans=shortest))
+        if run.n_threads < 2 or not run.to_completion:
+            loss = super().learn(tokens, gold, run)
+            run.log("the innermost entities")
+            return loss + learn_innermost(tokens, run=run)
+        # The two share nothing that changes, so the result is the same.
+        run = replace(run, n_threads=run.n_threads // 2)
+        with ThreadPoolExecutor(1) as thread:
+            inner = thread.submit(learn_innermost, tokens.apart(), run=replace(run, progress=None))
+            return super().learn(tokens, gold, run) + inner.result()
 
     def finish(self) -> None:
         super().finish()

@@ -37,6 +37,12 @@ class Tokens(Positions):
         tokens.bounds, tokens._derived = bounds, {}
         return tokens
 
+    def apart(self) -> "Tokens":
+        """A copy with caches of its own, for another thread."""
+        tokens = self.with_bounds(self.bounds)
+        tokens.types = self.types.without_tables()
+        return tokens
+
     def keeping_whole(self, spans: Spans) -> "Tokens":
         """A copy in which no sequence ends inside one of these spans."""
         if not len(spans.starts):

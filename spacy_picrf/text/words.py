@@ -53,6 +53,12 @@ class WordTypes:
         """An estimate of the memory that the words and their tables take."""
         return 300 * len(self.words) + self._n_array_bytes
 
+    def without_tables(self) -> "WordTypes":
+        """A copy with the same words and numbers."""
+        copy = WordTypes()
+        copy.words, copy._index = list(self.words), KeyIndex(self._index.keys)
+        return copy
+
     def identify(self, hashes: Keys, spell: Callable[[Ints], list[str]]) -> Ids:
         """The type of each token. `spell` gives the words at some indices of `hashes`."""
         types = self._index.add(hashes)

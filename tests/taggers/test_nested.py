@@ -44,14 +44,23 @@ def predicted(nlp, component, text):
     return result.confidences
 
 
-@pytest.mark.parametrize("ensemble", [False, True])
-def test_it_learns_spans_that_nest_cross_and_coincide(ensemble):
+def overlapping():
     records = []
     for text, mentions in OVERLAPS.items():
         spans = [Entity(text.index(m), text.index(m) + len(m), label) for m, label in mentions]
         records.append(record(text))
         records[-1].entities, records[-1].spans = spans[:1], {"nested": spans[1:]}
-    nlp, component = fitted(records * 4, nested=True, ensemble=ensemble)
+    return records * 4
+
+
+def test_two_threads_train_the_same_model_as_one():
+    one, two = (fitted(overlapping(), nested=True, n_threads=n)[1] for n in (1, 2))
+    assert one.to_bytes() == two.to_bytes()
+
+
+@pytest.mark.parametrize("ensemble", [False, True])
+def test_it_learns_spans_that_nest_cross_and_coincide(ensemble):
+    nlp, component = fitted(overlapping(), nested=True, ensemble=ensemble)
     component.from_bytes(component.to_bytes())
     for text, mentions in OVERLAPS.items():
         found = predicted(nlp, component, text)
