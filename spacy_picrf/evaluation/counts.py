@@ -1,4 +1,4 @@
-"""Exact-match scores on character offsets, and the interval of a difference between two."""
+"""Exact-match scores on character offsets, and their bootstrap intervals."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,6 +14,9 @@ from ..support.array_types import Bools, Doubles, Ints
 Item = tuple[int, str] | tuple[int, int, str]
 # The items of each document.
 Items = Sequence[Iterable[Item]]
+
+_BOUNDS = [2.5, 97.5]  # the percentiles of a 95% interval
+_SAMPLES_AT_ONCE = 50
 
 
 def match_counts(gold: Sequence[Record], predicted: Sequence[Record]) -> Ints:
@@ -86,6 +89,47 @@ def precision_recall_f1(counts: Ints) -> tuple[Doubles, Doubles, Doubles]:
     return precision, recall, 2 * correct / np.maximum(predicted + gold, 1)
 
 
+def sum_by_group(counts: Ints, groups: Sequence[int] | Ints | None) -> Ints:
+    """Counts of shape (n_documents, ...) as (n_groups, ...), given each document's group."""
+    if groups is None:
+        return counts
+    distinct, rows = np.unique(groups, return_inverse=True)
+    sums = np.zeros((len(distinct), *counts.shape[1:]), np.int64)
+    np.add.at(sums, rows, counts)
+    return sums
+
+
+def bootstrap_f1(counts: Ints, n_samples: int = 1000, seed: int = 0) -> Doubles:
+    """F1 in each resampling of the rows of `counts`: (n_rows, ..., 3) to (n_samples, ...).
+
+    It is NaN where a resampling has no entity, gold or predicted.
+    """
+    random, n = np.random.default_rng(seed), len(counts)
+    flat = counts.reshape(n, -1).astype(np.float64)  # BLAS has no product of integers
+    totals = []
+    for first in range(0, n_samples, _SAMPLES_AT_ONCE):
+        size = min(_SAMPLES_AT_ONCE, n_samples - first)
+        weights = [np.bincount(random.integers(n, size=n), minlength=n) for _ in range(size)]
+        totals.append(np.array(weights, np.float64) @ flat)
+    sums = np.concatenate(totals).astype(np.int64).reshape(n_samples, *counts.shape[1:])
+    return np.where(sums.any(axis=-1), precision_recall_f1(sums)[2], np.nan)
+
+
+def f1_intervals(counts: Ints) -> list[tuple[float, float] | None]:
+    """The 95% bootstrap interval of F1 for each column of counts of shape (n_rows, n_columns, 3).
+
+    It is None for a column whose entities are all in one row: every resampling would give the same
+    score, which would look like certainty.
+    """
+    intervals: list[tuple[float, float] | None] = [None] * counts.shape[1]
+    (varied,) = np.nonzero(counts.any(axis=2).sum(axis=0) > 1)
+    if len(varied):
+        bounds = np.nanpercentile(bootstrap_f1(counts[:, varied]), _BOUNDS, axis=0)
+        for column, (low, high) in zip(varied, bounds.T.tolist(), strict=True):
+            intervals[column] = low, high
+    return intervals
+
+
 def paired_bootstrap(
     first: Ints, second: Ints, n_samples: int = 1000, seed: int = 0
 ) -> tuple[float, float, float]:
@@ -93,12 +137,8 @@ def paired_bootstrap(
 
     Both are counts of the same documents, shape (n_documents, 3).
     """
-
-    def difference(weights: Ints) -> float:
-        f1 = precision_recall_f1(np.array([weights @ first, weights @ second]))[2]
-        return float(f1[0] - f1[1])
-
-    random, n = np.random.default_rng(seed), len(first)
-    draws = (np.bincount(random.integers(n, size=n), minlength=n) for _ in range(n_samples))
-    low, high = np.percentile([difference(weights) for weights in draws], [2.5, 97.5])
-    return difference(np.ones(n, np.int64)), float(low), float(high)
+    both = np.stack([first, second], axis=1)
+    samples = np.nan_to_num(bootstrap_f1(both, n_samples, seed))
+    low, high = np.percentile(samples[:, 0] - samples[:, 1], _BOUNDS)
+    f1 = precision_recall_f1(both.sum(axis=0))[2]
+    return float(f1[0] - f1[1]), float(low), float(high)

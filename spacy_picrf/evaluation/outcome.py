@@ -6,10 +6,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ..corpus import Entity, Record
 from ..corpus.formats.biocreative import ALTERNATIVES
 from ..support.array_types import Ints
-from .counts import Item, Items, counts_by_label, judged, total_counts, with_nested
+from .counts import (
+    Item,
+    Items,
+    counts_by_label,
+    f1_intervals,
+    judged,
+    sum_by_group,
+    total_counts,
+    with_nested,
+)
 from .mistakes import Mistake, find_mistakes
 from .official import official_counts
 from .segmentation import Segmentation
@@ -41,6 +52,7 @@ class Outcome:
     train: The training data, which tells seen mentions from unseen ones.
     against: Another model's outcome on the same data.
     edges: Each document's skip edges.
+    groups: Each document's group, such as its patient. The bootstrap draws whole groups.
     """
 
     gold: Sequence[Record]
@@ -50,6 +62,7 @@ class Outcome:
     train: Sequence[Record] | None = None
     against: "Outcome | None" = None
     edges: Sequence[Sequence[Edge]] | None = None
+    groups: Sequence[int] | Ints | None = None
 
     def __post_init__(self) -> None:
         self.gold = with_nested(self.gold)
@@ -74,6 +87,19 @@ class Outcome:
     @cached_property
     def mistakes(self) -> list[list[Mistake]]:
         return [list(find_mistakes(truth, guess)) for truth, guess in self.pairs]
+
+    @cached_property
+    def intervals(self) -> dict[str | None, tuple[float, float] | None]:
+        """The 95% interval of exact F1 for each label, and under None for all labels."""
+        by_type = self.counts_by_type()
+        counts = np.stack([*by_type.values(), self.counts()], axis=1)
+        intervals = f1_intervals(sum_by_group(counts, self.groups))
+        return dict(zip([*by_type, None], intervals, strict=True))
+
+    @property
+    def n_groups(self) -> int:
+        """How many independent documents, or groups of them, the bootstrap draws from."""
+        return len(self.gold if self.groups is None else np.unique(self.groups))
 
     @property
     def n_unjudged(self) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...support.array_types import Ints
-from ..counts import paired_bootstrap
+from ..counts import paired_bootstrap, sum_by_group
 from ..figures import Bar, BarPlot, Cell, Section, Table, format_difference
 from ..outcome import Outcome
 from .scores import Scores, scores_of
@@ -25,11 +25,11 @@ def paired(outcome: Outcome) -> Section | None:
     if other is None:
         return None
     ours, theirs = _counts(outcome), _counts(other)
-    measures = {key: _compare(ours[key], theirs[key]) for key in ours}
+    measures = {key: _compare(outcome, ours[key], theirs[key]) for key in ours}
     ours, theirs = outcome.counts_by_type(), other.counts_by_type()
     absent = np.zeros((len(outcome.gold), 3), np.int64)
     per_type = {
-        label: _compare(ours.get(label, absent), theirs.get(label, absent))
+        label: _compare(outcome, ours.get(label, absent), theirs.get(label, absent))
         for label in sorted(ours | theirs)
     }
     named = [(_MEASURES[key], row) for key, row in measures.items()]
@@ -38,7 +38,7 @@ def paired(outcome: Outcome) -> Section | None:
         f"F1 of {outcome.model} less F1 of {other.model}, with a 95% paired bootstrap interval "
         "over documents. An interval that includes 0 does not show which model is better."
     )
-    if len(outcome.gold) < _FEW_DOCUMENTS:
+    if outcome.n_groups < _FEW_DOCUMENTS:
         note += f" With fewer than {_FEW_DOCUMENTS} documents, the intervals are unreliable."
     header = ["Measure", "F1", "Other F1", "Difference", "95% interval"]
     bars = [Bar(name, row["difference"], row["interval"]) for name, row in named if row["interval"]]
@@ -59,7 +59,8 @@ def _counts(outcome: Outcome) -> dict[str, Ints]:
     return counts
 
 
-def _compare(ours: Ints, theirs: Ints) -> Scores:
+def _compare(outcome: Outcome, ours: Ints, theirs: Ints) -> Scores:
+    ours, theirs = sum_by_group(ours, outcome.groups), sum_by_group(theirs, outcome.groups)
     difference, low, high = paired_bootstrap(ours, theirs)
     return {
         "f": scores_of(ours)["f"],
