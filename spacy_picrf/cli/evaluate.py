@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..evaluation.output import as_json, as_text
+from ..evaluation.output import as_brief, as_json, as_text
 from ..evaluation.page import as_html
 from ..evaluation.sections import measure
 from ..support.files import replacing
@@ -29,12 +29,15 @@ def evaluate(
         Path | None, typer.Option("--output", "-o", help="A JSON file to write the scores to.")
     ] = None,
     report: Annotated[
-        Path | None, typer.Option(help="An HTML page to write, with plots and every error.")
+        Path | None, typer.Option(help="An HTML page to write, with the scores and every error.")
     ] = None,
     spans_key: Annotated[
         str | None, typer.Option(metavar="KEY", help="Score this span group instead of doc.ents.")
     ] = None,
     code: CodeOption = None,
+    brief: Annotated[
+        bool, typer.Option("--brief", help="Print one table: scores by type, with intervals.")
+    ] = False,
     *,
     reader: Reader,
 ) -> None:
@@ -53,10 +56,10 @@ def evaluate(
     seen = None if train is None else read_gold(reader(train, pipelines[0]))
     named = list(zip(names, pipelines, strict=True))
     outcome = run_on_gold(named, gold, data_name=str(data), train=seen, spans_key=spans_key)
-    sections = measure(outcome)
+    sections = measure(outcome) if writers or not brief else {}
     for path, render in writers:
         with replacing(path) as draft:
             draft.write_text(render(outcome, sections), encoding="utf-8")
-    typer.echo(as_text(outcome, sections))
+    typer.echo(as_brief(outcome) if brief else as_text(outcome, sections))
     for path, _ in writers:
         typer.echo(f"\nSaved {path}")

@@ -118,15 +118,15 @@ def bootstrap_f1(counts: Ints, n_samples: int = 1000, seed: int = 0) -> Doubles:
 def f1_intervals(counts: Ints) -> list[tuple[float, float] | None]:
     """The 95% bootstrap interval of F1 for each column of counts of shape (n_rows, n_columns, 3).
 
-    It is None for a column whose entities are all in one row: every resampling would give the same
-    score, which would look like certainty.
+    It is None where the resamplings give one score, which would look like certainty. They do so
+    for entities that are all in one row, all right or all wrong.
     """
     intervals: list[tuple[float, float] | None] = [None] * counts.shape[1]
-    (varied,) = np.nonzero(counts.any(axis=2).sum(axis=0) > 1)
-    if len(varied):
-        bounds = np.nanpercentile(bootstrap_f1(counts[:, varied]), _BOUNDS, axis=0)
-        for column, (low, high) in zip(varied, bounds.T.tolist(), strict=True):
-            intervals[column] = low, high
+    (present,) = np.nonzero(counts.any(axis=(0, 2)))
+    if len(present):
+        bounds = np.nanpercentile(bootstrap_f1(counts[:, present]), _BOUNDS, axis=0)
+        for column, (low, high) in zip(present, bounds.T.tolist(), strict=True):
+            intervals[column] = (low, high) if low < high else None
     return intervals
 
 

@@ -22,6 +22,13 @@ def format_difference(difference: float) -> str:
     return f"{100 * difference:+.2f}"
 
 
+def format_interval(interval: tuple[float, float] | None, signed: bool = False) -> str:
+    """An interval of shares, or if `signed` of differences, as text. None is "-"."""
+    if interval is None:
+        return format_cell(None)
+    return " to ".join(map(format_difference if signed else format_cell, interval))
+
+
 @dataclass
 class Table:
     """Rows of cells under a header.
@@ -83,6 +90,7 @@ class Section:
     """One titled part of an evaluation.
 
     `data` goes to the JSON, `tables` to the terminal and the page, and `plots` to the page.
+    The page shows a section just under the score, or if it `is_folded` at the end, closed.
     """
 
     title: str
@@ -90,3 +98,4 @@ class Section:
     data: dict[str, Any]
     tables: Sequence[Table]
     plots: Sequence[BarPlot | LinePlot | CurvePlot] = ()
+    is_folded: bool = False

@@ -8,6 +8,7 @@ import wasabi
 
 from .figures import Section, Table, format_cell
 from .outcome import Outcome
+from .overview import Overview, other_scores
 
 _NOTE_WIDTH = 80
 
@@ -27,6 +28,19 @@ def as_text(outcome: Outcome, sections: dict[str, Section]) -> str:
         blocks.append(f"== {section.title} ==\n{textwrap.fill(section.note, _NOTE_WIDTH)}")
         blocks += [_table_text(table) for table in section.tables if table.in_terminal]
     return "\n\n".join(blocks)
+
+
+def as_brief(outcome: Outcome) -> str:
+    """One table for a terminal: exact match for each type and for all, with intervals."""
+    overview = Overview.of(outcome)
+    against = f", against {outcome.against.model}" if outcome.against else ""
+    title = f"{outcome.model} on {outcome.data}{against}"
+    lines = [title, describe(outcome), _table_text(overview.table())]
+    theirs = other_scores(outcome.against) if outcome.against else {}
+    for name, score in overview.others.items():
+        other = f", against {format_cell(theirs[name])}" if theirs else ""
+        lines.append(f"{name}: {format_cell(score)}{other}")
+    return "\n".join([*lines, overview.warning]).rstrip()
 
 
 def as_json(outcome: Outcome, sections: dict[str, Section]) -> str:

@@ -1,28 +1,24 @@
-"""Sections, and the errors in context, as one HTML page that loads nothing."""
+"""The score, the errors and the sections, as one HTML page that loads nothing."""
 
 import base64
 import hashlib
-import re
-from collections.abc import Iterator
 from importlib import resources
 
 import jinja2
 
-from ..corpus import Entity
-from .figures import CurvePlot, LinePlot, Section, format_cell, format_difference
-from .mistakes import KINDS, Mistake
+from .error_list import list_errors
+from .figures import CurvePlot, LinePlot, Section, format_cell, format_difference, format_interval
+from .mistakes import KINDS
 from .outcome import Outcome
 from .output import describe
+from .overview import Overview
 
-_CONTEXT = 50  # characters on each side of an error, at most
-_CUT_WORD = r"\S{1,20}"  # A longer run is text without spaces, which can be cut anywhere.
-
-# A run of text, with the label of the entity that it is, or None between entities.
-Piece = tuple[str, str | None]
+# They run as one script, in this order.
+_SCRIPTS = ("data.js", "export.js", "errors.js")
 
 
 def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
-    """The report: every section's tables and plots, and each error in its context."""
+    """The report: the score, the open sections, the errors, and last the folded sections."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -30,64 +26,29 @@ def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(cell=format_cell, difference=format_difference)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters.update(
+        cell=format_cell, difference=format_difference, interval=format_interval
+    )
     environment.tests["line_plot"] = lambda plot: isinstance(plot, LinePlot)
     environment.tests["curve_plot"] = lambda plot: isinstance(plot, CurvePlot)
-    script = (resources.files(__package__) / "templates" / "errors.js").read_text("utf-8")
+    folder = resources.files(__package__) / "templates"
+    script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
+    overview = Overview.of(outcome)
+    errors, phrases = list_errors(outcome)
     return environment.get_template("report.html").render(
         outcome=outcome,
         summary=describe(outcome),
-        sections=sections,
+        overview=overview,
+        types=sorted(
+            overview.per_type.items(),
+            key=lambda item: 2 * item[1]["correct"] - item[1]["gold"] - item[1]["predicted"],
+        ),
+        opened={key: each for key, each in sections.items() if not each.is_folded},
+        folded={key: each for key, each in sections.items() if each.is_folded},
         kinds=KINDS,
-        errors=list(_errors(outcome)),
+        errors=errors,
+        phrases=phrases,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-
-
-def _errors(outcome: Outcome) -> Iterator[dict[str, object]]:
-    """Each mistake with its context, as the page's script takes it."""
-    # The text is cut here, since JavaScript would count its offsets in UTF-16 units.
-    for number, (record, mistakes) in enumerate(
-        zip(outcome.gold, outcome.mistakes, strict=True), 1
-    ):
-        text = record.text
-        for mistake in mistakes:
-            yield {
-                "kind": mistake.kind,
-                "types": mistake.labels,
-                "document": record.id or f"document {number}",
-                "offsets": [mistake.start, mistake.end],
-                "before": _before(text, mistake.start),
-                "after": _after(text, mistake.end),
-                "gold": _lines(text, mistake, mistake.gold),
-                "predicted": _lines(text, mistake, mistake.predicted),
-            }
-
-
-def _before(text: str, offset: int) -> str:
-    if offset <= _CONTEXT:
-        return text[:offset]
-    return "…" + re.sub(rf"\A{_CUT_WORD}(?=\s)", "", text[offset - _CONTEXT : offset])
-
-
-def _after(text: str, offset: int) -> str:
-    if len(text) - offset <= _CONTEXT:
-        return text[offset:]
-    return re.sub(rf"(?<=\s){_CUT_WORD}\Z", "", text[offset : offset + _CONTEXT]) + "…"
-
-
-def _lines(text: str, mistake: Mistake, entities: list[Entity]) -> list[list[Piece]]:
-    """The mistake's text with the entities marked, on a further line where they overlap."""
-    pieces: list[Piece] = []
-    overlapping, position = [], mistake.start
-    for entity in entities:
-        if entity.start < position:
-            overlapping.append(entity)
-            continue
-        pieces.append((text[position : entity.start], None))
-        pieces.append((text[entity.start : entity.end], entity.label))
-        position = entity.end
-    pieces.append((text[position : mistake.end], None))
-    line = [piece for piece in pieces if piece[0]]
-    return [line, *(_lines(text, mistake, overlapping) if overlapping else [])]

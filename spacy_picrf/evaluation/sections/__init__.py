@@ -1,6 +1,7 @@
 """The sections of an evaluation. To add one, write its function and list it in `SECTIONS`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..figures import Section
 from ..outcome import Outcome
@@ -25,5 +26,6 @@ SECTIONS: dict[str, Callable[[Outcome], Section | None]] = {
 
 
 def measure(outcome: Outcome) -> dict[str, Section]:
-    """Every section that applies to this outcome, by its JSON key."""
-    return {key: section for key, build in SECTIONS.items() if (section := build(outcome))}
+    """Every section that applies to this outcome, by its JSON key. The page folds them away."""
+    built = {key: build(outcome) for key, build in SECTIONS.items()}
+    return {key: replace(section, is_folded=True) for key, section in built.items() if section}

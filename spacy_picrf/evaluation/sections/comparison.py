@@ -4,9 +4,9 @@ import numpy as np
 
 from ...support.array_types import Ints
 from ..counts import paired_bootstrap, sum_by_group
-from ..figures import Bar, BarPlot, Cell, Section, Table, format_difference
+from ..figures import Bar, BarPlot, Cell, Section, Table, format_difference, format_interval
 from ..outcome import Outcome
-from .scores import Scores, scores_of
+from .scores import FEW_DOCUMENTS, Scores, scores_of
 
 _MEASURES = {
     "exact": "Exact match",
@@ -16,7 +16,6 @@ _MEASURES = {
     "multi_entity_sentences": "Two or more entities",
     "official": "Official",
 }
-_FEW_DOCUMENTS = 20
 
 
 def paired(outcome: Outcome) -> Section | None:
@@ -25,30 +24,35 @@ def paired(outcome: Outcome) -> Section | None:
     if other is None:
         return None
     ours, theirs = _counts(outcome), _counts(other)
-    measures = {key: _compare(outcome, ours[key], theirs[key]) for key in ours}
-    ours, theirs = outcome.counts_by_type(), other.counts_by_type()
-    absent = np.zeros((len(outcome.gold), 3), np.int64)
-    per_type = {
-        label: _compare(outcome, ours.get(label, absent), theirs.get(label, absent))
-        for label in sorted(ours | theirs)
-    }
+    measures = {key: compare(outcome, ours[key], theirs[key]) for key in ours}
+    per_type = by_type(outcome, other)
     named = [(_MEASURES[key], row) for key, row in measures.items()]
     named += [(f"Exact: {label}", row) for label, row in per_type.items()]
     note = (
         f"F1 of {outcome.model} less F1 of {other.model}, with a 95% paired bootstrap interval "
         "over documents. An interval that includes 0 does not show which model is better."
     )
-    if outcome.n_groups < _FEW_DOCUMENTS:
-        note += f" With fewer than {_FEW_DOCUMENTS} documents, the intervals are unreliable."
+    if outcome.n_groups < FEW_DOCUMENTS:
+        note += f" With fewer than {FEW_DOCUMENTS} documents, the intervals are unreliable."
     header = ["Measure", "F1", "Other F1", "Difference", "95% interval"]
     bars = [Bar(name, row["difference"], row["interval"]) for name, row in named if row["interval"]]
     return Section(
         "Against the other model",
         note,
         {"against": other.model, **measures, "per_type": per_type},
-        [Table(header, [_row(name, row) for name, row in named])],
+        [Table(header, [[name, row["f"], *compared_cells(row)] for name, row in named])],
         [BarPlot("Difference in F1", bars)],
     )
+
+
+def by_type(outcome: Outcome, other: Outcome) -> dict[str, Scores]:
+    """The comparison of exact matches for each type that the gold or either model has."""
+    ours, theirs = outcome.counts_by_type(), other.counts_by_type()
+    absent = np.zeros((len(outcome.gold), 3), np.int64)
+    return {
+        label: compare(outcome, ours.get(label, absent), theirs.get(label, absent))
+        for label in sorted(ours | theirs)
+    }
 
 
 def _counts(outcome: Outcome) -> dict[str, Ints]:
@@ -59,7 +63,8 @@ def _counts(outcome: Outcome) -> dict[str, Ints]:
     return counts
 
 
-def _compare(outcome: Outcome, ours: Ints, theirs: Ints) -> Scores:
+def compare(outcome: Outcome, ours: Ints, theirs: Ints) -> Scores:
+    """Both F1 scores, their difference and its interval, from counts for each document."""
     ours, theirs = sum_by_group(ours, outcome.groups), sum_by_group(theirs, outcome.groups)
     difference, low, high = paired_bootstrap(ours, theirs)
     return {
@@ -71,6 +76,7 @@ def _compare(outcome: Outcome, ours: Ints, theirs: Ints) -> Scores:
     }
 
 
-def _row(name: str, row: Scores) -> list[Cell]:
-    interval = row["interval"] and " to ".join(map(format_difference, row["interval"]))
-    return [name, row["f"], row["against_f"], format_difference(row["difference"]), interval]
+def compared_cells(row: Scores) -> list[Cell]:
+    """The other model's F1, the difference and its interval."""
+    interval = format_interval(row["interval"], signed=True)
+    return [row["against_f"], format_difference(row["difference"]), interval]

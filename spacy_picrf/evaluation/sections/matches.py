@@ -8,7 +8,8 @@ from .scores import SCORE_HEADER, Scores, score_row, scores_of, share
 
 def by_type(outcome: Outcome) -> Section:
     """Exact, left and right match, for each entity type and for all."""
-    data = {criterion: _with_types(outcome, criterion) for criterion in ("exact", "left", "right")}
+    data = {"exact": exact_scores(outcome)}
+    data |= {criterion: _with_types(outcome, criterion) for criterion in ("left", "right")}
     overall = list(data.values())
     named = [(label, [match["per_type"][label] for match in overall]) for label in outcome.labels]
     rows = [
@@ -24,6 +25,14 @@ def by_type(outcome: Outcome) -> Section:
         [Table(["Type", *SCORE_HEADER, "Left F1", "Right F1"], rows, has_total=True)],
         [BarPlot("Exact F1", sorted(bars, key=lambda bar: -bar.value), limit=1.0)],
     )
+
+
+def exact_scores(outcome: Outcome) -> Scores:
+    """Exact match, overall and `per_type`, each with the 95% `interval` of its F1."""
+    scores = _with_types(outcome, "exact")
+    for label, row in [(None, scores), *scores["per_type"].items()]:
+        row["interval"] = outcome.intervals[label]
+    return scores
 
 
 def official(outcome: Outcome) -> Section | None:

@@ -11,6 +11,7 @@ Scores = dict[str, Any]
 
 _COLUMNS = {"gold": "Gold", "predicted": "Predicted", "p": "Precision", "r": "Recall", "f": "F1"}
 SCORE_HEADER = list(_COLUMNS.values())
+FEW_DOCUMENTS = 20  # A bootstrap interval from fewer is too narrow.
 
 
 def scores_of(counts: Ints) -> Scores:
