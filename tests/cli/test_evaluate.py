@@ -52,6 +52,14 @@ def test_every_output(run, tmp_path):
     assert "<dd>85.71</dd>" in (tmp_path / "a" / "page.html").read_text("utf-8")
 
 
+def test_brief_prints_one_table_and_saves_every_measure(run):
+    everything, _ = run("model test.spacy")
+    scores, text = run("model test.spacy --brief")
+    assert scores == everything
+    assert text.count("Precision") == 1
+    assert "All types 4 3 100.00 75.00 85.71 66.67 to 100.00" in " ".join(text.split())
+
+
 def test_a_span_group_against_entities(run):
     save_ruler("spans", {**WORDS, "eased pain": "problem"}, "span_ruler")
     scores, _ = run("spans test.spacy --spans-key ruler --against model")

@@ -42,7 +42,12 @@ def training_output(project_run):
 def test_train_shows_dev_scores_and_the_tagged_note(training_output):
     assert re.search(r"Using .*dev\.iob2", training_output)
     assert float(re.search(r"^All types(?: +([\d.]+)){5}", training_output, re.MULTILINE)[1]) > 50
-    assert "note\t25\t37\thypertension\tproblem" in training_output
+    assert "woman with [hypertension|problem]" in training_output
+
+
+def test_the_scores_and_the_note_fit_a_terminal_of_24_by_80(training_output):
+    ending = training_output[training_output.index("Documents:") :].splitlines()
+    assert sum(1 + (len(line) - 1) // 80 for line in ending) < 24
 
 
 @pytest.mark.usefixtures("training_output")
@@ -50,6 +55,7 @@ def test_evaluate_saves_test_scores(project_run, project):
     assert re.search(r"Using .*test\.iob2", project_run("evaluate").stdout)
     scores = srsly.read_json(project / "metrics" / "sample-picrf.json")
     assert scores["matches"]["exact"]["f"] > 0.5
+    assert "Commonest errors" in (project / "metrics" / "sample-picrf.html").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("training_output")

@@ -25,12 +25,12 @@ function goTo(id) {
 // By position, since a type may have any name, even that of the first option.
 const chosenType = () => (byId("type").selectedIndex > 0 ? byId("type").value : null);
 
-function phraseRow(phrase, most) {
+function phraseRow(phrase) {
   const button = element("button", "link", phrase.text);
   button.addEventListener("click", () => choosePhrase(phrase));
   const wrong = element("strong", "", number(phrase.wrong));
   const count = element("td", "count", wrong, ` of ${number(phrase.total)}`);
-  count.style.setProperty("--share", phrase.wrong / most);
+  count.style.setProperty("--share", phrase.wrong / phrase.total);
   return element("tr", "", element("th", "", button), element("td", "", phrase.label), count);
 }
 
@@ -40,7 +40,7 @@ function showPhrases() {
   let hasMore = false;
   for (const side of ["gold", "predicted"]) {
     const listed = ofType.filter((phrase) => phrase.side === side);
-    const rows = listed.slice(0, phraseLimit).map((phrase) => phraseRow(phrase, ofType[0].wrong));
+    const rows = listed.slice(0, phraseLimit).map(phraseRow);
     const none = element("tr", "", element("td", "", "None"));
     byId(`${side}-phrases`).replaceChildren(...(rows.length ? rows : [none]));
     hasMore ||= listed.length > phraseLimit;
@@ -78,8 +78,10 @@ function item(error) {
   );
   const place = element("span", "place", `${error.id}, ${error.start}–${error.end}`);
   const about = element("div", "about", element("strong", "", kinds[error.kind]), place);
-  const confidence = error.confidence === null ? "" : `confidence ${error.confidence.toFixed(2)}`;
-  return element("li", "", about, element("div", "", ...lines), element("span", "sure", confidence));
+  if (error.confidence !== null) {
+    about.append(element("span", "sure", `confidence ${error.confidence.toFixed(3)}`));
+  }
+  return element("li", "", about, element("div", "", ...lines));
 }
 
 function showFrom(index) {
