@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -123,9 +124,9 @@ class CRFsuite:
         return found
 
     def counts(self, corpus: Corpus) -> np.ndarray:
-        """Train, and count the matches in the test set's raw text."""
+        """Train, and count the matches in the test set, on its own tokens if it has any."""
         self.train(sentences_of(gold_docs(corpus.train)))
-        docs = gold_docs([Record(record.text) for record in corpus.test])
+        docs = gold_docs([replace(record, entities=[], spans={}) for record in corpus.test])
         return match_counts(corpus.test, [Record(doc.text, self.entities(doc)) for doc in docs])
 
 
