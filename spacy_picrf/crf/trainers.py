@@ -44,11 +44,11 @@ class OnlineTrainer(Trainer):
         require(0 <= self.rare_dropout < 1, "rare_dropout", self.rare_dropout, "from 0 to under 1")
         require(self.seed >= 0, "seed", self.seed, "0 or more")
 
-    def epochs_for(self, n_sequences: int) -> int:
+    def epochs_for(self, n_sequences: int, n_positions: int = 0) -> int:
         """`epochs`, or by default 10 to 30: a small corpus needs more, and can afford them."""
         return self.epochs or min(max(100_000 // max(n_sequences, 1), 10), 30)
 
-    def unaveraged_share(self, n_sequences: int) -> float:
+    def unaveraged_share(self, n_sequences: int, n_positions: int) -> float:
         """The share of the steps, in a run to completion, that come before the average begins."""
         return 0.0
 
@@ -85,14 +85,17 @@ class AdaGradV2(AdaGrad):
             return 2 if n_positions >= _LARGE_CORPUS else 1
         return self.min_count
 
-    def epochs_for(self, n_sequences: int) -> int:
+    def epochs_for(self, n_sequences: int, n_positions: int = 0) -> int:
         """As in version 1, but a large corpus has as few as 5 epochs, for about 100,000 steps."""
-        enough = max(100_000 // max(n_sequences, 1), 5)
-        return self.epochs or min(super().epochs_for(n_sequences), enough)
+        usual = super().epochs_for(n_sequences)
+        if self.epochs or n_positions < _LARGE_CORPUS:
+            return usual
+        return min(usual, max(100_000 // max(n_sequences, 1), 5))
 
-    def unaveraged_share(self, n_sequences: int) -> float:
+    def unaveraged_share(self, n_sequences: int, n_positions: int) -> float:
         """With fewer epochs the early weights are worse, and leaving them out also saves time."""
-        return 0.5 if self.epochs_for(n_sequences) < super().epochs_for(n_sequences) else 0.0
+        is_shortened = self.epochs_for(n_sequences, n_positions) < super().epochs_for(n_sequences)
+        return 0.5 if is_shortened else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

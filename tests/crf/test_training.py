@@ -132,8 +132,9 @@ def test_concluding_gives_the_result(problem, trainer):
 def test_version_2_has_fewer_epochs_only_for_a_large_corpus():
     sizes = [0, 3_000, 5_000, 10_000, 15_000, 1_000_000]
     assert [AdaGrad().epochs_for(n) for n in sizes] == [30, 30, 20, 10, 10, 10]
-    assert [AdaGradV2().epochs_for(n) for n in sizes] == [30, 30, 20, 10, 6, 5]
-    assert [AdaGradV2().unaveraged_share(n) for n in sizes] == [0, 0, 0, 0, 0.5, 0.5]
+    assert [AdaGradV2().epochs_for(n, 40 * n) for n in sizes] == [30, 30, 20, 10, 6, 5]
+    assert AdaGradV2().epochs_for(20_000, 400_000) == 10
+    assert [AdaGradV2().unaveraged_share(n, 40 * n) for n in sizes] == [0, 0, 0, 0, 0.5, 0.5]
     assert AdaGradV2(epochs=12).epochs_for(1_000_000) == 12
 
 

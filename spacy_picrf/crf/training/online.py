@@ -111,10 +111,11 @@ class OnlineLearner(Learner):
         self.features_per_position = dropout.features_per_position
         n_units = len(data.starts)
         n_sentences = n_units if data.links is None else len(data.links.bounds) - 1
-        epochs = math.ceil(run.epoch_fraction * self.settings.epochs_for(n_sentences))
+        size = n_sentences, len(data.masks)
+        epochs = math.ceil(run.epoch_fraction * self.settings.epochs_for(*size))
         epochs = epochs if run.to_completion else 1
         if run.to_completion and not self.n_steps:
-            self.n_unaveraged = int(epochs * n_units * self.settings.unaveraged_share(n_sentences))
+            self.n_unaveraged = int(epochs * n_units * self.settings.unaveraged_share(*size))
         loss = 0.0
         for epoch in range(1, epochs + 1):
             samples, loss = dropout.samples(self.random.permutation(n_units)), 0.0
