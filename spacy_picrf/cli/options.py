@@ -15,6 +15,7 @@ from ..corpus.options import FIELD_ROLES
 
 # `read`, with its options bound: reader(path) or reader(path, nlp).
 Reader = Callable[..., Reading]
+Command = Callable[..., None]
 
 CodeOption = Annotated[
     Path | None,
@@ -22,24 +23,36 @@ CodeOption = Annotated[
 ]
 
 
-def with_reader_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_options(name: str, bind: Callable[..., object]) -> Callable[[Command], Command]:
+    """Give a command the flags of `bind`, in place of its parameter `name`.
+
+    That parameter is then given what `bind` makes of the flags.
+    """
+
+    def decorate(command: Command) -> Command:
+        own = inspect.signature(command).parameters
+        flags = inspect.signature(bind).parameters
+
+        @wraps(command)
+        def wrapper(**arguments: Any) -> None:
+            bound = bind(**{flag: arguments.pop(flag) for flag in flags if flag in arguments})
+            command(**arguments, **{name: bound})
+
+        parameters = [
+            parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for each in own.values()
+            for parameter in (flags.values() if each.name == name else [each])
+        ]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+        return wrapper
+
+    return decorate
+
+
+def with_reader_options(command: Command) -> Command:
     """Give a command the flags of `read`, in place of its parameter `reader`."""
-    own = inspect.signature(command).parameters
-    flags = inspect.signature(_bind_reader).parameters
-
-    @wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        reader = _bind_reader(**{name: arguments.pop(name) for name in flags if name in arguments})
-        command(**arguments, reader=reader)
-
-    parameters = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for parameter in (*own.values(), *flags.values())
-        if parameter.name != "reader"
-    ]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
+    return with_options("reader", _bind_reader)(command)
 
 
 def _flag(metavar: str, help: str) -> OptionInfo:

@@ -2,7 +2,7 @@
 
 import random
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from spacy.tokens import Doc
@@ -20,7 +20,9 @@ def split_docs(docs: Iterable[Doc], shares: Mapping[str, float], seed: int) -> d
         name = doc.user_data.get("id")
         by_id.setdefault(object() if name in (None, "") else str(name), []).append(doc)
     documents = list(by_id.values())
-    groups = _linked_by_text(documents)
+    groups = linked(
+        [[text_key(doc.text).digest for doc in docs if doc.text.strip()] for docs in documents]
+    )
     ends = [round(share * len(documents)) for share in accumulate(shares.values())]
     members: list[list[int]] = [[] for _ in shares]
     n_dealt = 0
@@ -40,8 +42,8 @@ def split_docs(docs: Iterable[Doc], shares: Mapping[str, float], seed: int) -> d
     return parts
 
 
-def _linked_by_text(documents: Sequence[Sequence[Doc]]) -> list[list[int]]:
-    """The numbers of the documents, grouped so that no two groups have a text in common."""
+def linked(documents: Sequence[Iterable[Hashable]]) -> list[list[int]]:
+    """The numbers of the documents, grouped so that no two groups have a key in common."""
     parents = list(range(len(documents)))
 
     def root(index: int) -> int:
@@ -50,10 +52,10 @@ def _linked_by_text(documents: Sequence[Sequence[Doc]]) -> list[list[int]]:
             index = parents[index]
         return index
 
-    first_with: dict[bytes, int] = {}
-    for index, docs in enumerate(documents):
-        for text in filter(str.strip, (doc.text for doc in docs)):
-            parents[root(index)] = root(first_with.setdefault(text_key(text).digest, index))
+    first_with: dict[Hashable, int] = {}
+    for index, keys in enumerate(documents):
+        for key in keys:
+            parents[root(index)] = root(first_with.setdefault(key, index))
     groups: dict[int, list[int]] = {}
     for index in range(len(documents)):
         groups.setdefault(root(index), []).append(index)

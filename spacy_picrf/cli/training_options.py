@@ -1,0 +1,129 @@
+"""The flags of every command that trains: which pipeline, and how to divide the data."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from spacy.language import Language
+
+from ..corpus import Reading, Record
+from ..workflows.folds import Folds, deal
+from ..workflows.loading import import_code
+from ..workflows.pipelines import find_config, pipeline_to_train
+from .options import CodeOption, with_options
+from .overrides import OVERRIDES
+
+
+@dataclass
+class Training:
+    """The pipeline that the flags describe. Its command needs the class `CommandWithOverrides`."""
+
+    configs: list[Path]
+    code: Path | None
+    settings: dict[str, Any]
+
+    @property
+    def inputs(self) -> list[Path | None]:
+        """The files that no output may replace."""
+        return [self.code, *self.configs]
+
+    def pipelines(self) -> list[tuple[Language, list[str] | None]]:
+        """For each config, a pipeline and the names of its components to train."""
+        import_code(self.code)
+        return [
+            pipeline_to_train(config=config, **self.settings, log=typer.echo)
+            for config in self.configs or [None]  # type: ignore[list-item]
+        ]
+
+    def pipeline(self) -> tuple[Language, list[str] | None]:
+        """The same for a command that takes one config."""
+        if len(self.configs) > 1:
+            raise ValueError("Give --config once. To compare configs, use cross-validate.")
+        return self.pipelines()[0]
+
+
+def _bind_training(
+    context: typer.Context,
+    component: Annotated[
+        str | None,
+        typer.Option(help="The component to train.", show_default="that of --base, or picrf_ner"),
+    ] = None,
+    lang: Annotated[
+        str | None,
+        typer.Option(
+            help="The language of a new pipeline.", show_default="that of --config, or en"
+        ),
+    ] = None,
+    base: Annotated[
+        str | None,
+        typer.Option(help="A pipeline to train further, or to add to in place of its own ner."),
+    ] = None,
+    config: Annotated[
+        list[Path] | None,
+        typer.Option(help="A config file, or a name such as accurate. It sets the components."),
+    ] = None,
+    lexicon: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="A vocabulary: a list, table, OBO, RRF or ruler patterns. Repeat it for several. "
+            "Options follow the path: FILE,term=COLUMN,category=COLUMN or FILE,language=SPA.",
+        ),
+    ] = None,
+    code: CodeOption = None,
+) -> Training:
+    _refuse_together("--config", config or None, component=component)
+    _refuse_together("--base", base, lang=lang)
+    settings = {"lang": lang, "base": base, "component": component, "lexicons": lexicon or ()}
+    configs = [find_config(each) for each in config or ()]
+    return Training(configs, code, settings | {"overrides": context.meta[OVERRIDES]})
+
+
+def _refuse_together(flag: str, value: object, **others: object) -> None:
+    for name, other in others.items():
+        if value is not None and other is not None:
+            raise ValueError(f"{flag} already decides what --{name} would. Leave out one of them.")
+
+
+_PANEL = "Folds"
+
+
+@dataclass
+class Folding:
+    """How the flags divide a corpus into folds, and how many of those are trained at once."""
+
+    folds: Annotated[
+        int, typer.Option(min=2, help="How many parts to divide into.", rich_help_panel=_PANEL)
+    ] = 5
+    group: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIELD|PATTERN",
+            help="Keep documents together that share a field or column, such as patient_id, or "
+            "the part of their id that a pattern in brackets matches, such as '^(.+)_'.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None
+    seed: Annotated[
+        int, typer.Option(min=0, help="Decides the division.", rich_help_panel=_PANEL)
+    ] = 0
+    n_process: Annotated[
+        int,
+        typer.Option(
+            help="How many folds to train at once, or -1 for one on each core.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = -1
+
+    def read(self, reading: Reading) -> tuple[list[Record], Folds]:
+        """A corpus's documents, and their folds."""
+        from ..workflows.groups import read_grouped  # loads numba
+
+        records, groups = read_grouped(reading, self.group)
+        return records, deal(records, self.folds, self.seed, groups)
+
+
+# Each stands in for a command's parameter: `training: Training` and `folding: Folding`.
+with_training_options = with_options("training", _bind_training)
+with_fold_options = with_options("folding", Folding)

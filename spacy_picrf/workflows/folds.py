@@ -1,0 +1,83 @@
+"""Dealing documents to folds, so that none is scored by a model that has seen its like."""
+
+import random
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from ..corpus import Record
+from ..corpus.duplicates import text_key
+from ..corpus.splitting import linked
+
+
+class Folds(NamedTuple):
+    """A division of a corpus. Documents are named by their numbers in it, from 0.
+
+    groups: The documents that stay together, in a random order.
+    held_out: The documents of each fold, in the corpus's order.
+    """
+
+    groups: list[list[int]]
+    held_out: list[list[int]]
+
+    def training(self, fold: int, share: float = 1.0) -> list[int]:
+        """The documents outside a fold, or a share of their groups that larger shares include."""
+        inside = set(self.held_out[fold])
+        groups = [group for group in self.groups if group[0] not in inside]
+        taken = groups[: max(1, round(share * len(groups)))]
+        return sorted(index for group in taken for index in group)
+
+
+def deal(
+    records: Sequence[Record],
+    n_folds: int = 5,
+    seed: int = 0,
+    groups: Sequence[Hashable] | None = None,
+) -> Folds:
+    """Deal documents at random to folds of about the same amount of text.
+
+    Those that share an id, a text or their value in `groups` stay together, and so do chains
+    of such documents.
+    """
+    if n_folds < 2:
+        raise ValueError(f"Cross-validation needs at least 2 folds, not {n_folds}.")
+    together = linked(_keys(records, groups))
+    if len(together) < n_folds:
+        raise ValueError(_too_few(len(records), len(together), n_folds))
+    random.Random(seed).shuffle(together)
+    sizes = [sum(len(records[index].text) + 1 for index in group) for group in together]
+    # A large group that came last would leave the folds uneven.
+    large = sum(sizes) / n_folds / 4
+    held_out: list[list[int]] = [[] for _ in range(n_folds)]
+    filled = [0] * n_folds
+    for number in sorted(range(len(together)), key=lambda each: -max(sizes[each], large)):
+        fold = filled.index(min(filled))
+        held_out[fold] += together[number]
+        filled[fold] += sizes[number]
+    return Folds(together, [sorted(fold) for fold in held_out])
+
+
+def _keys(records: Sequence[Record], groups: Sequence[Hashable] | None) -> list[list[Hashable]]:
+    """For each document, the values that tie it to any other that has one of them."""
+    n_parts = Counter(record.id for record in records if record.id)
+    keys: list[list[Hashable]] = []
+    for index, record in enumerate(records):
+        keys.append([("id", record.id)] if record.id else [])
+        text = text_key(record.text)
+        # A heading that is a part of every document must not join them all.
+        if text.is_distinctive or (record.text.strip() and n_parts[record.id or ""] < 2):
+            keys[-1].append(("text", text.digest))
+        if groups is not None:
+            keys[-1].append(("group", groups[index]))
+    return keys
+
+
+def _too_few(n_documents: int, n_groups: int, n_folds: int) -> str:
+    found = f"The data has {n_documents:,} document{'s' * (n_documents != 1)}"
+    if n_groups < n_documents:
+        found += (
+            f", but those that share an id, a text or a group stay together, which leaves "
+            f"{n_groups:,} group{'s' * (n_groups != 1)}"
+        )
+    remedy = f"Ask for {n_groups} folds, or add" if n_groups > 1 else "Add"
+    return f"{found}: too few for {n_folds} folds. {remedy} documents."
