@@ -13,6 +13,7 @@ from . import old_pickles, registry  # noqa: F401
 if TYPE_CHECKING:
     from .components.privacy import forget_words
     from .corpus import CorpusError, CorpusWarning, read
+    from .workflows.cross_validation import cross_validate
     from .workflows.entity_rows import entity_rows
     from .workflows.explanation import explain, precursor_table
     from .workflows.n_best import n_best
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CorpusError",
     "CorpusWarning",
+    "cross_validate",
     "entity_rows",
     "explain",
     "fit",
@@ -34,6 +36,7 @@ __all__ = [
 _MODULES = {
     "CorpusError": "corpus",
     "CorpusWarning": "corpus",
+    "cross_validate": "workflows.cross_validation",
     "entity_rows": "workflows.entity_rows",
     "explain": "workflows.explanation",
     "fit": "workflows.training",

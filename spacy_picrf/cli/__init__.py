@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from .convert import convert
+from .cross_validate import cross_validate
 from .evaluate import evaluate
 from .explain import explain
 from .messages import name_flags
@@ -26,6 +27,7 @@ for command in (convert, train, tag, evaluate, explain, warmup):
     app.command(no_args_is_help=True, cls=CommandWithOverrides if command is train else None)(
         command
     )
+app.command(no_args_is_help=True, cls=CommandWithOverrides)(cross_validate)
 
 
 def _show_version(wanted: bool) -> None:

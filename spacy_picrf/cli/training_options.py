@@ -1,5 +1,6 @@
 """The flags of every command that trains: which pipeline, and how to divide the data."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -31,16 +32,18 @@ class Training:
     def pipelines(self) -> list[tuple[Language, list[str] | None]]:
         """For each config, a pipeline and the names of its components to train."""
         import_code(self.code)
-        return [
-            pipeline_to_train(config=config, **self.settings, log=typer.echo)
-            for config in self.configs or [None]  # type: ignore[list-item]
-        ]
+        return [self._build(config) for config in self.configs] or [self._build(None)]
 
     def pipeline(self) -> tuple[Language, list[str] | None]:
         """The same for a command that takes one config."""
         if len(self.configs) > 1:
-            raise ValueError("Give --config once. To compare configs, use cross-validate.")
-        return self.pipelines()[0]
+            message = "Only the last --config is used. To compare configs, run cross-validate."
+            warnings.warn(message, stacklevel=1)
+        import_code(self.code)
+        return self._build(self.configs[-1] if self.configs else None)
+
+    def _build(self, config: Path | None) -> tuple[Language, list[str] | None]:
+        return pipeline_to_train(config=config, **self.settings, log=typer.echo)
 
 
 def _bind_training(
@@ -88,6 +91,16 @@ def _refuse_together(flag: str, value: object, **others: object) -> None:
 
 _PANEL = "Folds"
 
+GroupOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FIELD|PATTERN",
+        help="Keep documents in one fold that share a field or column, such as patient_id, or the "
+        "bracketed part of a pattern for their id or file name, such as '^(.+)_'.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
 
 @dataclass
 class Folding:
@@ -96,15 +109,7 @@ class Folding:
     folds: Annotated[
         int, typer.Option(min=2, help="How many parts to divide into.", rich_help_panel=_PANEL)
     ] = 5
-    group: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FIELD|PATTERN",
-            help="Keep documents together that share a field or column, such as patient_id, or "
-            "the part of their id that a pattern in brackets matches, such as '^(.+)_'.",
-            rich_help_panel=_PANEL,
-        ),
-    ] = None
+    group: GroupOption = None
     seed: Annotated[
         int, typer.Option(min=0, help="Decides the division.", rich_help_panel=_PANEL)
     ] = 0

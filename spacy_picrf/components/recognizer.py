@@ -215,6 +215,10 @@ class CRFRecognizer(Pipe):
 
     def calibrate(self, docs: Sequence[Doc], records: Sequence[Record]) -> None:
         """Fit the confidences to held-out Docs, which the components ahead have processed."""
+        self.calibration = Calibration.fitted(*self.calibration_data(docs, records))
+
+    def calibration_data(self, docs: Sequence[Doc], records: Sequence[Record]) -> CalibrationData:
+        """The uncalibrated probability of each entity found in such Docs, and if it is right."""
         predicted = []
         for batch in batches(docs, len(docs)):
             with self.tokens_of(batch) as tokens:
@@ -222,7 +226,7 @@ class CRFRecognizer(Pipe):
                 predicted += annotations.records(*found, [doc.text for doc in batch])
         gold = self.targets(records)
         judged = judgeable(gold, predicted, self._known_labels)
-        self.calibration = Calibration.fitted(*CalibrationData.of(gold, judged))
+        return CalibrationData.of(gold, judged)
 
     def review(self, records: Iterable[Record], other_labels: Iterable[str] = ()) -> None:
         """Warn, once, if held-out data has training texts, or labels that nothing predicts."""

@@ -51,3 +51,4 @@ class Draft:
     sentence_starts: list[int] | None = None
     spans: dict[str, list[Entity]] = field(default_factory=dict)
     partial: bool = False
+    groups: tuple[str, ...] = ()

@@ -22,6 +22,7 @@ class ReadOptions:
     layer: The annotation layer to read, in a format that has several.
     texts: Where the texts are, for annotation that does not hold them.
     sheet: The sheet of a workbook.
+    group: The JSON field or the column whose values are a document's `groups`.
     vocab: Where a format that stores Docs loads them; None keeps them out of any pipeline.
     label_features: For each layer read so far, the feature that was found to hold its labels.
     layers_seen: The layers that the files have had so far, by their short names.
@@ -34,6 +35,7 @@ class ReadOptions:
     layer: str | None = None
     texts: Path | None = None
     sheet: str | None = None
+    group: str | None = None
     vocab: Vocab | None = None
     label_features: dict[str, str] = field(default_factory=dict)
     layers_seen: dict[str, None] = field(default_factory=dict)

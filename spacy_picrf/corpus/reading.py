@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
@@ -104,6 +105,7 @@ class Reading(Iterator[Doc]):
         drop: Collection[str] | None,
     ) -> None:
         self.path = path
+        self.file = path  # that of the document read last
         self.summary = Summary()
         self._given_nlp = nlp
         self._formats = formats
@@ -136,6 +138,10 @@ class Reading(Iterator[Doc]):
             self.summary.count(item)
             yield item
 
+    def group_by(self, field: str) -> None:
+        """Give the Records still to be read their values of a JSON field or a column."""
+        self._options.group = field
+
     @cached_property
     def _nlp(self) -> Language:
         return spacy.blank("xx") if self._given_nlp is None else self._given_nlp
@@ -143,7 +149,7 @@ class Reading(Iterator[Doc]):
     def _finish(self, item: Item, place: str) -> Record | Doc:
         """Turn a Draft into a Record, and apply the choice of labels."""
         if isinstance(item, Draft):
-            return resolve(item, self._choice, self.summary)
+            return replace(resolve(item, self._choice, self.summary), groups=item.groups)
         if isinstance(item, Record):
             nested = item.spans.pop(NESTED, [])
             item.entities = self._choice.apply(item.entities + nested)
@@ -160,7 +166,7 @@ class Reading(Iterator[Doc]):
         is_folder = self.path.is_dir() or is_archive(self.path)
         for source, format, items in self._folder() if is_folder else [self._file()]:
             formats.add(format.name)
-            number = 0
+            self.file, number = source.path, 0
             for number, item in enumerate(items, 1):
                 place = f"{source.path}, document {number}"
                 yield self._finish(item, place), place

@@ -39,6 +39,7 @@ class Record:
     tokens, sentence_starts: The corpus's own, if it has them.
     confidences: For the predicted entities that have one.
     kept: Fields of the input to copy to the output.
+    groups: Its values, such as a patient's id, in the field that `Reading.group_by` names.
     """
 
     text: str
@@ -50,6 +51,7 @@ class Record:
     sentence_starts: list[int] | None = None
     confidences: dict[Entity, float] = field(default_factory=dict)
     kept: dict[str, Any] | None = None
+    groups: tuple[str, ...] = ()
 
     @classmethod
     def from_doc(

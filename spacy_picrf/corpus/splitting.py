@@ -33,10 +33,10 @@ def split_docs(docs: Iterable[Doc], shares: Mapping[str, float], seed: int) -> d
     parts = {}
     for name, indices in zip(shares, members, strict=True):
         if not indices:
-            linked = f" Repeated texts join them into {len(groups):,} groups."
+            joined = f" Repeated texts join them into {len(groups):,} groups."
             raise ValueError(
                 f"--split leaves {name} empty, with {len(documents):,} documents to divide."
-                f"{linked if len(groups) < len(documents) else ''} Give it a larger share, or 0."
+                f"{joined if len(groups) < len(documents) else ''} Give it a larger share, or 0."
             )
         parts[name] = [doc for index in sorted(indices) for doc in documents[index]]
     return parts

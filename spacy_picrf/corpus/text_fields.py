@@ -99,10 +99,10 @@ def json_records(
     unseen = {*fields.keep, *filter(None, [fields.id])}
     row, lacked_id = None, False
     for line, number, row in rows:
-        text = _look_up(row, text_name) if isinstance(row, dict) else None
+        text = look_up(row, text_name) if isinstance(row, dict) else None
         if not isinstance(text, str):
             raise _no_text(row, text_name, source, line)
-        id = _look_up(row, id_name)
+        id = look_up(row, id_name)
         if type(id) is int or (type(id) is float and id.is_integer()):
             id = IntegerId(int(id))
         elif id is _ABSENT or id is None:
@@ -113,11 +113,11 @@ def json_records(
         elif not isinstance(id, str):
             raise source.error(line, f'"{id_name}" must be a string or an integer.')
         if unseen:
-            unseen = {each for each in unseen if _look_up(row, each) is _ABSENT}
+            unseen = {each for each in unseen if look_up(row, each) is _ABSENT}
         record = Record(text, id=id)
         strings = id + text
         if kept_names:
-            record.kept = {new: _look_up(row, old, None) for new, old in kept_names.items()}
+            record.kept = {new: look_up(row, old, None) for new, old in kept_names.items()}
             strings += as_text(record.kept)
         if not strings.isascii() and _SURROGATE.search(strings):
             raise source.error(line, "half of a surrogate pair is not text. Remove its \\u escape.")
@@ -134,7 +134,7 @@ def numbered_id(name: str, number: int) -> str:
     return f"{name}-{number}" if name else str(number)
 
 
-def _look_up(row: dict[str, Any], name: str, default: Any = _ABSENT) -> Any:
+def look_up(row: dict[str, Any], name: str, default: Any = _ABSENT) -> Any:
     """A field by its name or its dotted path, in the row or in a Label Studio task's data."""
     if name in row:
         return row[name]

@@ -1,8 +1,10 @@
 """Dealing documents to folds, so that none is scored by a model that has seen its like."""
 
 import random
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from numbers import Integral
 from typing import NamedTuple
 
 from ..corpus import Record
@@ -13,19 +15,37 @@ from ..corpus.splitting import linked
 class Folds(NamedTuple):
     """A division of a corpus. Documents are named by their numbers in it, from 0.
 
-    groups: The documents that stay together, in a random order.
+    groups: The documents that stay together.
     held_out: The documents of each fold, in the corpus's order.
     """
 
     groups: list[list[int]]
     held_out: list[list[int]]
+    seed: int = 0
+
+    @property
+    def group_of(self) -> list[int]:
+        """Each document's group."""
+        return _numbers(self.groups)
+
+    @property
+    def fold_of(self) -> list[int]:
+        """Each document's fold."""
+        return _numbers(self.held_out)
 
     def training(self, fold: int, share: float = 1.0) -> list[int]:
         """The documents outside a fold, or a share of their groups that larger shares include."""
         inside = set(self.held_out[fold])
         groups = [group for group in self.groups if group[0] not in inside]
+        # Each fold draws its own, so that one lucky share does not lift them all.
+        random.Random(f"{self.seed} {fold}").shuffle(groups)
         taken = groups[: max(1, round(share * len(groups)))]
         return sorted(index for group in taken for index in group)
+
+
+def _numbers(parts: list[list[int]]) -> list[int]:
+    pairs = sorted((index, number) for number, part in enumerate(parts) for index in part)
+    return [number for _, number in pairs]
 
 
 def deal(
@@ -36,11 +56,12 @@ def deal(
 ) -> Folds:
     """Deal documents at random to folds of about the same amount of text.
 
-    Those that share an id, a text or their value in `groups` stay together, and so do chains
-    of such documents.
+    Those that share an id, a text or a group stay together, and so do chains of such documents.
+
+    groups: A value for each document, beside the groups that its Record names.
     """
-    if n_folds < 2:
-        raise ValueError(f"Cross-validation needs at least 2 folds, not {n_folds}.")
+    if not isinstance(n_folds, Integral) or n_folds < 2:
+        raise ValueError(f"Cross-validation needs at least 2 folds, not {n_folds!r}.")
     together = linked(_keys(records, groups))
     if len(together) < n_folds:
         raise ValueError(_too_few(len(records), len(together), n_folds))
@@ -54,7 +75,20 @@ def deal(
         fold = filled.index(min(filled))
         held_out[fold] += together[number]
         filled[fold] += sizes[number]
-    return Folds(together, [sorted(fold) for fold in held_out])
+    _warn_if_uneven(sizes, n_folds)
+    return Folds(together, [sorted(fold) for fold in held_out], seed)
+
+
+def require_entities_outside(folds: Folds, gold: Sequence[Record]) -> None:
+    """Refuse folds that leave a model no entity to learn from."""
+    n_annotated = sum(any(gold[index].entities for index in fold) for fold in folds.held_out)
+    if n_annotated == 0:
+        raise ValueError("The data has no entity. Check that its labels are read as you meant.")
+    if n_annotated == 1:
+        raise ValueError(
+            "All the entities are in one fold, so the model that is scored on it would have "
+            "nothing to learn from. Annotate more documents."
+        )
 
 
 def _keys(records: Sequence[Record], groups: Sequence[Hashable] | None) -> list[list[Hashable]]:
@@ -63,6 +97,7 @@ def _keys(records: Sequence[Record], groups: Sequence[Hashable] | None) -> list[
     keys: list[list[Hashable]] = []
     for index, record in enumerate(records):
         keys.append([("id", record.id)] if record.id else [])
+        keys[-1] += [("field", name) for name in record.groups]
         text = text_key(record.text)
         # A heading that is a part of every document must not join them all.
         if text.is_distinctive or (record.text.strip() and n_parts[record.id or ""] < 2):
@@ -70,6 +105,16 @@ def _keys(records: Sequence[Record], groups: Sequence[Hashable] | None) -> list[
         if groups is not None:
             keys[-1].append(("group", groups[index]))
     return keys
+
+
+def _warn_if_uneven(sizes: list[int], n_folds: int) -> None:
+    if (share := max(sizes) / sum(sizes)) > min(2 / n_folds, 0.75):
+        warnings.warn(
+            f"{share:.0%} of the text must stay in one fold, since it is one document, or "
+            "documents that an id, a text or a group joins. That fold is scored by a model with "
+            "little training data, so scores will be too low. Check the ids and the groups.",
+            stacklevel=1,
+        )
 
 
 def _too_few(n_documents: int, n_groups: int, n_folds: int) -> str:

@@ -37,6 +37,7 @@ def predicted_records(
     *,
     name: str = "the pipeline",
     on_doc: Callable[[Doc], object] = lambda doc: None,
+    verbose: bool = True,
 ) -> list[Record]:
     """What the pipeline finds in the records' texts, with confidences.
 
@@ -45,7 +46,8 @@ def predicted_records(
     on_doc: Is given each tagged Doc.
     """
     records, predicted = list(records), []
-    docs = progress(nlp.pipe(record.text for record in records), f"Tagging with {name}")
+    docs = nlp.pipe(record.text for record in records)
+    docs = progress(docs, f"Tagging with {name}") if verbose else docs
     for number, (doc, record) in enumerate(zip(docs, records, strict=True), 1):
         predicted.append(predictions_of(doc, spans_key))
         if predicted[-1].text != record.text:

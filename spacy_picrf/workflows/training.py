@@ -1,9 +1,12 @@
 """Training a pipeline's CRF components in one call, and calibrating their confidences."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import cast
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -16,9 +19,12 @@ from ..corpus import Reading, Record
 from ..corpus.overlaps import ALL_SPANS, NESTED, gold_for
 from ..evaluation.counts import match_counts, precision_recall_f1
 from ..evaluation.nesting import inner_recall
+from ..evaluation.reliability import CalibrationData
+from ..support.sharing import sharing
 from ..text.gold import record_of
-
-GoldData = Iterable[Doc | Example | Record]
+from .copies import Job, run_on_copies
+from .folds import deal, require_entities_outside
+from .groups import GoldData, GoldItem, Group, as_record, with_groups
 
 _MANY_OVERLAPPED = 0.05  # of a corpus's spans
 
@@ -30,6 +36,8 @@ def fit(
     *,
     components: Sequence[str] | None = None,
     verbose: bool = True,
+    calibrate: bool = False,
+    group: Group = None,
 ) -> dict[str, dict[str, float]]:
     """Train the pipeline's CRF components, in order. One that is trained already goes on learning.
 
@@ -37,12 +45,34 @@ def fit(
     dev: Held-out data to calibrate the confidences and to score on. It changes no weight.
     components: The names to train; by default, every enabled CRF component.
     verbose: Whether to show progress on standard error.
+    calibrate: Without `dev`, calibrate the confidences by cross-validation on `train`.
+    group: The documents that this keeps together, as in `cross_validate`.
     RETURNS: For each component its `loss` and, with `dev`, `ents_p`, `ents_r` and `ents_f`.
         A nested component's cover all its spans, as do its `spans_sc_p`, `_r`, `_f` and `_inner_r`.
     """
     if not isinstance(nlp, Language):
         raise TypeError(f"fit takes the pipeline first, not {type(nlp).__name__}: fit(nlp, train).")
-    names = _names_to_train(nlp, components)
+    names = names_to_train(nlp, components)
+    if calibrate and dev is not None:
+        raise ValueError("`dev` already calibrates the confidences. Leave out `calibrate`.")
+    if group is not None and not calibrate:
+        raise ValueError("`group` has an effect only with calibrate=True. Add that, or drop it.")
+    with sharing():
+        calibrations = {}
+        if calibrate:
+            train, groups = with_groups(train, group)
+            calibrations = _cross_calibrations(nlp, train, groups, names, verbose)
+        return _fit(nlp, train, dev, names, verbose, calibrations)
+
+
+def _fit(
+    nlp: Language,
+    train: GoldData,
+    dev: GoldData | None,
+    names: Sequence[str],
+    verbose: bool,
+    calibrations: dict[str, Calibration],
+) -> dict[str, dict[str, float]]:
     pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
     alone = all(isinstance(component, CRFRecognizer) for _, component in pipeline)
     # Other components need the pipeline's own vocabulary, which then keeps the words.
@@ -62,13 +92,15 @@ def fit(
     for name, component in pipeline:
         if name in names:
             assert isinstance(component, CRFRecognizer)
-            if component.calibration != Calibration() and not dev_docs:
+            if component.calibration != Calibration() and not (dev_docs or calibrations):
                 warnings.warn(
                     f"Further training discards the calibration of {name!r}, which moves its "
                     "confidences and what a threshold keeps. Give dev data to calibrate again.",
-                    stacklevel=2,
+                    stacklevel=3,
                 )
             results[name] = {"loss": component.fit(docs, records, verbose)}
+            if calibrations:
+                component.calibration = calibrations[name]
             if dev_docs:
                 component.review(dev_records)
                 component.calibrate(dev_docs, dev_records)
@@ -81,13 +113,67 @@ def fit(
     return results
 
 
+def _cross_calibrations(
+    nlp: Language,
+    train: Sequence[GoldItem],
+    groups: Sequence[Hashable] | None,
+    names: Sequence[str],
+    verbose: bool,
+) -> dict[str, Calibration]:
+    """Each component's calibration, fitted to what its copies find in the folds held out."""
+    records = [as_record(item) for item in train]
+    folds = deal(records, groups=groups)
+    warn_if_trained_on(nlp, records, "confidences")
+
+    def run(fold: int, copy: Language) -> dict[str, CalibrationData]:
+        inside = set(folds.held_out[fold])
+        _fit(copy, (x for i, x in enumerate(train) if i not in inside), None, names, False, {})
+        docs, gold = _prepare((train[i] for i in sorted(inside)), copy.make_doc, copy=True)
+        found = {}
+        for name, component in copy.pipeline[: copy.pipe_names.index(names[-1]) + 1]:
+            if name in names:
+                found[name] = cast(CRFRecognizer, component).calibration_data(docs, gold)
+            docs = apply_component(component, docs)
+        return found
+
+    require_entities_outside(folds, gold_to_learn(nlp, names, records))
+    jobs = [Job(nlp, names, partial(run, fold)) for fold in range(len(folds.held_out))]
+    by_fold = run_on_copies(jobs, title="Calibrating", verbose=verbose)
+    return {
+        name: Calibration.fitted(
+            np.concatenate([each[name].confidences for each in by_fold]),
+            np.concatenate([each[name].is_correct for each in by_fold]),
+        )
+        for name in names
+    }
+
+
+def gold_to_learn(nlp: Language, names: Sequence[str], records: Sequence[Record]) -> list[Record]:
+    """The records, with the spans that the last of these components learns as their entities."""
+    return cast(CRFRecognizer, nlp.get_pipe(names[-1])).targets(records)
+
+
+def warn_if_trained_on(nlp: Language, records: Sequence[Record], figures: str = "scores") -> None:
+    """Warn if a component has learned from these texts already, so that none can be held out."""
+    for name, component in nlp.pipeline:
+        if isinstance(component, CRFRecognizer) and (
+            overlap := component.training_texts.overlap(record.text for record in records)
+        ):
+            warnings.warn(
+                f"{name!r} was trained already on {'about ' * overlap.is_estimate}"
+                f"{overlap.n_shared:,} of these {overlap.n_texts:,} texts. No fold can hold those "
+                f"out, so {figures} will be too high. Use a base that has not seen them.",
+                stacklevel=1,
+            )
+
+
 def _warn_if_swapped(train: Sequence[Record], dev: Sequence[Record]) -> None:
     n_train, n_dev = (sum(len(record.text) for record in part) for part in (train, dev))
     if n_dev > 2 * n_train:
         warnings.warn(
             f"The dev data has {n_dev:,} characters, and the training data only {n_train:,}. "
             "If they are swapped, give the training data first.",
-            stacklevel=3,
+            stacklevel=4,
         )
 
 
@@ -107,7 +193,8 @@ def _exact_scores(
     return named
 
 
-def _names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
+def names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
+    """The CRF components among `wanted`, or all of them, in the pipeline's order."""
     names = [name for name, component in nlp.pipeline if isinstance(component, CRFRecognizer)]
     if not names:
         raise ValueError('The pipeline has no CRF component. Call nlp.add_pipe("picrf_ner") first.')

@@ -10,10 +10,11 @@ from ...options import ReadOptions
 from ...record import Record
 from ...source import Source
 from ...summary import Summary
+from ...text_fields import look_up
 from ..conll.tags import TagDecoder
 from .choice import choose_spans, prefers_spans
 from .drafts import Annotated, Drafter
-from .fields import Fields, is_rejected
+from .fields import Fields, group_names, is_rejected
 from .label_studio import flatten_task, has_own_id, is_task
 from .rows import find_documents
 from .spans import Finder
@@ -83,7 +84,7 @@ def _annotated(
     wanted = options.fields.get("spans")
     any_annotated = False
     last = None
-    for last in (document for row in rows for document in find_documents(row, finder)):
+    for last in _documents(rows, finder, options.group):
         row = last
         if "id" in options.fields or has_own_id(row):
             data = row["data"] if isinstance(row["data"], dict) else {}
@@ -97,7 +98,8 @@ def _annotated(
         elif (keys := find_tags(row, options.fields)) and not prefers_spans(
             row, keys[1][0], finder, summary
         ):
-            yield read_tokens(row, keys, options.tag_names, decoder, summary)
+            record = read_tokens(row, keys, options.tag_names, decoder, summary)
+            yield replace(record, groups=row.groups)
         elif (spans := choose_spans(row, finder, summary)) is not None:
             yield Annotated(row, spans)
         else:
@@ -107,6 +109,16 @@ def _annotated(
     if last is not None and not any_annotated:
         raise _nothing_annotated(last)
     decoder.report(summary)
+
+
+def _documents(rows: Iterable[Fields], finder: Finder, group: str | None) -> Iterator[Fields]:
+    """The documents in the rows, each with its own value of `group`, or else its row's."""
+    for row in rows:
+        for document in find_documents(row, finder):
+            if group is not None:
+                own, outer = (look_up(each.values, group, None) for each in (document, row))
+                document = replace(document, groups=group_names(own) or group_names(outer))
+            yield document
 
 
 def _nothing_annotated(row: Fields) -> CorpusError:

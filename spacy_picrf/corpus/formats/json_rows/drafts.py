@@ -62,4 +62,4 @@ class Drafter:
             for mention in self._finder.mentions(span, row, text, self._summary)
         ]
         # In Prodigy's yes-or-no interface, an answer says nothing about the rest of the text.
-        return Draft(text, mentions, row.id, partial=row["_view_id"] == "ner")
+        return Draft(text, mentions, row.id, partial=row["_view_id"] == "ner", groups=row.groups)

@@ -36,6 +36,13 @@ def is_rejected(values: dict[str, Any]) -> bool:
     )
 
 
+def group_names(value: object) -> tuple[str, ...]:
+    """The groups that a field or a cell names. Data frames turn the id 7 into 7.0."""
+    items = value if isinstance(value, list) else [value]
+    names = (str(item).strip() for item in items if item is not None and item == item)
+    return tuple(whole[1] if (whole := _WHOLE.fullmatch(name)) else name for name in names if name)
+
+
 @dataclass
 class Fields:
     """A JSON object whose fields are read with errors that name their place.
@@ -47,6 +54,7 @@ class Fields:
     source: Source
     line: int
     number: int
+    groups: tuple[str, ...] = ()
 
     def __getitem__(self, key: str) -> Any:
         return self.values.get(key)

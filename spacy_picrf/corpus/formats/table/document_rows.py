@@ -42,8 +42,11 @@ def read(table: Table, options: ReadOptions, summary: Summary) -> Iterator[Draft
         return read_rows(_span_rows(table, summary), table.source, options, summary)
     if "label" in options.fields:
         given["spans"] = table.find(options.fields["label"])
+    if options.group in table.names:
+        given["group"] = table.find(options.group)
     rows = _token_rows(table, tags, given, summary)
-    return read_rows(rows, table.source, ReadOptions(tag_names=options.tag_names), summary)
+    of_rows = ReadOptions(tag_names=options.tag_names, group="group" if "group" in given else None)
+    return read_rows(rows, table.source, of_rows, summary)
 
 
 def _has_spans(table: Table) -> bool:
@@ -81,6 +84,8 @@ def _token_rows(
             row.values = {"tokens": _words(cells[tokens]), "ner_tags": _tags(cells[tags])}
         if ids is not None and cells[ids] != "":
             row.values["id"] = cells[ids]
+        if "group" in given:
+            row.values["group"] = cells[given["group"]]
         yield row
 
 

@@ -15,6 +15,7 @@ from ...summary import Summary
 from ...tables import Cell, table_kind
 from ...text_store import TextStore
 from ..conll.tags import DEFAULT_LABEL
+from ..json_rows.fields import group_names
 from .entity_columns import EntityColumns
 from .literals import parse_literal
 from .sample import Table
@@ -36,17 +37,20 @@ def read(
         summary.note(f"tables without labels read as {DEFAULT_LABEL}", str(path))
     if columns.inclusive:
         summary.note("tables whose ends were read as inclusive", str(path))
+    group = table.find(options.group) if options.group in table.names else None
     if columns.text is not None and options.texts is None:
-        return _with_own_texts(table, columns, summary)
+        return _with_own_texts(table, columns, group, summary)
     if not columns.ids:
         raise CorpusError(
             f"{path}: this appears to have a row for each entity, but no column has the texts or "
             "their ids. Name one, such as fields={'text': 'note'} or fields={'id': 'file'}."
         )
-    return _with_named_texts(table, columns, options, summary)
+    return _with_named_texts(table, columns, group, options, summary)
 
 
-def _with_own_texts(table: Table, columns: EntityColumns, summary: Summary) -> Iterator[Draft]:
+def _with_own_texts(
+    table: Table, columns: EntityColumns, group: int | None, summary: Summary
+) -> Iterator[Draft]:
     # An id that changes between the rows of one text numbers the entities.
     ids = (column for column in columns.ids if _names_texts(table, columns, column))
     key = next(ids, None)
@@ -63,7 +67,9 @@ def _with_own_texts(table: Table, columns: EntityColumns, summary: Summary) -> I
             drafts[name, text] = Draft(text, [], name or None)
             _check_distinct(text, by_name[name], table.source.place(line), bool(name), summary)
             by_name[name].append((text, line))
-        _add(drafts[name, text].mentions, table, columns, line, cells)
+        draft = drafts[name, text]
+        _add(draft.mentions, table, columns, line, cells)
+        draft.groups = _joined(draft.groups, _text(table, cells, group))
     yield from drafts.values()
 
 
@@ -100,7 +106,7 @@ def _names_texts(table: Table, columns: EntityColumns, column: int) -> bool:
 
 
 def _with_named_texts(
-    table: Table, columns: EntityColumns, options: ReadOptions, summary: Summary
+    table: Table, columns: EntityColumns, group: int | None, options: ReadOptions, summary: Summary
 ) -> Iterator[Draft]:
     source = table.source
     store = TextStore(source, options)
@@ -113,17 +119,19 @@ def _with_named_texts(
     key = columns.ids[0] if file_key is None else file_key
     mentions: dict[str, list[Mention]] = defaultdict(list)
     places: dict[str, str] = {}
+    groups: dict[str, tuple[str, ...]] = defaultdict(tuple)
     in_abstract: set[str] = set()
     for line, cells in table.rows(summary):
         name = _text(table, cells, key).strip()
         places.setdefault(name, source.place(line))
         _add(mentions[name], table, columns, line, cells)
+        groups[name] = _joined(groups[name], _text(table, cells, group))
         if _text(table, cells, columns.part) == "A":
             in_abstract.add(source.place(line))
     texts = find_text_table(source, options.texts, mentions) if file_key is None else None
     if texts is None:
         for name, own in mentions.items():
-            yield Draft(store.get(name, places[name]), own, name)
+            yield Draft(store.get(name, places[name]), own, name, groups=groups[name])
         return
     for name, own in mentions.items():
         if name not in texts.parts:
@@ -134,10 +142,14 @@ def _with_named_texts(
         parts = texts.parts[name]
         shift = sum(len(part) + 1 for part in parts[:-1])
         own = [each.shifted(shift) if each.place in in_abstract else each for each in own]
-        yield Draft(" ".join(parts), own, name)
+        yield Draft(" ".join(parts), own, name, groups=groups[name])
     for name in texts.parts:
         if name not in mentions:
             summary.note("texts without a row skipped", str(texts.path), name)
+
+
+def _joined(groups: tuple[str, ...], cell: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*groups, *group_names(cell)]))
 
 
 def _add(

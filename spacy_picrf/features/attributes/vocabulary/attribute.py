@@ -10,6 +10,7 @@ from ....corpus.vocabularies import read_terms
 from ....crf.training.learner import TrainingRun
 from ....support.array_types import Bools, Ints, Keys
 from ....support.settings import require
+from ....support.sharing import made_once
 from ....support.storage import check, pack_array, unpack_array
 from ....text.gold import Gold
 from ....text.tokens import Tokens
@@ -36,7 +37,7 @@ class VocabularyAttribute:
         """Read the files, unless that is done, and rank their classes by the entities covered."""
         if self._facets is not None:
             return
-        store, classes_by_file = _read(self._settings, run)
+        store, classes_by_file = made_once(self._settings, lambda: _read(self._settings, run))
         entities = gold.spans.select(gold.spans.labels >= 0)
         listed = Facets(store, np.arange(len(store.classes))).classes_of(tokens, entities)
         for title, classes in classes_by_file.items():

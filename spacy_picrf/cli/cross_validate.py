@@ -1,0 +1,80 @@
+"""The `cross-validate` command."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..evaluation.held_out_summary import summarize
+from ..evaluation.output import as_json
+from ..evaluation.page import as_html
+from ..evaluation.sections import measure
+from ..support.files import replacing
+from ..workflows.outputs import require_file, require_separate
+from ..workflows.pipelines import lexicon_paths
+from .options import Reader, with_reader_options
+from .training_options import Folding, Training, with_fold_options, with_training_options
+
+
+@with_reader_options
+@with_fold_options
+@with_training_options
+def cross_validate(
+    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    curve: Annotated[
+        bool,
+        typer.Option("--curve", help="Also train on less data, to see if more annotation pays."),
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A JSON file to write the scores to.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="An HTML page to write, with plots and every error.")
+    ] = None,
+    *,
+    training: Training,
+    folding: Folding,
+    reader: Reader,
+) -> None:
+    """Score every document once, with a model that was trained on the others.
+
+    It takes the options and overrides of `train`. Repeat --config to compare configs.
+    """
+    from ..workflows.cross_validation import score_folds  # loads numba
+    from ..workflows.held_out import Trial
+    from ..workflows.training import warning_of_overlaps
+
+    paths = [path for path in (output, report) if path]
+    if output and report and output.resolve() == report.resolve():
+        raise ValueError(f"--output and --report are both {output}. Give each its own file.")
+    names = _names_of(training.configs)
+    trials = [Trial(*pipeline) for pipeline in training.pipelines()]
+    lexicons = [path for trial in trials for path in lexicon_paths(trial.nlp)]
+    for path in paths:
+        require_file(path)
+        require_separate(path, [data, *training.inputs, *lexicons])
+    records, folds = folding.read(reader(data, trials[0].nlp))
+    records = list(warning_of_overlaps(trials[0].nlp, records))
+    named = dict(zip(names or [" + ".join(trials[0].names)], trials, strict=True))
+    outcome, sections = score_folds(named, records, folds, str(data), curve, folding.n_process)
+    # The scores come first, so that a path that cannot be written does not lose them.
+    typer.echo(summarize(outcome, sections, shutil.get_terminal_size().lines - 1 - len(paths)))
+    if output:
+        _save(output, as_json(outcome, sections))
+    if report:
+        _save(report, as_html(outcome, sections | measure(outcome)))
+
+
+def _names_of(configs: list[Path]) -> list[str]:
+    """Each config's name, or the paths where two share one."""
+    if len({path.resolve() for path in configs}) < len(configs):
+        raise ValueError("--config gives one config twice. Leave out the repeat.")
+    stems = [path.stem for path in configs]
+    return stems if len(set(stems)) == len(stems) else [str(path) for path in configs]
+
+
+def _save(path: Path, content: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(content, encoding="utf-8")
+    typer.echo(f"Saved {path}")

@@ -1,0 +1,193 @@
+"""The sections of a cross-validation: its scores, its learning curve, and configs compared."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support.array_types import Ints
+from ..counts import paired_bootstrap, sum_by_group
+from ..figures import Bar, BarPlot, Cell, LinePlot, Section, Table, format_cell, format_difference
+from ..outcome import Outcome
+from .scores import SCORE_HEADER, Scores, score_row, scores_of
+
+ALL = "All labels"
+FEW_GROUPS = 20  # Below this, a bootstrap's intervals are too narrow.
+
+# A label gets no verdict with fewer entities than this, or in fewer groups.
+_FEWEST_ENTITIES, _FEWEST_GROUPS = 20, 5
+_WORTHWHILE = 0.01  # the gain in F1 that would repay twice the annotation
+_LEARNED = 0.1  # Under this F1, a flat curve has not begun to rise.
+
+
+class Step(NamedTuple):
+    """A point of a learning curve: a share of the training data, its documents, and the outcome."""
+
+    share: float
+    n_documents: int
+    outcome: Outcome
+
+
+def by_label(outcome: Outcome, fold_of: Sequence[int], seed: int) -> Section:
+    """Exact-match scores with their intervals, and each fold's own."""
+    counts = outcome.counts()
+    overall = scores_of(counts) | {"interval": outcome.intervals[None]}
+    per_type = {
+        label: scores_of(each) | {"interval": outcome.intervals[label]}
+        for label, each in outcome.counts_by_type().items()
+    }
+    folds = [
+        {"documents": int(size), **scores_of(each[None])}
+        for size, each in zip(np.bincount(fold_of), sum_by_group(counts, fold_of), strict=True)
+    ]
+    note = (
+        f"Each document was scored once, by a model trained on the other {len(folds) - 1} of "
+        f"{len(folds)} folds. The 95% intervals come from resampling {outcome.n_groups:,} "
+        "documents, or groups of those that stay together."
+    )
+    if outcome.n_groups < FEW_GROUPS:
+        note += f" With fewer than {FEW_GROUPS} of them, the intervals are too narrow."
+    data = {**overall, "per_type": per_type, "groups": outcome.n_groups, "seed": seed}
+    data |= {"folds": folds, "fold_of_document": [fold + 1 for fold in fold_of]}
+    rows = [
+        [*score_row(name, row), format_interval(row["interval"])]
+        for name, row in _named(per_type, overall)
+    ]
+    of_folds = [[*score_row(str(i), row), row["documents"]] for i, row in enumerate(folds, 1)]
+    tables = [
+        Table(["Label", *SCORE_HEADER, "95% interval"], rows, has_total=True),
+        Table(["Fold", *SCORE_HEADER, "Documents"], of_folds),
+    ]
+    return Section("Cross-validation", note, data, tables)
+
+
+def learning_curve(steps: Sequence[Step]) -> Section:
+    """F1 at each step, and a verdict from the gain of the last, which doubles the data."""
+    labels = sorted(
+        {entity.label for record in steps[0].outcome.gold for entity in record.entities}
+    )
+    counts = [_grouped_counts(step.outcome, labels) for step in steps]
+
+    def curve_of(label: str | None) -> Scores:
+        whole, half = counts[-1][label], counts[-2][label]
+        gain = _difference(whole, half)
+        f1 = [scores_of(each[label])["f"] for each in counts]
+        return {"f": f1, **gain, "verdict": verdict_on_gain(whole, gain["interval"])}
+
+    overall, per_type = curve_of(None), {label: curve_of(label) for label in labels}
+    note = (
+        "F1 by the number of training documents. The gain is that from half of them to all, with "
+        "a 95% paired interval; the next doubling usually gains less. A label is 'still rising' "
+        "if the interval is above 0, and has 'levelled off' if it is below 1 point. 'Unclear' "
+        "means that noise could explain either. About one flat label in 40 will seem to rise, "
+        "and more where the luck of the training sample matters, which the interval leaves out."
+    )
+    sizes = [f"{step.n_documents:,}" for step in steps]
+    rows: list[list[Cell]] = [
+        [name, *row["f"], *difference_cells(row), row["verdict"]]
+        for name, row in _named(per_type, overall)
+    ]
+    header = ["Label", *(f"F1 at {size}" for size in sizes), "Gain", "95% interval", "Verdict"]
+    data = {"shares": [s.share for s in steps], "documents": [s.n_documents for s in steps]}
+    return Section(
+        "Does more annotation pay?",
+        note,
+        {**data, **overall, "per_type": per_type},
+        [Table(header, rows, has_total=True)],
+        [
+            LinePlot("Learning curve", "Training documents", sizes, {"F1": overall["f"]}),
+            BarPlot("Gain from the last doubling", _bars(_named(per_type, overall))),
+        ],
+    )
+
+
+def verdict_on_gain(counts: Ints, interval: tuple[float, float] | None) -> str:
+    """What the interval of a gain shows, given the final counts of shape (n_groups, 3)."""
+    if interval is None or _are_too_few(counts):
+        return "too few to tell"
+    low, high = interval
+    if low > 0 and high >= _WORTHWHILE:
+        return "still rising"
+    if scores_of(counts)["f"] < _LEARNED:
+        return "not learned yet"
+    return "levelled off" if high < _WORTHWHILE else "unclear"
+
+
+def compared(outcomes: Sequence[Outcome]) -> Section:
+    """Each model's F1, and its difference from the first's with a paired interval."""
+    labels = sorted({label for outcome in outcomes for label in outcome.labels})
+    first = _grouped_counts(outcomes[0], labels)
+    data: Scores = {}
+    for outcome in outcomes:
+        rows = {}
+        for label, counts in _grouped_counts(outcome, labels).items():
+            rows[label] = scores_of(counts) | {"f_interval": outcome.intervals.get(label)}
+            if outcome is not outcomes[0]:
+                rows[label] |= _difference(counts, first[label])
+                rows[label]["verdict"] = _verdict_on_difference(counts, rows[label]["interval"])
+        data[outcome.model] = {**rows.pop(None), "per_type": rows}
+    baseline, *others = data
+    summary: list[list[Cell]] = [
+        [name, row["f"], *difference_cells(row), row["verdict"]]
+        if name != baseline
+        else [name, row["f"], None, None, None]
+        for name, row in data.items()
+    ]
+    columns = ["F1", "Difference", "95% interval", "Verdict"]
+    tables = [Table(["Config", *columns], summary)]
+    for name in others:
+        cells: list[list[Cell]] = [
+            [label, row["f"], *difference_cells(row), row["verdict"]]
+            for label, row in data[name]["per_type"].items()
+        ]
+        tables.append(Table([f"{name}, by label", *columns], cells))
+    note = (
+        f"F1 on the same folds, and its difference from that of {baseline}, with a 95% paired "
+        "interval. An interval that includes 0 does not show which is better."
+    )
+    bars = _bars([(name, data[name]) for name in others])
+    return Section("Configs compared", note, data, tables, [BarPlot("Difference in F1", bars)])
+
+
+def format_interval(interval: Sequence[float] | None) -> str | None:
+    """The bounds of a score as percentages."""
+    return " to ".join(map(format_cell, interval)) if interval else None
+
+
+def difference_cells(row: Scores) -> list[Cell]:
+    """A difference and its interval, in points."""
+    interval = row["interval"] and " to ".join(map(format_difference, row["interval"]))
+    return [format_difference(row["difference"]), interval]
+
+
+def _verdict_on_difference(counts: Ints, interval: tuple[float, float] | None) -> str:
+    if interval is None or _are_too_few(counts):
+        return "too few to tell"
+    return "better" if interval[0] > 0 else "worse" if interval[1] < 0 else "unclear"
+
+
+def _are_too_few(counts: Ints) -> bool:
+    gold = counts[:, 2]
+    return bool(gold.sum() < _FEWEST_ENTITIES or np.count_nonzero(gold) < _FEWEST_GROUPS)
+
+
+def _grouped_counts(outcome: Outcome, labels: Sequence[str]) -> dict[str | None, Ints]:
+    """Counts of shape (n_groups, 3) for each label, and under None for all labels."""
+    by_type, total = outcome.counts_by_type(), outcome.counts()
+    counts = {None: total, **{label: by_type.get(label, 0 * total) for label in labels}}
+    return {label: sum_by_group(each, outcome.groups) for label, each in counts.items()}
+
+
+def _difference(ours: Ints, theirs: Ints) -> Scores:
+    difference, low, high = paired_bootstrap(ours, theirs)
+    # With all its entities in one group, a label's interval would say nothing of other groups.
+    is_spread = np.count_nonzero((ours + theirs).any(axis=1)) > 1
+    return {"difference": difference, "interval": (low, high) if is_spread else None}
+
+
+def _named(per_type: dict[str, Scores], overall: Scores) -> list[tuple[str, Scores]]:
+    return [*per_type.items(), (ALL, overall)]
+
+
+def _bars(rows: Sequence[tuple[str, Scores]]) -> list[Bar]:
+    return [Bar(name, row["difference"], row["interval"]) for name, row in rows if row["interval"]]

@@ -1,0 +1,33 @@
+"""Costly read-only values, such as vocabularies, that several models in training can share."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_SHARED: ContextVar[tuple[dict[Hashable, Any], threading.Lock] | None]
+_SHARED = ContextVar("shared", default=None)
+
+
+@contextmanager
+def sharing() -> Iterator[None]:
+    """A block in which `made_once` keeps its values, also for threads that copy the context."""
+    token = _SHARED.set(_SHARED.get() or ({}, threading.Lock()))
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
+
+
+def made_once(key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` returns. Within `sharing`, it is called once for each key."""
+    if (shared := _SHARED.get()) is None:
+        return make()
+    values, lock = shared
+    with lock:
+        if key not in values:
+            values[key] = make()
+        return values[key]
