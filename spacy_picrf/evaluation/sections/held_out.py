@@ -174,8 +174,8 @@ def _are_too_few(counts: Ints) -> bool:
 def _grouped_counts(outcome: Outcome, labels: Sequence[str]) -> dict[str | None, Ints]:
     """Counts of shape (n_groups, 3) for each label, and under None for all labels."""
     by_type, total = outcome.counts_by_type(), outcome.counts()
-    counts = {None: total, **{label: by_type.get(label, 0 * total) for label in labels}}
-    return {label: sum_by_group(each, outcome.groups) for label, each in counts.items()}
+    counts = [(None, total), *((label, by_type.get(label, 0 * total)) for label in labels)]
+    return {label: sum_by_group(each, outcome.groups) for label, each in counts}
 
 
 def _difference(ours: Ints, theirs: Ints) -> Scores:

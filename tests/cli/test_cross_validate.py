@@ -1,0 +1,82 @@
+"""The `cross-validate` command, and `train --calibrate`."""
+
+import json
+
+import pytest
+import spacy
+from pipelines import NOTES, record
+
+import spacy_picrf
+from spacy_picrf.workflows.pipelines import blank_pipeline
+
+CODE = """
+from spacy.language import Language
+
+@Language.component("cross_validated_step")
+def step(doc):
+    return doc
+"""
+
+
+@pytest.fixture(autouse=True)
+def notes(tmp_path):
+    with (tmp_path / "notes.jsonl").open("w") as file:
+        for patient in range(6):
+            for each in (record(f"{note} Bed {patient}.") for note in NOTES):
+                row = {"text": each.text, "entities": each.entities, "patient": patient}
+                print(json.dumps(row), file=file)
+
+
+def test_the_command_and_the_function_agree(output_of, tmp_path):
+    flags = "--folds 3 --group patient --seed 4 --curve --labels drug -o a.json --report a.html"
+    out = output_of("cross-validate", "notes.jsonl", *flags.split())
+    data = list(spacy_picrf.read("notes.jsonl", labels=["drug"]))
+    nlp = blank_pipeline("en")
+    nlp.add_pipe("picrf_ner")
+    patients = [number // 5 for number in range(30)]
+    expected = spacy_picrf.cross_validate(nlp, data, folds=3, group=patients, seed=4, curve=True)
+    saved = json.loads((tmp_path / "a.json").read_text())
+    assert saved == expected | {"model": "picrf_ner", "data": "notes.jsonl"}
+    assert len(set(zip(patients, saved["scores"]["fold_of_document"], strict=True))) == 6
+    assert "30 documents in 6 groups, 3 folds" in out
+    assert f"{100 * saved['scores']['f']:.2f}" in out
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "Does more annotation pay?" in page
+
+
+def test_configs_with_user_code_are_compared(output_of, tmp_path):
+    (tmp_path / "code.py").write_text(CODE)
+    spacy.util.import_file("code_of_a_step", tmp_path / "code.py")
+    nlp = blank_pipeline("en")
+    nlp.add_pipe("cross_validated_step")
+    nlp.add_pipe("picrf_ner", config={"threshold": 1.0})
+    nlp.config.to_disk(tmp_path / "timid.cfg")
+    flags = "--folds 2 --config picrf --config timid.cfg --code code.py -o a.json"
+    out = output_of("cross-validate", "notes.jsonl", *flags.split())
+    configs = json.loads((tmp_path / "a.json").read_text())["configs"]
+    assert (list(configs), configs["timid"]["verdict"]) == (["picrf", "timid"], "worse")
+    assert "worse" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("cross-validate --group patient --folds 7", "leaves 6 groups: too few for 7 folds"),
+        ("cross-validate --group ward", "No document has the field or column 'ward'"),
+        ("cross-validate -o notes.jsonl", "would replace notes.jsonl"),
+        ("cross-validate -o a --report a", "Give each its own file"),
+        ("cross-validate --config picrf --config picrf", "one config twice"),
+        ("cross-validate --components.picrf_ner.threshold 7", "threshold"),
+        ("train -o model --calibrate --dev notes.jsonl", "Leave out --calibrate"),
+        ("train -o model --group patient", "only with --calibrate"),
+    ],
+)
+def test_mistakes_are_refused(error_of, arguments, message):
+    assert message in error_of(*arguments.split(), "notes.jsonl")
+
+
+def test_train_saves_its_calibration_and_is_no_fair_base(output_of):
+    output_of("train", "notes.jsonl", "-o", "model", "--calibrate", "--group", "patient")
+    assert spacy.load("model").get_pipe("picrf_ner").calibration != (1, 0)
+    with pytest.warns(UserWarning, match="trained already on about .. of these 30 texts"):
+        output_of("cross-validate", "notes.jsonl", "--base", "model", "--folds", "2")
