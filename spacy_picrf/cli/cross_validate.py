@@ -63,6 +63,7 @@ def cross_validate(
     if output:
         _save(output, as_json(outcome, sections))
     if report:
+        outcome.data += f", cross-validated in {folding.folds} folds"
         _save(report, as_html(outcome, sections | measure(outcome)))
 
 

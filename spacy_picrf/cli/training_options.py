@@ -64,7 +64,10 @@ def _bind_training(
     ] = None,
     config: Annotated[
         list[Path] | None,
-        typer.Option(help="A config file, or a name such as accurate. It sets the components."),
+        typer.Option(
+            metavar="FILE|NAME",
+            help="A config file, or a name such as accurate. It sets the components.",
+        ),
     ] = None,
     lexicon: Annotated[
         list[str] | None,

@@ -5,10 +5,10 @@ from collections import Counter
 
 import wasabi
 
-from .figures import Cell, Section, format_cell
+from .figures import Cell, Section, format_cell, format_interval
 from .outcome import Outcome
-from .sections.held_out import ALL, FEW_GROUPS, difference_cells, format_interval
-from .sections.scores import Scores
+from .sections.held_out import ALL, difference_cells
+from .sections.scores import FEW_DOCUMENTS, Scores
 
 _WIDTH = 80
 _LONGEST_NAME = 20
@@ -53,7 +53,7 @@ def _heading(outcome: Outcome, scores: Scores) -> list[str]:
     line = f"{outcome.model} on {outcome.data}: {n_documents:,} documents"
     line += f" in {outcome.n_groups:,} groups" * (outcome.n_groups < n_documents)
     line += f", {len(scores['folds'])} folds."
-    if outcome.n_groups < FEW_GROUPS:
+    if outcome.n_groups < FEW_DOCUMENTS:
         line += " With so few, the intervals are too narrow."
     if outcome.n_unjudged:
         line += f" Predictions left out for touching unannotated text: {outcome.n_unjudged:,}."
@@ -71,10 +71,10 @@ def _row(name: str, scores: Scores, curve: Scores | None) -> list[Cell]:
 def _describe_curve(curve: Scores) -> str:
     sizes = ", ".join(f"{size:,}" for size in curve["documents"])
     gain, interval = difference_cells(curve)
+    gain = f"{gain} ({interval})" if curve["interval"] else gain
     return (
         f"F1 with {sizes} training documents: {', '.join(map(format_cell, curve['f']))}. The gain "
-        f"from half to all is {gain}{f' ({interval})' if interval else ''}. "
-        + _ADVICE[curve["verdict"]]
+        f"from half to all is {gain}. " + _ADVICE[curve["verdict"]]
     )
 
 

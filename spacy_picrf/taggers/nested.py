@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -80,7 +81,8 @@ class NestedTagger(TwoPhaseTagger):
         # The two share nothing that changes, so the result is the same.
         run = replace(run, n_threads=run.n_threads // 2)
         with ThreadPoolExecutor(1) as thread:
-            inner = thread.submit(learn_innermost, tokens.apart(), run=replace(run, progress=None))
+            quiet = replace(run, progress=None)
+            inner = thread.submit(copy_context().run, learn_innermost, tokens.apart(), run=quiet)
             return super().learn(tokens, gold, run) + inner.result()
 
     def finish(self) -> None:

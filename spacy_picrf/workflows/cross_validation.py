@@ -11,7 +11,7 @@ from ..corpus import Reading, Record
 from ..evaluation.figures import Section
 from ..evaluation.outcome import Outcome
 from ..evaluation.output import as_json
-from ..evaluation.sections.held_out import Step, by_label, compared, learning_curve
+from ..evaluation.sections.held_out import Step, by_fold, compared, learning_curve
 from .folds import Folds, deal
 from .groups import GoldData, Group, read_grouped
 from .held_out import Trial, run_trials
@@ -80,7 +80,7 @@ def score_folds(
         for (model, _), run in zip(named, runs, strict=True)
     ]
     whole, partial = outcomes[: len(trials)], outcomes[len(trials) :]
-    sections = {"scores": by_label(whole[0], folds.fold_of, folds.seed)}
+    sections = {"scores": by_fold(whole[0], folds.fold_of, folds.seed)}
     if curve:
         steps = [
             Step(share, _mean_size(folds, share), outcome)

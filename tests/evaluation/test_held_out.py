@@ -34,7 +34,7 @@ def outcome(name, n_found):
 def test_the_summary_fits_the_screen_and_counts_what_it_leaves_out():
     worse, better = outcome("worse", 20), outcome("better", 30)
     sections = {
-        "scores": held_out.by_label(better, [0, 1] * 15, 0),
+        "scores": held_out.by_fold(better, [0, 1] * 15, 0),
         "curve": held_out.learning_curve(
             [held_out.Step(0.5, 8, worse), held_out.Step(1, 15, better)]
         ),

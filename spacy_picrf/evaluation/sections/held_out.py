@@ -1,5 +1,6 @@
 """The sections of a cross-validation: its scores, its learning curve, and configs compared."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,12 +8,21 @@ import numpy as np
 
 from ...support.array_types import Ints
 from ..counts import paired_bootstrap, sum_by_group
-from ..figures import Bar, BarPlot, Cell, LinePlot, Section, Table, format_cell, format_difference
+from ..figures import (
+    Bar,
+    BarPlot,
+    Cell,
+    LinePlot,
+    Section,
+    Table,
+    format_difference,
+    format_interval,
+)
 from ..outcome import Outcome
+from .matches import exact_scores
 from .scores import SCORE_HEADER, Scores, score_row, scores_of
 
 ALL = "All labels"
-FEW_GROUPS = 20  # Below this, a bootstrap's intervals are too narrow.
 
 # A label gets no verdict with fewer entities than this, or in fewer groups.
 _FEWEST_ENTITIES, _FEWEST_GROUPS = 20, 5
@@ -28,14 +38,9 @@ class Step(NamedTuple):
     outcome: Outcome
 
 
-def by_label(outcome: Outcome, fold_of: Sequence[int], seed: int) -> Section:
+def by_fold(outcome: Outcome, fold_of: Sequence[int], seed: int) -> Section:
     """Exact-match scores with their intervals, and each fold's own."""
     counts = outcome.counts()
-    overall = scores_of(counts) | {"interval": outcome.intervals[None]}
-    per_type = {
-        label: scores_of(each) | {"interval": outcome.intervals[label]}
-        for label, each in outcome.counts_by_type().items()
-    }
     folds = [
         {"documents": int(size), **scores_of(each[None])}
         for size, each in zip(np.bincount(fold_of), sum_by_group(counts, fold_of), strict=True)
@@ -45,27 +50,16 @@ def by_label(outcome: Outcome, fold_of: Sequence[int], seed: int) -> Section:
         f"{len(folds)} folds. The 95% intervals come from resampling {outcome.n_groups:,} "
         "documents, or groups of those that stay together."
     )
-    if outcome.n_groups < FEW_GROUPS:
-        note += f" With fewer than {FEW_GROUPS} of them, the intervals are too narrow."
-    data = {**overall, "per_type": per_type, "groups": outcome.n_groups, "seed": seed}
+    data = {**exact_scores(outcome), "groups": outcome.n_groups, "seed": seed}
     data |= {"folds": folds, "fold_of_document": [fold + 1 for fold in fold_of]}
-    rows = [
-        [*score_row(name, row), format_interval(row["interval"])]
-        for name, row in _named(per_type, overall)
-    ]
     of_folds = [[*score_row(str(i), row), row["documents"]] for i, row in enumerate(folds, 1)]
-    tables = [
-        Table(["Label", *SCORE_HEADER, "95% interval"], rows, has_total=True),
-        Table(["Fold", *SCORE_HEADER, "Documents"], of_folds),
-    ]
-    return Section("Cross-validation", note, data, tables)
+    table = Table(["Fold", *SCORE_HEADER, "Documents"], of_folds)
+    return Section("Scores by fold", note, data, [table], is_folded=True)
 
 
 def learning_curve(steps: Sequence[Step]) -> Section:
     """F1 at each step, and a verdict from the gain of the last, which doubles the data."""
-    labels = sorted(
-        {entity.label for record in steps[0].outcome.gold for entity in record.entities}
-    )
+    labels = _commonest_first(steps[0].outcome)
     counts = [_grouped_counts(step.outcome, labels) for step in steps]
 
     def curve_of(label: str | None) -> Scores:
@@ -77,27 +71,24 @@ def learning_curve(steps: Sequence[Step]) -> Section:
     overall, per_type = curve_of(None), {label: curve_of(label) for label in labels}
     note = (
         "F1 by the number of training documents. The gain is that from half of them to all, with "
-        "a 95% paired interval; the next doubling usually gains less. A label is 'still rising' "
+        "a 95% paired interval; the next doubling may gain as much, or less. A label is 'still rising' "
         "if the interval is above 0, and has 'levelled off' if it is below 1 point. 'Unclear' "
         "means that noise could explain either. About one flat label in 40 will seem to rise, "
         "and more where the luck of the training sample matters, which the interval leaves out."
     )
     sizes = [f"{step.n_documents:,}" for step in steps]
     rows: list[list[Cell]] = [
-        [name, *row["f"], *difference_cells(row), row["verdict"]]
-        for name, row in _named(per_type, overall)
+        [name, *row["f"][-2:], *difference_cells(row), row["verdict"]]
+        for name, row in [(ALL, overall), *per_type.items()]
     ]
-    header = ["Label", *(f"F1 at {size}" for size in sizes), "Gain", "95% interval", "Verdict"]
+    header = ["Label", *(f"F1 at {size}" for size in sizes[-2:]), "Gain", "95% interval", "Verdict"]
     data = {"shares": [s.share for s in steps], "documents": [s.n_documents for s in steps]}
     return Section(
         "Does more annotation pay?",
         note,
         {**data, **overall, "per_type": per_type},
-        [Table(header, rows, has_total=True)],
-        [
-            LinePlot("Learning curve", "Training documents", sizes, {"F1": overall["f"]}),
-            BarPlot("Gain from the last doubling", _bars(_named(per_type, overall))),
-        ],
+        [Table(header, rows)],
+        [LinePlot("Learning curve", "Training documents", sizes, {"F1": overall["f"]})],
     )
 
 
@@ -115,7 +106,7 @@ def verdict_on_gain(counts: Ints, interval: tuple[float, float] | None) -> str:
 
 def compared(outcomes: Sequence[Outcome]) -> Section:
     """Each model's F1, and its difference from the first's with a paired interval."""
-    labels = sorted({label for outcome in outcomes for label in outcome.labels})
+    labels = _commonest_first(outcomes[0])
     first = _grouped_counts(outcomes[0], labels)
     data: Scores = {}
     for outcome in outcomes:
@@ -149,15 +140,9 @@ def compared(outcomes: Sequence[Outcome]) -> Section:
     return Section("Configs compared", note, data, tables, [BarPlot("Difference in F1", bars)])
 
 
-def format_interval(interval: Sequence[float] | None) -> str | None:
-    """The bounds of a score as percentages."""
-    return " to ".join(map(format_cell, interval)) if interval else None
-
-
 def difference_cells(row: Scores) -> list[Cell]:
     """A difference and its interval, in points."""
-    interval = row["interval"] and " to ".join(map(format_difference, row["interval"]))
-    return [format_difference(row["difference"]), interval]
+    return [format_difference(row["difference"]), format_interval(row["interval"], signed=True)]
 
 
 def _verdict_on_difference(counts: Ints, interval: tuple[float, float] | None) -> str:
@@ -169,6 +154,12 @@ def _verdict_on_difference(counts: Ints, interval: tuple[float, float] | None) -
 def _are_too_few(counts: Ints) -> bool:
     gold = counts[:, 2]
     return bool(gold.sum() < _FEWEST_ENTITIES or np.count_nonzero(gold) < _FEWEST_GROUPS)
+
+
+def _commonest_first(outcome: Outcome) -> list[str]:
+    """The labels of the gold."""
+    counts = Counter(entity.label for record in outcome.gold for entity in record.entities)
+    return [label for label, _ in counts.most_common()]
 
 
 def _grouped_counts(outcome: Outcome, labels: Sequence[str]) -> dict[str | None, Ints]:
@@ -183,10 +174,6 @@ def _difference(ours: Ints, theirs: Ints) -> Scores:
     # With all its entities in one group, a label's interval would say nothing of other groups.
     is_spread = np.count_nonzero((ours + theirs).any(axis=1)) > 1
     return {"difference": difference, "interval": (low, high) if is_spread else None}
-
-
-def _named(per_type: dict[str, Scores], overall: Scores) -> list[tuple[str, Scores]]:
-    return [*per_type.items(), (ALL, overall)]
 
 
 def _bars(rows: Sequence[tuple[str, Scores]]) -> list[Bar]:
