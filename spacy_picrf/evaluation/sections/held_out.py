@@ -71,10 +71,9 @@ def learning_curve(steps: Sequence[Step]) -> Section:
     overall, per_type = curve_of(None), {label: curve_of(label) for label in labels}
     note = (
         "F1 by the number of training documents. The gain is that from half of them to all, with "
-        "a 95% paired interval; the next doubling may gain as much, or less. A label is 'still rising' "
-        "if the interval is above 0, and has 'levelled off' if it is below 1 point. 'Unclear' "
-        "means that noise could explain either. About one flat label in 40 will seem to rise, "
-        "and more where the luck of the training sample matters, which the interval leaves out."
+        "a 95% paired interval. A label is 'still rising' if the interval is above 0, and has "
+        "'levelled off' if it is below 1 point. 'Unclear' means that noise could explain the "
+        "gain. With dozens of labels, expect one or two verdicts to be wrong by chance."
     )
     sizes = [f"{step.n_documents:,}" for step in steps]
     rows: list[list[Cell]] = [
