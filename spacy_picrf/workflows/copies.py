@@ -65,8 +65,7 @@ def run_on_copies(
 
 
 def _copy_to_train(nlp: Language, names: Sequence[str]) -> Language:
-    vectors = nlp.vocab.vectors.data  # large, and only read
-    copy = deepcopy(nlp, {id(vectors): vectors})
+    copy = deepcopy(nlp)
     for name in names:  # Training would discard it with a warning, which is not about `nlp`.
         copy.get_pipe(name).calibration = Calibration()  # type: ignore[attr-defined]
     return copy
