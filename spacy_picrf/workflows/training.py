@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -222,9 +223,8 @@ def _prepare(
                 f"fit takes gold Docs or Examples, not {type(item).__name__}. For a file, pass "
                 "spacy_picrf.read(path, nlp); for a text and its offsets, Example.from_dict."
             )
-        item.tokens = None  # the pipeline's tokens are the ones that count
         docs.append(tokenize(item.text))
-        records.append(item)
+        records.append(replace(item, tokens=None))  # the pipeline's tokens are the ones that count
     return docs, records
 
 
