@@ -13,6 +13,7 @@ from . import old_pickles, registry  # noqa: F401
 if TYPE_CHECKING:
     from .components.privacy import forget_words
     from .corpus import CorpusError, CorpusWarning, read
+    from .workflows.auditing import audit
     from .workflows.cross_validation import cross_validate
     from .workflows.entity_rows import entity_rows
     from .workflows.explanation import explain, precursor_table
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CorpusError",
     "CorpusWarning",
+    "audit",
     "cross_validate",
     "entity_rows",
     "explain",
@@ -36,6 +38,7 @@ __all__ = [
 _MODULES = {
     "CorpusError": "corpus",
     "CorpusWarning": "corpus",
+    "audit": "workflows.auditing",
     "cross_validate": "workflows.cross_validation",
     "entity_rows": "workflows.entity_rows",
     "explain": "workflows.explanation",

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from .audit import audit
 from .convert import convert
 from .cross_validate import cross_validate
 from .evaluate import evaluate
@@ -28,6 +29,7 @@ for command in (convert, train, tag, evaluate, explain, warmup):
         command
     )
 app.command(no_args_is_help=True, cls=CommandWithOverrides)(cross_validate)
+app.command(no_args_is_help=True, cls=CommandWithOverrides)(audit)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,41 @@
+"""The `audit` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..workflows.audit_output import check_output, describe, write_rows
+from ..workflows.outputs import require_separate
+from ..workflows.pipelines import lexicon_paths
+from .options import Reader, with_reader_options
+from .training_options import Folding, Training, with_fold_options, with_training_options
+
+
+@with_reader_options
+@with_fold_options
+@with_training_options
+def audit(
+    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The list to write: .jsonl, .csv or .html.")
+    ],
+    *,
+    training: Training,
+    folding: Folding,
+    reader: Reader,
+) -> None:
+    """List likely annotation mistakes, likeliest first. The data is never changed.
+
+    Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
+    """
+    from ..workflows.auditing import audit_folds  # loads numba
+
+    texts = getattr(reader, "keywords", {}).get("texts")
+    check_output(output, [data, texts, *training.inputs])
+    nlp, names = training.pipeline()
+    require_separate(output, lexicon_paths(nlp))
+    records, folds = folding.read(reader(data, nlp))
+    rows = audit_folds(nlp, records, folds, names, folding.n_process)
+    write_rows(rows, output)
+    typer.echo(f"Saved {output} ({describe(rows)})")

@@ -1,0 +1,115 @@
+"""How likely each span is to be an entity, judged by everything but its own annotation.
+
+A logistic regression weighs a held-out model's probability against the way that the same phrase is
+annotated elsewhere. It is fitted to the corpus itself, most of whose annotation is right, and so
+learns how consistent this corpus is and how far its model can be trusted.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from math import log, log1p
+
+import numpy as np
+
+from ...corpus import Entity, Record
+from ...support.array_types import Bools, Doubles
+from .likely import FLOOR, Probabilities
+from .usage import RangeIndex, Unlabelled, Usage, Uses
+
+# The weights that a small corpus stays near, rounded from a fit to BC5CDR's development set.
+_PRIOR = np.array(
+    [
+        *(-0.3, 0.2, -0.7),  # the bias, the model's log odds, its likeliest rival
+        *(2.0, -1.5, -1.9, -1.2, -1.7),  # `_counts` in the document
+        *(0.3, -0.2, 0.0, 0.4, -0.7),  # and in the other documents
+    ]
+)
+_PRIOR_STRENGTH = 5.0
+_SUREST = 0.999
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A span that is annotated, or that the model or another occurrence of its phrase proposes.
+
+    is_judged: False where the annotation cannot be compared with a model's: in unknown text, among
+        annotated spans that overlap, and at a label that the pipeline does not predict.
+    rivals: The other candidates that overlap it.
+    """
+
+    span: Entity
+    is_annotated: bool
+    is_judged: bool
+    probability: float  # the model's
+    rivals: list["Candidate"] = field(default_factory=list, repr=False)
+    belief: float = 0.0
+
+
+def weigh(
+    gold: Sequence[Record],
+    probabilities: Sequence[Probabilities],
+    usage: Usage,
+    ignored: Collection[str] = (),
+) -> list[list[Candidate]]:
+    """Each record's candidates, with their beliefs. Spans with `ignored` labels are not judged."""
+    candidates, rows, is_fair = [], [], []
+    for number, (record, likely) in enumerate(zip(gold, probabilities, strict=True)):
+        repeated = {
+            Entity(*place, label)
+            for place, (phrase, _) in usage.occurrences[number].items()
+            for label in usage.labels(phrase)
+        }
+        candidates.append(_candidates(record, likely, repeated, ignored))
+        for each in candidates[-1]:
+            start, end, label = each.span
+            near, far = usage.elsewhere(number, (start, end))
+            p = min(max(each.probability, FLOOR / 2), _SUREST)
+            rival = max((other.probability for other in each.rivals), default=0)
+            rows.append([1, log(p / (1 - p)), rival, *_counts(near, label), *_counts(far, label)])
+            # A span that only its own annotation proposes would teach that no evidence is the best.
+            is_fair.append(each.is_judged and bool(each.probability or near[label] or far[label]))
+    every = [each for group in candidates for each in group]
+    features, fair = np.array(rows).reshape(-1, len(_PRIOR)), np.array(is_fair, bool)
+    is_annotated = np.array([each.is_annotated for each in every], bool)
+    beliefs = _sigmoid(features @ _fit(features[fair], is_annotated[fair]))
+    for each, belief in zip(every, beliefs.tolist(), strict=True):
+        each.belief = belief
+    return candidates
+
+
+def _candidates(
+    record: Record, likely: Probabilities, repeated: set[Entity], ignored: Collection[str]
+) -> list[Candidate]:
+    annotated, layers = set(record.entities), RangeIndex(record.entities)
+    unjudged = RangeIndex(record.unknown)
+    for start, end, label in annotated:
+        if label in ignored or len(layers.overlapping(start, end)) > 1:
+            unjudged.add((start, end))
+    found = {}
+    for span in sorted({*annotated, *likely, *repeated}):
+        is_judged = span.label not in ignored and not unjudged.overlapping(span.start, span.end)
+        found[span] = Candidate(span, span in annotated, is_judged, likely.get(span, 0.0))
+    index = RangeIndex(found)
+    for span, each in found.items():
+        each.rivals = [found[s] for s in index.overlapping(span.start, span.end) if s != span]
+    return list(found.values())
+
+
+def _counts(uses: Uses, label: str) -> Iterator[float]:
+    """Log counts of a phrase with this label, with any other, and in each way without one."""
+    others = sum(n for use, n in uses.items() if isinstance(use, str) and use != label)
+    return map(log1p, [uses[label], others, *(uses[use] for use in Unlabelled)])
+
+
+def _sigmoid(logits: Doubles) -> Doubles:
+    return 1 / (1 + np.exp(-logits.clip(-30, 30)))
+
+
+def _fit(features: Doubles, targets: Bools) -> Doubles:
+    weights = np.zeros(len(_PRIOR))
+    for _ in range(25):  # Newton's method, from where the curvature is greatest
+        outputs = _sigmoid(features @ weights)
+        gradient = features.T @ (outputs - targets) + _PRIOR_STRENGTH * (weights - _PRIOR)
+        hessian = (features.T * outputs * (1 - outputs)) @ features
+        weights -= np.linalg.solve(hessian + _PRIOR_STRENGTH * np.eye(len(weights)), gradient)
+    return weights

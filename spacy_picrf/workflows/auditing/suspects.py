@@ -1,0 +1,102 @@
+"""The corrections that the evidence favours over the annotation, one for each mistake."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...corpus import Entity
+from .beliefs import Candidate
+from .usage import Phrase, Usage
+
+MISSED, TYPE, BOUNDARIES, SPURIOUS, INCONSISTENT = (
+    "missed",
+    "wrong type",
+    "wrong boundaries",
+    "spurious",
+    "inconsistent",
+)
+
+
+class Suspect(NamedTuple):
+    """A correction to the record with this number: `added` in place of `removed`.
+
+    odds: The belief in the correction, over the belief in the annotation as it stands.
+    """
+
+    odds: float
+    number: int
+    removed: list[Candidate]
+    added: list[Candidate]
+
+    @property
+    def subject(self) -> Entity:
+        """The span that it is about: the first that is suggested, or else the annotated one."""
+        return (self.added or self.removed)[0].span
+
+    @property
+    def is_relabelling(self) -> bool:
+        return [each.span[:2] for each in self.removed] == [each.span[:2] for each in self.added]
+
+
+def choose(candidates: Sequence[Sequence[Candidate]], usage: Usage) -> list[Suspect]:
+    """The corrections with odds over 1, best first. No two concern the same words.
+
+    A phrase with several labels is listed once even if each document is consistent in itself.
+    """
+    proposed = [each for n, group in enumerate(candidates) for each in _corrections(n, group)]
+    chosen: list[Suspect] = []
+    settled: set[Candidate] = set()
+    relabelled: set[Phrase] = set()
+    for suspect in sorted(proposed, key=lambda each: -each.odds):
+        if not settled.isdisjoint([*suspect.removed, *suspect.added]):
+            continue
+        phrase, _ = usage.occurrences[suspect.number][suspect.subject[:2]]
+        is_variant = suspect.is_relabelling and suspect.subject.label in usage.labels(phrase)
+        if suspect.odds <= 1 and (not is_variant or phrase in relabelled):
+            continue
+        if is_variant:
+            relabelled.add(phrase)
+        suspect = _completed(suspect, settled)
+        for each in (*suspect.removed, *suspect.added):
+            settled.update([each, *each.rivals])
+        chosen.append(suspect)
+    return chosen
+
+
+def _corrections(number: int, candidates: Sequence[Candidate]) -> Iterator[Suspect]:
+    for each in candidates:
+        if not each.is_judged:
+            continue
+        if each.is_annotated:
+            nothing = (1 - each.belief) * (1 - max((r.belief for r in each.rivals), default=0))
+            yield Suspect(nothing / each.belief, number, [each], [])
+            continue
+        removed = [rival for rival in each.rivals if rival.is_annotated]
+        if all(rival.is_judged for rival in removed):
+            standing = max((rival.belief for rival in removed), default=1 - each.belief)
+            yield Suspect(each.belief / standing, number, removed, [each])
+
+
+def _completed(suspect: Suspect, settled: set[Candidate]) -> Suspect:
+    """Add the other entities in what is removed, as when one span should have been two."""
+    if not suspect.added or suspect.is_relabelling:
+        return suspect
+    added = list(suspect.added)
+    freed = [rival for each in suspect.removed for rival in each.rivals]
+    for each in sorted(freed, key=lambda rival: -rival.belief):
+        is_free = all(r in suspect.removed for r in each.rivals if r.is_annotated or r in added)
+        if each.belief > 0.5 and each.is_judged and is_free and each not in settled:
+            added += [] if each in added else [each]
+    return suspect._replace(added=sorted(added, key=lambda each: each.span))
+
+
+def kind_of(suspect: Suspect, usage: Usage) -> str:
+    """A label is `inconsistent`, not a `wrong type`, unless it is the one exception to a rule."""
+    if not (suspect.removed and suspect.added):
+        return MISSED if suspect.added else SPURIOUS
+    if not suspect.is_relabelling:
+        return BOUNDARIES
+    near, far = usage.elsewhere(suspect.number, suspect.subject[:2])
+    n_annotated, n_suggested = (
+        (near + far)[each.span.label] for each in (*suspect.removed, *suspect.added)
+    )
+    return INCONSISTENT if n_suggested == 1 or (n_suggested and n_annotated) else TYPE
