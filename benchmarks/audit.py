@@ -2,13 +2,23 @@
 
 import random
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import spacy_picrf
 from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.workflows.folds import deal
+from spacy_picrf.workflows.held_out import predict_held_out
+
+from .corpora import load
+from .measure import Table, configured
 
 REMOVED, RETYPED, CUT_SHORT, SPURIOUS = 0.03, 0.01, 0.04, 0.01
+SEED = 1  # The method was chosen on BC5CDR's development set, with seed 0.
+KINDS = ("removed", "retyped", "cut short", "spurious")
+CORPORA = ("BC5CDR", "NCBI disease", "MACCROBAT-5")
 _WORD = re.compile(r"[^\W\d_]{4,}")
 
 
@@ -26,7 +36,7 @@ def plant(
 ) -> tuple[list[Record], list[Planted]]:
     """Remove 3% of the entities, retype 1%, and cut 4% of those with several words short.
 
-    A cut takes off the first or the last word. With `spurious`, one unannotated word of four
+    A cut takes off the last word. With `spurious`, one unannotated word of four
     letters or more is labelled for every 100 entities.
     """
     rng = random.Random(seed)
@@ -46,8 +56,7 @@ def plant(
                 entities.append(Entity(start, end, rng.choice([t for t in types if t != label])))
             elif draw > 1 - CUT_SHORT and len(words) > 1:
                 kind = "cut short"
-                left = rng.choice([words[1:], words[:-1]])
-                entities.append(Entity(start + left[0].start(), start + left[-1].end(), label))
+                entities.append(Entity(start, start + words[-2].end(), label))
             else:
                 entities.append(entity)
                 continue
@@ -79,3 +88,48 @@ def hits(rows: Sequence[dict], planted: Sequence[Planted]) -> list[Planted | Non
         if found[-1]:
             near.remove(found[-1])
     return found
+
+
+def disagreements(records: Sequence[Record]) -> list[dict]:
+    """The plain method: held-out predictions that are not annotated, the most confident first."""
+    gold, predicted, _ = predict_held_out(configured("picrf"), records, deal(records))
+    rows = [
+        {"id": truth.id, "start": entity.start, "end": entity.end, "score": confidence}
+        for truth, guess in zip(gold, predicted, strict=True)
+        for entity, confidence in guess.confidences.items()
+        if entity not in truth.entities
+    ]
+    return sorted(rows, key=lambda row: -row["score"])
+
+
+def row(name: str, spurious: bool) -> list[str]:
+    true = load(name).train
+    records, planted = plant(true, SEED, spurious)
+    reach = 2 * len(planted)
+
+    def figures(found: list[Planted | None]) -> list[str]:
+        return [str(sum(map(bool, found[:100]))), f"{sum(map(bool, found)) / len(planted):.0%}"]
+
+    rows = spacy_picrf.audit(configured("picrf"), records)[:reach]
+    found = hits(rows, planted)
+    totals, counts = (Counter(each.kind for each in group if each) for group in (planted, found))
+    restored = [
+        [(span["start"], span["end"], span["label"]) for span in suspect["suggestion"]]
+        == [e for e in true[int(each.id)].entities if e[:2] == (each.start, each.end)]
+        for suspect, each in zip(rows, found, strict=True)
+        if each
+    ]
+    return [
+        f"{name}, with spurious spans" if spurious else name,
+        str(len(planted)),
+        *figures(found),
+        *(f"{counts[kind]} of {totals[kind]}" if totals[kind] else "-" for kind in KINDS),
+        f"{sum(restored) / len(restored):.0%}",
+        ", ".join(figures(hits(disagreements(records)[:reach], planted))),
+    ]
+
+
+def planted_mistakes() -> Table:
+    header = ["Training set", "Planted", "In the first 100", "Found", *map(str.capitalize, KINDS)]
+    rows = [row(name, spurious) for name in CORPORA for spurious in (False, True)]
+    return [[*header, "Suggestion right", "Plain method"], *rows]

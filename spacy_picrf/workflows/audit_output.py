@@ -124,7 +124,7 @@ def check_output(output: Path, inputs: Iterable[Path | None]) -> None:
     for path in given:
         if output.resolve().is_relative_to(path.resolve()):
             raise ValueError(
-                f"{output} is inside {path}, and would be read as a part of it. Choose another path."
+                f"{output} is inside {path}, and would be read with it. Choose another path."
             )
     if not (format := _FORMATS.get(output.suffix.lower())):
         raise ValueError(f"audit cannot write {output}. End the name in .jsonl, .csv or .html.")

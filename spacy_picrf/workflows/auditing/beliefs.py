@@ -5,9 +5,10 @@ annotated elsewhere. It is fitted to the corpus itself, most of whose annotation
 learns how consistent this corpus is and how far its model can be trusted.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from math import log, log1p
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,9 @@ from .usage import RangeIndex, Unlabelled, Usage, Uses
 # The weights that a small corpus stays near, rounded from a fit to BC5CDR's development set.
 _PRIOR = np.array(
     [
-        *(-0.3, 0.2, -0.7),  # the bias, the model's log odds, its likeliest rival
-        *(2.0, -1.5, -1.9, -1.2, -1.7),  # `_counts` in the document
-        *(0.3, -0.2, 0.0, 0.4, -0.7),  # and in the other documents
+        *(-0.4, 0.2, -0.3),  # the bias, the model's log odds, and its likeliest rival
+        *(2.1, -1.5, -1.2, -1.7, -3.6),  # the four counts and the longer phrase, in the document
+        *(0.3, -0.3, 0.4, -0.7, -0.9),  # the same in the other documents
     ]
 )
 _PRIOR_STRENGTH = 5.0
@@ -60,14 +61,16 @@ def weigh(
             for label in usage.labels(phrase)
         }
         candidates.append(_candidates(record, likely, repeated, ignored))
-        for each in candidates[-1]:
-            start, end, label = each.span
-            near, far = usage.elsewhere(number, (start, end))
-            p = min(max(each.probability, FLOOR / 2), _SUREST)
-            rival = max((other.probability for other in each.rivals), default=0)
-            rows.append([1, log(p / (1 - p)), rival, *_counts(near, label), *_counts(far, label)])
+        counts = {
+            each: [
+                _counts(uses, each.span.label) for uses in usage.elsewhere(number, each.span[:2])
+            ]
+            for each in candidates[-1]
+        }
+        for each, (near, far) in counts.items():
+            rows.append(_features(each, counts))
             # A span that only its own annotation proposes would teach that no evidence is the best.
-            is_fair.append(each.is_judged and bool(each.probability or near[label] or far[label]))
+            is_fair.append(each.is_judged and bool(each.probability or near.same or far.same))
     every = [each for group in candidates for each in group]
     features, fair = np.array(rows).reshape(-1, len(_PRIOR)), np.array(is_fair, bool)
     is_annotated = np.array([each.is_annotated for each in every], bool)
@@ -95,10 +98,36 @@ def _candidates(
     return list(found.values())
 
 
-def _counts(uses: Uses, label: str) -> Iterator[float]:
-    """Log counts of a phrase with this label, with any other, and in each way without one."""
+class _Counts(NamedTuple):
+    """How often a candidate's phrase is annotated in each way elsewhere.
+
+    Being inside a longer span there says nothing, unless the longer phrase stands here too.
+    """
+
+    same: int
+    other_label: int
+    other_boundaries: int
+    unannotated: int
+
+
+def _counts(uses: Uses, label: str) -> _Counts:
     others = sum(n for use, n in uses.items() if isinstance(use, str) and use != label)
-    return map(log1p, [uses[label], others, *(uses[use] for use in Unlabelled)])
+    return _Counts(uses[label], others, uses[Unlabelled.PARTLY], uses[Unlabelled.BARE])
+
+
+def _features(candidate: Candidate, counts: dict[Candidate, list[_Counts]]) -> list[float]:
+    """The evidence, in the order of `_PRIOR`. Each has `counts` for its document and the rest."""
+    start, end, _ = candidate.span
+    p = min(max(candidate.probability, FLOOR / 2), _SUREST)
+    row = [1, log(p / (1 - p)), max((each.probability for each in candidate.rivals), default=0)]
+    longer = [
+        counts[each]
+        for each in candidate.rivals
+        if each.span.start <= start and end <= each.span.end and each.span[:2] != (start, end)
+    ]
+    for scope, own in enumerate(counts[candidate]):
+        row += map(log1p, [*own, max((each[scope].same for each in longer), default=0)])
+    return row
 
 
 def _sigmoid(logits: Doubles) -> Doubles:

@@ -25,7 +25,7 @@ _FREE = Constraints(Spans.of([]))
 
 
 def likely_spans(nlp: Language, records: Sequence[Record]) -> list[Probabilities]:
-    """For each text, its possible spans, with the highest probability that a CRF component gives."""
+    """For each text, its possible spans and their highest probability in any CRF component."""
     own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
     docs = [nlp.make_doc(record.text) for record in records]
     found: list[Probabilities] = [{} for _ in records]
@@ -59,7 +59,7 @@ def _likely(tagger: Tagger, tokens: Tokens) -> Prediction:
     assert isinstance(tagger, TwoPhaseTagger)
     if isinstance(tagger, NestedTagger) and tagger.layers:
         return tagger.vote(tokens, _FREE)[0]
-    if tagger.plan.candidates is None:
+    if tagger.plan.candidates is None or tagger.corrections.rules:  # these weigh no alternatives
         return tagger.predict(tokens, _FREE, True)
     values = tagger.boundaries.attributes.values(tokens)
     spans, of_boundaries = tagger.boundaries.decode(tokens, values, _FREE).likely_spans(FLOOR)

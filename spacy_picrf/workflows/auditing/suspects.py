@@ -7,13 +7,7 @@ from ...corpus import Entity
 from .beliefs import Candidate
 from .usage import Phrase, Usage
 
-MISSED, TYPE, BOUNDARIES, SPURIOUS, INCONSISTENT = (
-    "missed",
-    "wrong type",
-    "wrong boundaries",
-    "spurious",
-    "inconsistent",
-)
+_CLEARLY = 3  # times the odds. Of two opposite corrections that are closer, both are listed.
 
 
 class Suspect(NamedTuple):
@@ -46,13 +40,23 @@ def choose(candidates: Sequence[Sequence[Candidate]], usage: Usage) -> list[Susp
     chosen: list[Suspect] = []
     settled: set[Candidate] = set()
     relabelled: set[Phrase] = set()
+    verdicts: dict[tuple[int, Phrase, str, bool], float] = {}
     for suspect in sorted(proposed, key=lambda each: -each.odds):
-        if not settled.isdisjoint([*suspect.removed, *suspect.added]):
+        spans = [*suspect.removed, *suspect.added]
+        if not settled.isdisjoint(spans):
             continue
         phrase, _ = usage.occurrences[suspect.number][suspect.subject[:2]]
         is_variant = suspect.is_relabelling and suspect.subject.label in usage.labels(phrase)
         if suspect.odds <= 1 and (not is_variant or phrase in relabelled):
             continue
+        if len({each.span[:2] for each in spans}) == 1:
+            # Mentions that disagree in one text accuse each other, but are one mistake.
+            keys = [((suspect.number, phrase, s.span.label), s.is_annotated) for s in spans]
+            opposed = max(verdicts.get((*key, not is_removed), 0) for key, is_removed in keys)
+            if opposed > _CLEARLY * suspect.odds:
+                continue
+            for key, is_removed in keys:
+                verdicts.setdefault((*key, is_removed), suspect.odds)
         if is_variant:
             relabelled.add(phrase)
         suspect = _completed(suspect, settled)
@@ -67,6 +71,8 @@ def _corrections(number: int, candidates: Sequence[Candidate]) -> Iterator[Suspe
         if not each.is_judged:
             continue
         if each.is_annotated:
+            if any(not rival.is_judged and rival.belief > each.belief for rival in each.rivals):
+                continue  # It may go on into unknown text.
             nothing = (1 - each.belief) * (1 - max((r.belief for r in each.rivals), default=0))
             yield Suspect(nothing / each.belief, number, [each], [])
             continue
@@ -92,11 +98,11 @@ def _completed(suspect: Suspect, settled: set[Candidate]) -> Suspect:
 def kind_of(suspect: Suspect, usage: Usage) -> str:
     """A label is `inconsistent`, not a `wrong type`, unless it is the one exception to a rule."""
     if not (suspect.removed and suspect.added):
-        return MISSED if suspect.added else SPURIOUS
+        return "missed" if suspect.added else "spurious"
     if not suspect.is_relabelling:
-        return BOUNDARIES
+        return "wrong boundaries"
     near, far = usage.elsewhere(suspect.number, suspect.subject[:2])
     n_annotated, n_suggested = (
         (near + far)[each.span.label] for each in (*suspect.removed, *suspect.added)
     )
-    return INCONSISTENT if n_suggested == 1 or (n_suggested and n_annotated) else TYPE
+    return "inconsistent" if n_suggested == 1 or (n_suggested and n_annotated) else "wrong type"
