@@ -11,9 +11,10 @@ import spacy_picrf
 from spacy_picrf.corpus import Entity, Record
 from spacy_picrf.workflows.folds import deal
 from spacy_picrf.workflows.held_out import predict_held_out
+from spacy_picrf.workflows.pipelines import pipeline_to_train
 
 from .corpora import load
-from .measure import Table, configured
+from .measure import Table
 
 REMOVED, RETYPED, CUT_SHORT, SPURIOUS = 0.03, 0.01, 0.04, 0.01
 SEED = 1  # The method was chosen on BC5CDR's development set, with seed 0.
@@ -92,7 +93,7 @@ def hits(rows: Sequence[dict], planted: Sequence[Planted]) -> list[Planted | Non
 
 def disagreements(records: Sequence[Record]) -> list[dict]:
     """The plain method: held-out predictions that are not annotated, the most confident first."""
-    gold, predicted, _ = predict_held_out(configured("picrf"), records, deal(records))
+    gold, predicted, _ = predict_held_out(pipeline_to_train()[0], records, deal(records))
     rows = [
         {"id": truth.id, "start": entity.start, "end": entity.end, "score": confidence}
         for truth, guess in zip(gold, predicted, strict=True)
@@ -110,7 +111,7 @@ def row(name: str, spurious: bool) -> list[str]:
     def figures(found: list[Planted | None]) -> list[str]:
         return [str(sum(map(bool, found[:100]))), f"{sum(map(bool, found)) / len(planted):.0%}"]
 
-    rows = spacy_picrf.audit(configured("picrf"), records)[:reach]
+    rows = spacy_picrf.audit(pipeline_to_train()[0], records)[:reach]
     found = hits(rows, planted)
     totals, counts = (Counter(each.kind for each in group if each) for group in (planted, found))
     restored = [

@@ -8,9 +8,8 @@ from spacy.language import Language
 from ...components.recognizer import CRFRecognizer
 from ...corpus import Record
 from ..folds import Folds, deal
-from ..groups import Group, read_grouped
+from ..groups import GoldData, Group, read_grouped
 from ..held_out import predict_held_out
-from ..training import GoldData
 from .beliefs import weigh
 from .likely import Probabilities, likely_spans
 from .rows import Row, rows_of
