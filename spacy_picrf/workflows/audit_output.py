@@ -31,7 +31,7 @@ body { font-family: system-ui, sans-serif; max-width: 90rem; margin: 2rem auto; 
 table { border-collapse: collapse; table-layout: fixed; width: 100%; min-width: 50rem }
 th { position: sticky; top: 0; background: #fff; text-align: left }
 th, td { border-bottom: 1px solid #ccc; padding: 0.5rem; vertical-align: top }
-td { overflow-wrap: anywhere; line-height: 1.6 }
+td { overflow-wrap: anywhere; line-height: 1.6; font-size: 0.85rem }
 small { color: #555 }
 mark { background: #ffe2a8; border-radius: 0.2em }
 ins { text-decoration: underline 3px #0a6ebd; text-underline-offset: 0.25em }
@@ -41,8 +41,8 @@ ins { text-decoration: underline 3px #0a6ebd; text-underline-offset: 0.25em }
 <h1>Likely annotation mistakes</h1>
 """
 _TABLE = """<table>
-<thead><tr><th style="width: 3.5rem">Score<th style="width: 11%">Where<th style="width: 9%">Kind
-<th style="width: 34%">Context<th><mark>Annotation</mark><th><ins>Suggestion</ins>
+<thead><tr><th style="width: 3.5rem">Score<th style="width: 12%">Where<th style="width: 7%">Kind
+<th style="width: 30%">Context<th><mark>Annotation</mark><th><ins>Suggestion</ins>
 <th>The phrase elsewhere</thead>
 """
 

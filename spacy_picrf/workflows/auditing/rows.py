@@ -11,7 +11,7 @@ from .usage import Usage
 Row = dict[str, Any]
 
 _CONTEXT = 60  # characters on each side
-_PRIOR_ODDS = 0.05  # of a mistake, before the evidence; it moves no row
+_PRIOR_ODDS = 0.2  # of a mistake, before the evidence; it moves no row
 
 
 def rows_of(suspects: Sequence[Suspect], gold: Sequence[Record], usage: Usage) -> list[Row]:

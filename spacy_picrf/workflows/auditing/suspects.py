@@ -1,4 +1,4 @@
-"""The corrections that the evidence favours over the annotation, one for each mistake."""
+"""The corrections that the evidence suggests, one for each mistake."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,13 +7,17 @@ from ...corpus import Entity
 from .beliefs import Candidate
 from .usage import Phrase, Usage
 
+# There is one way to overlook an entity, and many to mark a wrong span. So a span that someone
+# chose to mark takes this many times the evidence to overturn. It was chosen on dev data.
+_DELIBERATE = 4
+_LEAST_ODDS = 0.5
 _CLEARLY = 3  # times the odds. Of two opposite corrections that are closer, both are listed.
 
 
 class Suspect(NamedTuple):
     """A correction to the record with this number: `added` in place of `removed`.
 
-    odds: The belief in the correction, over the belief in the annotation as it stands.
+    odds: The belief in the correction, over the weighted belief in the annotation as it stands.
     """
 
     odds: float
@@ -32,7 +36,7 @@ class Suspect(NamedTuple):
 
 
 def choose(candidates: Sequence[Sequence[Candidate]], usage: Usage) -> list[Suspect]:
-    """The corrections with odds over 1, best first. No two concern the same words.
+    """The plausible corrections, best first. No two concern the same words.
 
     A phrase with several labels is listed once even if each document is consistent in itself.
     """
@@ -47,7 +51,7 @@ def choose(candidates: Sequence[Sequence[Candidate]], usage: Usage) -> list[Susp
             continue
         phrase, _ = usage.occurrences[suspect.number][suspect.subject[:2]]
         is_variant = suspect.is_relabelling and suspect.subject.label in usage.labels(phrase)
-        if suspect.odds <= 1 and (not is_variant or phrase in relabelled):
+        if suspect.odds < _LEAST_ODDS and (not is_variant or phrase in relabelled):
             continue
         if len({each.span[:2] for each in spans}) == 1:
             # Mentions that disagree in one text accuse each other, but are one mistake.
@@ -74,11 +78,11 @@ def _corrections(number: int, candidates: Sequence[Candidate]) -> Iterator[Suspe
             if any(not rival.is_judged and rival.belief > each.belief for rival in each.rivals):
                 continue  # It may go on into unknown text.
             nothing = (1 - each.belief) * (1 - max((r.belief for r in each.rivals), default=0))
-            yield Suspect(nothing / each.belief, number, [each], [])
+            yield Suspect(nothing / (_DELIBERATE * each.belief), number, [each], [])
             continue
         removed = [rival for rival in each.rivals if rival.is_annotated]
         if all(rival.is_judged for rival in removed):
-            standing = max((rival.belief for rival in removed), default=1 - each.belief)
+            standing = max((_DELIBERATE * r.belief for r in removed), default=1 - each.belief)
             yield Suspect(each.belief / standing, number, removed, [each])
 
 
