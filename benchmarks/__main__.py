@@ -6,6 +6,7 @@ import warnings
 
 from . import (
     accuracy,
+    audit,
     confidence,
     lbfgs,
     learning_curve,
@@ -52,6 +53,7 @@ TABLES = {
     "papers-ablations": papers.ablations,
     "papers-phases": two_phase.each_phase,
     "papers-baselines": two_phase.baselines,
+    "audit": audit.planted_mistakes,
     "calibration": confidence.calibration,
     "partial": confidence.partial,
     "retraining": retraining.fitting_again,

@@ -15,12 +15,10 @@ from ..corpus import Entity, Record
 from ..corpus.overlaps import find_losers
 from ..crf.tags import Spans
 from ..support.array_types import Doubles, Ints, Keys
-from ..taggers.base import Constraints, Tagger
+from ..taggers.base import NO_CONSTRAINTS, Constraints, Tagger
 from ..text.positions import BEGIN, INSIDE, OUTSIDE
 from ..text.tokens import Tokens
 from .confidence import forget, store
-
-_NO_CONSTRAINTS = Constraints(Spans.of([]))
 
 
 @lru_cache(64)
@@ -37,7 +35,7 @@ class Annotations(ABC):
     def __init__(self, tokens: Tokens, tagger: Tagger, key: str | None, overwrite: bool):
         self.key, self.overwrite, self.labels = key, overwrite, tagger.all_labels
         self.label_ids = _ids_of(self.labels)
-        self.tokens, self.constraints = tokens, _NO_CONSTRAINTS
+        self.tokens, self.constraints = tokens, NO_CONSTRAINTS
         if not overwrite and (existing := self._existing()):
             self.tokens, spans = self._on_positions(*existing, len(tagger.labels))
             self.constraints = Constraints(spans)

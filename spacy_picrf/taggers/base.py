@@ -36,6 +36,9 @@ class Constraints(NamedTuple):
         return masks
 
 
+NO_CONSTRAINTS = Constraints(Spans.of([]))
+
+
 class Prediction(NamedTuple):
     """Labelled spans with their probabilities."""
 

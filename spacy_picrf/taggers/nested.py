@@ -19,7 +19,7 @@ from ..support.settings import require
 from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens
-from .base import Constraints, Prediction
+from .base import NO_CONSTRAINTS, Constraints, Prediction
 from .chain import ChainTagger
 from .layers import LayeredClassifier, distinct_ranges
 from .two_phase import TwoPhaseTagger
@@ -30,7 +30,6 @@ _CHAINS_SHARE = 0.3
 ACCEPT = 0.42
 ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
 _LEAST_CROSSING = 0.3
-_FREE = Constraints(Spans.of([]))
 
 
 class NestedTagger(TwoPhaseTagger):
@@ -95,7 +94,7 @@ class NestedTagger(TwoPhaseTagger):
     ) -> Prediction:
         if not self.layers:
             return super().predict_uncorrected(tokens, constraints, confidence)
-        likely, nesting = self.vote(tokens, constraints)
+        likely, nesting = self.nested_votes(tokens, constraints)
         kept = np.zeros(len(nesting), bool)
         reach = int((likely.spans.ends - likely.spans.starts).max(initial=0))
         order = np.argsort(-likely.probabilities, kind="stable")
@@ -126,7 +125,7 @@ class NestedTagger(TwoPhaseTagger):
     def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
         return LayeredClassifier(features, trainer, self.boundaries)
 
-    def vote(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
+    def nested_votes(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
         """Each likely span and type, and the layers' probability that it is a nested entity.
 
         An entity is in one layer at most, so the layers' probabilities add up:
@@ -145,8 +144,8 @@ class NestedTagger(TwoPhaseTagger):
 
         votes = [
             likely_in(self.boundaries, constraints.untyped()),
-            self.innermost.predict(tokens, _FREE, True),
-            *(likely_in(layer, _FREE) for layer in self.layers),
+            self.innermost.predict(tokens, NO_CONSTRAINTS, True),
+            *(likely_in(layer, NO_CONSTRAINTS) for layer in self.layers),
             *([likely_in(self.typed_chain, constraints)] if self.typed_chain else []),
         ]
         spans = distinct_ranges(*(vote.spans for vote in votes))

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..corpus.overlaps import find_losers
+from ..crf.inference.decoding import Decoding
 from ..crf.jackknife import Jackknife
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
 from ..crf.trainers import AdaGrad, Trainer
 from ..crf.training.learner import TrainingRun
 from ..features.attribute_names import FROM_LABELS
+from ..features.attributes.attribute_set import AttributeValues
 from ..features.span_templates import SpanFeatures
 from ..features.templates import Features
 from ..support.settings import require
@@ -27,7 +29,7 @@ from .corrections import Corrections
 from .semi_markov import SemiMarkovClassifier
 from .settings import SCHEMES, Plan
 from .skip_chain import SkipChainTagger
-from .voting import LEAST_VOTE, choose_entities, combine_phases
+from .voting import LEAST_VOTE, choose_entities, combine_phases, weighted_mean
 
 
 class TwoPhaseTagger(Tagger):
@@ -145,29 +147,37 @@ class TwoPhaseTagger(Tagger):
         self, tokens: Tokens, constraints: Constraints, confidence: bool
     ) -> Prediction:
         """What the models find, before the corrections."""
-        values = self.boundaries.attributes.values(tokens)
-        boundaries = self.boundaries.decode(tokens, values, constraints.untyped())
-        type_values = self.types.attributes.values(tokens, values)
+        if self.plan.candidates is not None:
+            # The default: phase two sees every likely span, overlapping or not, and they compete.
+            votes = self.votes(tokens, constraints, self.plan.candidates)
+            return choose_entities(votes, self.plan.ensemble)
 
-        if self.plan.candidates is None:
-            # The papers' cascade: phase two sees the spans of phase one's best path alone.
-            spans, of_boundaries = best_of(boundaries, confidence)
-            typed, of_types = self.types.best(
-                tokens, type_values, spans, constraints.spans, confidence
-            )
-            kept = typed.starts  # in phase two, a span is one position
-            spans = spans.select(kept)._replace(labels=typed.labels)
-            return Prediction(spans, of_boundaries[kept] * of_types)
+        # The papers' cascade: phase two sees the spans of phase one's best path alone.
+        boundaries, _, type_values = self._first_phase(tokens, constraints)
+        spans, of_boundaries = best_of(boundaries, confidence)
+        typed, of_types = self.types.best(tokens, type_values, spans, constraints.spans, confidence)
+        kept = typed.starts  # in phase two, a span is one position
+        spans = spans.select(kept)._replace(labels=typed.labels)
+        return Prediction(spans, of_boundaries[kept] * of_types)
 
-        # The default: phase two sees every likely span, overlapping or not, and they compete.
-        candidates, of_boundaries = boundaries.likely_spans(self.plan.candidates)
+    def votes(self, tokens: Tokens, constraints: Constraints, floor: float) -> Prediction:
+        """Every likely span and type, among the spans that phase one gives `floor` or more."""
+        boundaries, values, type_values = self._first_phase(tokens, constraints)
+        candidates, of_boundaries = boundaries.likely_spans(floor)
         scores = self.types.log_odds(tokens, type_values, candidates, constraints.spans)
         of_phases = combine_phases(candidates, of_boundaries, scores)
-        of_chain = None
-        if chain := self.typed_chain:
-            decoding = chain.decode(tokens, chain.attributes.values(tokens, values), constraints)
-            of_chain = Prediction(*decoding.likely_spans(LEAST_VOTE))
-        return choose_entities(of_phases, of_chain)
+        if not (chain := self.typed_chain):
+            return of_phases
+        decoding = chain.decode(tokens, chain.attributes.values(tokens, values), constraints)
+        return weighted_mean(of_phases, Prediction(*decoding.likely_spans(LEAST_VOTE)))
+
+    def _first_phase(
+        self, tokens: Tokens, constraints: Constraints
+    ) -> tuple[Decoding, AttributeValues, AttributeValues]:
+        """Phase one's decoding, and the attributes of each phase."""
+        values = self.boundaries.attributes.values(tokens)
+        decoding = self.boundaries.decode(tokens, values, constraints.untyped())
+        return decoding, values, self.types.attributes.values(tokens, values)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -39,18 +39,14 @@ def weigh_phases(of_boundaries: Doubles, type_scores: Floats) -> tuple[Doubles, 
     return is_entity, odds[:, 1:] / accepted[:, None]
 
 
-def choose_entities(of_phases: Prediction, of_chain: Prediction | None) -> Prediction:
-    """The spans that are likely enough; where two overlap, the likelier one.
-
-    In an ensemble, a span's probability is 0.6 of the phases' and 0.4 of the typed chain's.
-    """
-    likely = of_phases if of_chain is None else weighted_mean(of_phases, of_chain)
-    likely = likely.select(likely.probabilities >= (ENSEMBLE_ACCEPT if of_chain else ACCEPT))
+def choose_entities(votes: Prediction, is_ensemble: bool) -> Prediction:
+    """The spans that are likely enough; where two overlap, the likelier one."""
+    likely = votes.select(votes.probabilities >= (ENSEMBLE_ACCEPT if is_ensemble else ACCEPT))
     return likely.select(without_overlaps(*likely))
 
 
 def weighted_mean(of_phases: Prediction, of_chain: Prediction) -> Prediction:
-    """An ensemble's probability for each span and type that either side proposes."""
+    """An ensemble's probability for each span and type: 0.6 of the phases', 0.4 of the chain's."""
     both = Spans(*map(np.concatenate, zip(of_phases.spans, of_chain.spans, strict=True)))
     order = np.lexsort(both[::-1])
     is_first = np.diff(both.select(order), prepend=-1).any(axis=0)

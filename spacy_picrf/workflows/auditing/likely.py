@@ -10,18 +10,16 @@ from ...components.batches import batches
 from ...components.recognizer import CRFRecognizer
 from ...components.upstream import apply_component
 from ...corpus import Entity, Record
-from ...crf.tags import Spans
-from ...taggers.base import Constraints, Prediction, Tagger
+from ...taggers.base import NO_CONSTRAINTS, Prediction, Tagger
 from ...taggers.chain import ChainTagger
 from ...taggers.nested import NestedTagger
 from ...taggers.two_phase import TwoPhaseTagger
-from ...taggers.voting import LEAST_VOTE, combine_phases, weighted_mean
+from ...taggers.voting import LEAST_VOTE
 from ...text.tokens import Tokens
 
 Probabilities = dict[Entity, float]
 
 FLOOR = LEAST_VOTE  # a less probable span is not listed
-_FREE = Constraints(Spans.of([]))
 
 
 def likely_spans(nlp: Language, records: Sequence[Record]) -> list[Probabilities]:
@@ -54,19 +52,11 @@ def _of_component(component: CRFRecognizer, docs: Sequence[Doc]) -> list[Probabi
 
 def _likely(tagger: Tagger, tokens: Tokens) -> Prediction:
     if isinstance(tagger, ChainTagger):
-        decoding = tagger.decode(tokens, tagger.attributes.values(tokens), _FREE)
+        decoding = tagger.decode(tokens, tagger.attributes.values(tokens), NO_CONSTRAINTS)
         return Prediction(*decoding.likely_spans(FLOOR))
     assert isinstance(tagger, TwoPhaseTagger)
     if isinstance(tagger, NestedTagger) and tagger.layers:
-        return tagger.vote(tokens, _FREE)[0]
+        return tagger.nested_votes(tokens, NO_CONSTRAINTS)[0]
     if tagger.plan.candidates is None or tagger.corrections.rules:  # these weigh no alternatives
-        return tagger.predict(tokens, _FREE, True)
-    values = tagger.boundaries.attributes.values(tokens)
-    spans, of_boundaries = tagger.boundaries.decode(tokens, values, _FREE).likely_spans(FLOOR)
-    type_values = tagger.types.attributes.values(tokens, values)
-    scores = tagger.types.log_odds(tokens, type_values, spans, _FREE.spans)
-    of_phases = combine_phases(spans, of_boundaries, scores)
-    if not (chain := tagger.typed_chain):
-        return of_phases
-    decoding = chain.decode(tokens, chain.attributes.values(tokens, values), _FREE)
-    return weighted_mean(of_phases, Prediction(*decoding.likely_spans(FLOOR)))
+        return tagger.predict(tokens, NO_CONSTRAINTS, True)
+    return tagger.votes(tokens, NO_CONSTRAINTS, FLOOR)

@@ -18,8 +18,6 @@ from ...taggers.voting import (
     ACCEPT,
     ENSEMBLE_ACCEPT,
     LEAST_VOTE,
-    combine_phases,
-    weighted_mean,
 )
 from ...text.tokens import Tokens
 from .names import SpanNames, TokenNames
@@ -143,13 +141,8 @@ class _TwoPhases:
 
     @cached_property
     def _votes(self) -> dict[Triple, float]:
-        tagger, (spans, of_boundaries) = self._tagger, self._candidates
-        scores = tagger.types.log_odds(self._tokens, self._type_values, spans, self._known)
-        votes = combine_phases(spans, of_boundaries, scores)
-        if self._ensemble:
-            of_chain = Prediction(*self._ensemble.taggings.decoding.likely_spans(LEAST_VOTE))
-            votes = weighted_mean(votes, of_chain)
-        return by_span(votes)
+        floor = self._tagger.plan.candidates or LEAST_VOTE
+        return by_span(self._tagger.votes(self._tokens, Constraints(self._known), floor))
 
     def _of_types(self, start: int, end: int) -> Doubles:
         typing, at = self._typing(start, end)
@@ -183,7 +176,7 @@ class _Layers(_TwoPhases):
         self, tagger: NestedTagger, tokens: Tokens, constraints: Constraints, found: Spans
     ) -> None:
         super().__init__(tagger, tokens, constraints)
-        self._vote = partial(tagger.vote, tokens, constraints)
+        self._vote = partial(tagger.nested_votes, tokens, constraints)
         self._found, self._layers, free = found, [], Constraints(Spans.of([]))
         for depth, layer in enumerate(tagger.layers, 1):
             values = layer.attributes.values(tokens, self._values)
