@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .workflows.entity_rows import entity_rows
     from .workflows.explanation import explain, precursor_table
     from .workflows.n_best import n_best
+    from .workflows.selection import select
     from .workflows.training import fit
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "n_best",
     "precursor_table",
     "read",
+    "select",
 ]
 
 # spaCy imports this package whenever it builds any pipeline, so these load on first use.
@@ -47,6 +49,7 @@ _MODULES = {
     "n_best": "workflows.n_best",
     "precursor_table": "workflows.explanation",
     "read": "corpus",
+    "select": "workflows.selection",
 }
 
 

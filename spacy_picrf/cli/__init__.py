@@ -14,6 +14,7 @@ from .evaluate import evaluate
 from .explain import explain
 from .messages import name_flags
 from .overrides import CommandWithOverrides
+from .select import select
 from .tag import tag
 from .train import train
 from .warmup import warmup
@@ -24,7 +25,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (convert, train, tag, evaluate, explain, warmup):
+for command in (convert, train, tag, select, evaluate, explain, warmup):
     app.command(no_args_is_help=True, cls=CommandWithOverrides if command is train else None)(
         command
     )

@@ -1,146 +1,17 @@
 """The `tag` command."""
 
-import io
-import sys
-from enum import Enum
-from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer.models import OptionInfo
 
-from ..corpus.text_fields import TextFields
-from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
-from ..corpus.writers import WRITERS, Schema, label_studio, write
-from ..corpus.writers.conll import require_no_overlap
-from ..support.files import replacing
-from ..support.progress_bar import progress
-from ..workflows.loading import require_pipeline_first
-from ..workflows.outputs import require_file, require_folder, require_separate
-from ..workflows.tagging import TagOptions, entity_labels, tag_records
-from .options import CodeOption
-
-OutputFormat = Enum("OutputFormat", {name: name for name in WRITERS}, type=str)  # type: ignore[misc]
-
-_OTHER_SUFFIXES = (".spacy", ".ann", ".xml", ".xls")
+from ..workflows.tagging import tag_records
+from .text_job import TextJob, with_text_job
 
 
-def _field_flag(metavar: str, help: str) -> OptionInfo:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Tables and JSON")
-
-
+@with_text_job
 def tag(
-    model: Annotated[str, typer.Argument(help="A pipeline's folder, or an installed pipeline.")],
-    inputs: Annotated[
-        list[Path] | None,
-        typer.Argument(help="Texts, tables, JSON files or folders. None, or -, is stdin."),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="The file, or brat's folder.", show_default="stdout"),
-    ] = None,
-    output_format: Annotated[
-        OutputFormat | None,
-        typer.Option("--to", help="The format to write: by default the extension's, or jsonl."),
-    ] = None,
-    input_format: Annotated[
-        InputFormat | None,
-        typer.Option(
-            "--from",
-            help="A document is a whole text, a line, a JSON line, an item of a JSON array, or a "
-            "table's row. JSON and tables are detected; otherwise the default is text for a file "
-            "and lines for stdin.",
-        ),
-    ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="For input that is neither UTF-8 nor UTF-16, such as cp1252.")
-    ] = None,
+    job: TextJob,
     n_process: Annotated[int, typer.Option(min=1, help="The number of processes that tag.")] = 1,
-    spans_key: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Write this span group instead of doc.ents.")
-    ] = None,
-    threshold: Annotated[
-        float | None,
-        typer.Option(min=0, max=1, help="Drop entities with a lower confidence."),
-    ] = None,
-    text_field: Annotated[
-        str | None, _field_flag("NAME", "The column or field to tag; text by default.")
-    ] = None,
-    id_field: Annotated[
-        str | None, _field_flag("NAME", "The column or field with each document's id.")
-    ] = None,
-    keep: Annotated[
-        str | None, _field_flag("A,B", "The columns or fields to copy. No other is copied.")
-    ] = None,
-    sheet: Annotated[str | None, _field_flag("NAME", "The sheet to read from a workbook.")] = None,
-    code: CodeOption = None,
 ) -> None:
     """Find the entities in texts, keeping their ids and exact character offsets."""
-    require_pipeline_first(model, inputs or ())
-    format = _choose_format(output_format and output_format.value, output)
-    writer = WRITERS[format]
-    kept = () if keep is None else tuple(dict.fromkeys(map(str.strip, keep.split(","))))
-    if kept and not writer.keeps_fields:
-        raise ValueError(f"The {format} format has no place for --keep. Write JSON or a table.")
-    fields = TextFields(text_field, id_field, kept)
-    if not inputs and sys.stdin.isatty():
-        raise ValueError("There is no input. Name a file or folder, or pipe text in.")
-    text_options = TextOptions(input_format, encoding, fields, sheet)
-    texts = read_texts(inputs or [STANDARD_INPUT], text_options)
-    config = label_studio.config_path(output) if output and format == "label-studio" else None
-    if config:
-        require_file(config)
-    for path in filter(None, [output, config]):
-        require_separate(path, [*(inputs or ()), code])
-    schema = Schema(entity_labels(model, code) if writer.needs_labels else (), fields.kept_names)
-    tag_options = TagOptions(spans_key, threshold, writer.needs_layout)
-    tagged = tag_records(texts, model, code, n_process, tag_options)
-    if spans_key is not None and format == "conll":
-        tagged = map(require_no_overlap, tagged)
-    if output is None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", newline="")
-        # A bar would be drawn in among the output.
-        tagged = tagged if sys.stdout.isatty() else progress(tagged, "Tagging")
-        summary = write(tagged, sys.stdout, format, schema)
-        sys.stdout.flush()  # Here, a closed pipe still ends the command quietly.
-    else:
-        summary = write(progress(tagged, "Tagging"), output, format, schema)
-        counts = f"documents: {summary.documents:,}, entities: {summary.entities.total():,}"
-        typer.echo(f"Saved {output} ({counts})")
-    if format == "label-studio":
-        _give_labelling_config(sorted({*schema.labels, *summary.entities}), config)
-
-
-def _give_labelling_config(labels: list[str], path: Path | None) -> None:
-    config = label_studio.labelling_config(labels)
-    if path is None:
-        typer.echo(f"Paste this into the project's labelling interface:\n{config}", err=True)
-        return
-    with replacing(path) as draft:
-        draft.write_text(config, encoding="utf-8")
-    typer.echo(f"Saved {path} (paste it into the project's labelling interface)")
-
-
-def _choose_format(wanted: str | None, output: Path | None) -> str:
-    """The format that `--to` or the extension names, checked against the output's path."""
-    if output is None:
-        if wanted and not WRITERS[wanted].streams:
-            kind = "folder" if wanted == "brat" else "file"
-            raise ValueError(f"--to {wanted} writes a {kind}. Name it with --output.")
-        return wanted or "jsonl"
-    suffix = output.suffix.lower()
-    if suffix in _OTHER_SUFFIXES:
-        raise ValueError(
-            f"tag writes no {output.suffix} file. Use .jsonl, .csv, .xlsx, or another format of "
-            "--to; `convert` turns .jsonl into .spacy."
-        )
-    implied = [name for name, writer in WRITERS.items() if suffix in writer.suffixes]
-    if wanted and implied and wanted not in implied:
-        raise ValueError(f"--to {wanted} contradicts the extension of {output}. Change one.")
-    if wanted == "brat":
-        # An earlier output cannot be told from one that someone has corrected since.
-        require_folder(output, "an empty folder")
-    else:
-        require_file(output)
-    return wanted or next(iter(implied), "jsonl")
+    job.write(tag_records(job.texts, job.model, job.code, n_process, job.tag_options))

@@ -59,6 +59,13 @@ class TrainingTexts:
             return Overlap(len(shared), len(keys), False)
         return None
 
+    def may_include(self, texts: Iterable[str]) -> Bools:
+        """Whether each text matches the record. A saved one lacks the texts of under 20 bytes."""
+        keys = list(map(text_key, texts))
+        is_exact = np.array([key in self._keys for key in keys], bool)
+        is_distinctive = np.array([key.is_distinctive for key in keys], bool)
+        return is_exact | (is_distinctive & self._matches(_hashes(keys)))
+
     def to_data(self) -> dict[str, Any]:
         hashes = _hashes(key for key in self._keys if key.is_distinctive)
         hashes, filters = hashes[~self._matches(hashes)], list(self._filters)

@@ -1,14 +1,10 @@
 """Tagging an endless stream of Records in bounded memory, in one process or several."""
 
 import gc
-import multiprocessing
-import signal
 import sys
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import spacy
@@ -18,6 +14,7 @@ from spacy.tokens import Doc
 from ..components.confidence import predictions_of
 from ..corpus import Record
 from .loading import import_code, load_pipeline
+from .workers import map_batches
 
 _BATCH_CHARACTERS = 100_000
 _BATCH_DOCUMENTS = 1000
@@ -49,12 +46,9 @@ def tag_records(
     options: TagOptions = _DEFAULTS,
 ) -> Iterator[Record]:
     """Yield the Records in order, with the pipeline's entities."""
-    batches: Iterator[list[Record]]
-    if n_process == 1:
-        batches = map(_NamedPipelineTagger(model, code, options), in_batches(records))
-    else:
-        batches = _tag_in_workers(in_batches(records), n_process, model, code, options)
-    return (record for batch in batches for record in batch)
+    new_tagger = partial(NamedPipelineTagger, model, code, options)
+    results = map_batches(new_tagger, in_batches(records), n_process)
+    return (record for _, tagged in results for record in tagged)
 
 
 def entity_labels(model: str, code: Path | None) -> list[str]:
@@ -79,31 +73,36 @@ class BoundedTagger:
     def __init__(
         self, model: str, load: Callable[[], Language], options: TagOptions = _DEFAULTS
     ) -> None:
-        self._model, self._new_pipeline, self._options = model, load, options
+        self.model, self._new_pipeline, self.options = model, load, options
         self._load()
         self._saved_at = self._time_of_saving()
 
     def __call__(self, records: list[Record]) -> list[Record]:
+        nlp = self.pipeline_for(records)
+        if self._find:
+            tagged = self._find([record.text for record in records], nlp.tokenizer)
+        else:
+            docs = nlp.pipe(record.text for record in records)
+            tagged = [*map(self._predictions_of, docs, records)]
+        for record, result in zip(records, tagged, strict=True):
+            result.id, result.kept = record.id, record.kept
+        return tagged
+
+    def pipeline_for(self, records: list[Record]) -> Language:
+        """The pipeline to give this batch to. Do not keep it, or its words are never freed."""
         if len(self._nlp.vocab.strings) > self._max_strings:
             del self._nlp
             gc.collect()
             self._load()
             if self._time_of_saving() != self._saved_at:
-                raise ValueError(f"{self._model} was replaced while it was tagging. Start again.")
+                raise ValueError(f"{self.model} was replaced while it was tagging. Start again.")
         for record in records:
             if len(record.text) > self._nlp.max_length:
                 raise ValueError(
                     f"Document {record.id!r} is longer than the {self._nlp.max_length:,} "
                     "characters that this pipeline takes. Divide it, or pass --from lines."
                 )
-        if self._find:
-            tagged = self._find([record.text for record in records], self._nlp.tokenizer)
-        else:
-            docs = self._nlp.pipe(record.text for record in records)
-            tagged = [*map(self._predictions_of, docs, records)]
-        for record, result in zip(records, tagged, strict=True):
-            result.id, result.kept = record.id, record.kept
-        return tagged
+        return self._nlp
 
     def _load(self) -> None:
         from ..components.recognizer import CRFRecognizer
@@ -117,16 +116,16 @@ class BoundedTagger:
             self._nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
         self._find = None
         keeps_text = type(self._nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
-        if keeps_text and len(recognizers) == len(components) == 1 and not self._options.layout:
+        if keeps_text and len(recognizers) == len(components) == 1 and not self.options.layout:
             [recognizer] = recognizers
-            if recognizer.options.spans_key == self._options.spans_key:
+            if recognizer.options.spans_key == self.options.spans_key:
                 self._find = recognizer.find
                 if not recognizer.reads_lexemes:  # which are most of the cost of a new word
                     self._nlp.vocab.lex_attr_getters = {}  # type: ignore[attr-defined]
-        if (threshold := self._options.threshold) is not None:
+        if (threshold := self.options.threshold) is not None:
             if not recognizers:
                 raise ValueError(
-                    f"{self._model} has no CRF component, so no confidences. Leave out --threshold."
+                    f"{self.model} has no CRF component, so no confidences. Leave out --threshold."
                 )
             for recognizer in recognizers:
                 recognizer.options = replace(recognizer.options, threshold=threshold)
@@ -136,24 +135,24 @@ class BoundedTagger:
         return None if path is None else (path / "config.cfg").stat().st_mtime
 
     def _predictions_of(self, doc: Doc, record: Record) -> Record:
-        key = self._options.spans_key
+        key = self.options.spans_key
         if key is None and not doc.has_annotation("ENT_IOB"):
             advice = "Choose a pipeline that does"
             if doc.spans:
                 advice = f"Pass --spans-key {next(iter(doc.spans))}"
-            raise ValueError(f"{self._model} does not set doc.ents. {advice}.")
+            raise ValueError(f"{self.model} does not set doc.ents. {advice}.")
         if key is not None and key not in doc.spans:
-            raise ValueError(f"{self._model} writes no span group {key!r}. Check --spans-key.")
-        tagged = predictions_of(doc, key, layout=self._options.layout)
+            raise ValueError(f"{self.model} writes no span group {key!r}. Check --spans-key.")
+        tagged = predictions_of(doc, key, layout=self.options.layout)
         if tagged.text != record.text:
             raise ValueError(
-                f"The tokenizer of {self._model} changed the text of document {record.id!r}, so "
+                f"The tokenizer of {self.model} changed the text of document {record.id!r}, so "
                 "the offsets would be wrong. Choose a pipeline that keeps the text."
             )
         return tagged
 
 
-class _NamedPipelineTagger(BoundedTagger):
+class NamedPipelineTagger(BoundedTagger):
     """A BoundedTagger of a saved pipeline, which first imports the user's code."""
 
     def __init__(self, model: str, code: Path | None, options: TagOptions = _DEFAULTS) -> None:
@@ -171,41 +170,3 @@ def in_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
             yield batch
             batch, size = [], 0
     yield batch  # Even if it is empty, so that a worker always checks the pipeline.
-
-
-def _tag_in_workers(
-    batches: Iterable[list[Record]],
-    n_process: int,
-    model: str,
-    code: Path | None,
-    options: TagOptions,
-) -> Iterator[list[Record]]:
-    """Yield the batches in order, tagged by several processes.
-
-    Unlike the workers of `nlp.pipe`, these can drop their words, and send back no Docs.
-    """
-    context = multiprocessing.get_context("spawn")  # A fork is unsafe beside tqdm's thread.
-    pending: deque[Future[list[Record]]] = deque()
-    try:
-        with ProcessPoolExecutor(n_process, context, _ignore_interrupts) as workers:
-            for batch in batches:
-                pending.append(workers.submit(_tag_in_worker, batch, model, code, options))
-                if len(pending) > 2 * n_process:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-    except BrokenExecutor:
-        raise OSError("A worker died, perhaps for lack of memory. Lower --n-process.") from None
-
-
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-_tagger_of_worker = cache(_NamedPipelineTagger)
-
-
-def _tag_in_worker(
-    batch: list[Record], model: str, code: Path | None, options: TagOptions
-) -> list[Record]:
-    return _tagger_of_worker(model, code, options)(batch)

@@ -91,7 +91,7 @@ def test_processes_keep_the_order_and_the_entities(tag, monkeypatch):
 
 def test_endless_new_words_are_forgotten(model, monkeypatch):
     monkeypatch.setattr(tagging, "_MAX_NEW_STRINGS", 100)
-    tagger = tagging._NamedPipelineTagger(str(model), None)
+    tagger = tagging.NamedPipelineTagger(str(model), None)
     for batch in "ab":
         (tagged,) = tagger([Record(TEXT + "".join(f" {batch}{i}x" for i in range(200)))])
         assert tagged.entities[0] == (3, 13, "problem")

@@ -1,0 +1,136 @@
+"""What each text could teach a pipeline, word by word."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from spacy.language import Language
+from spacy.strings import get_string_id
+
+from ...compiled.arrays import ranges
+from ...components.familiarity import Familiarity
+from ...components.recognizer import CRFRecognizer
+from ...components.upstream import apply_component
+from ...corpus import Record
+from ...features.forms import norm
+from ...support.array_types import Bools, Doubles, Ints
+from ...taggers.doubt import likely_spans
+from ...text.tokens import Tokens
+from ..tagging import BoundedTagger
+from .near_duplicates import Sketches
+
+N_SLOTS = 1 << 22  # Words are hashed to these, so that tables of words have a fixed size.
+# Both chosen on BC5CDR's development set.
+_KNOWN_WORD = 0.3  # the weight of doubt about a word that training has shown
+_NOVELTY = 0.2  # what a new word is worth beyond the doubt about it
+
+
+class Profiles(NamedTuple):
+    """A batch of texts. An *entry* is one distinct word of one text; they are sorted by text."""
+
+    text_of: Ints  # (n_entries,), as are the next two
+    slots: Ints  # the word
+    values: Doubles  # what a label for the word is worth, on average over its uses in the text
+    lengths: Ints  # (n_texts,), as are the next three: in tokens
+    n_words: Ints  # its tokens that have a letter
+    n_familiar: Ints  # its ordinary words that the model knows
+    is_trained_on: Bools
+    sketches: Sketches
+
+
+class Profiler:
+    """Gives the Profiles of batches. Where several CRF components tag, their values add up."""
+
+    def __init__(self, new_tagger: Callable[[], BoundedTagger], seed: int) -> None:
+        self.tagger, self._seed = new_tagger(), seed
+        self.new_copy = partial(Profiler, new_tagger, seed)  # for another process
+        self._familiarity: WeakKeyDictionary[CRFRecognizer, Familiarity] = WeakKeyDictionary()
+        self([])  # A pipeline that will not do is refused before any text is read.
+
+    def __call__(self, records: list[Record]) -> Profiles:
+        nlp = self.tagger.pipeline_for(records)
+        texts = [record.text for record in records]
+        docs, waiting, parts = [*map(nlp.make_doc, texts)], self._components(nlp), []
+        for _, component in nlp.pipeline:
+            if component is waiting[0]:
+                with waiting[0].tokens_of(docs) as tokens:
+                    parts.append(self._profiles(waiting.pop(0), tokens, texts))
+                if not waiting:
+                    break
+            docs = apply_component(component, docs)
+        return parts[0] if len(parts) == 1 else _added(parts)
+
+    def _components(self, nlp: Language) -> list[CRFRecognizer]:
+        """The CRF components that write what is asked for or, if none does, all of them."""
+        every = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
+        if not every:
+            raise ValueError(
+                f"{self.tagger.model} has no CRF component, so its doubt cannot be measured. "
+                "Train a pipeline on what you have annotated, and give that."
+            )
+        key = self.tagger.options.spans_key
+        return [each for each in every if key in (each.options.spans_key, each.group)] or every
+
+    def _profiles(self, component: CRFRecognizer, tokens: Tokens, texts: list[str]) -> Profiles:
+        if component not in self._familiarity:
+            self._familiarity[component] = Familiarity(component)
+        familiarity, text_of, n = self._familiarity[component], tokens.doc_of, len(texts)
+        is_known, is_word = familiarity.known_words(tokens), tokens.by_word(_has_letter)
+        # The root keeps a few very doubtful words from outweighing many somewhat doubtful ones.
+        values = np.sqrt(_doubt(component, tokens)) * np.where(is_known, _KNOWN_WORD, 1)
+        values += _NOVELTY * (is_word & ~is_known)
+        keys = tokens.by_word(_key, np.uint64)
+        slots = (keys % np.uint64(N_SLOTS)).astype(np.int64)
+        entries, entry_of = np.unique(text_of * N_SLOTS + slots, return_inverse=True)
+        return Profiles(
+            *np.divmod(entries, N_SLOTS),
+            values=np.bincount(entry_of, values) / np.bincount(entry_of),
+            lengths=np.diff(tokens.doc_bounds),
+            n_words=np.bincount(text_of[is_word], minlength=n),
+            n_familiar=np.bincount(text_of[is_known & tokens.by_word(_is_ordinary)], minlength=n),
+            is_trained_on=familiarity.trained_on(tokens, texts),
+            sketches=Sketches.of(keys[is_word], text_of[is_word], n, self._seed),
+        )
+
+
+def _doubt(component: CRFRecognizer, tokens: Tokens) -> Doubles:
+    """The doubt at each position. A span's is 4p(1 - p), shared out among its positions."""
+    doubt = np.zeros(len(tokens))
+    if not len(tokens):
+        return doubt
+    # An entity that an earlier component has set is not this one's to decide.
+    preset = component.propose(tokens, False)[0].constraints.spans if tokens.has_entities else None
+    for likely in likely_spans(component.tagger, tokens):
+        if preset is not None:
+            likely = likely.select(~likely.spans.overlaps(preset, len(tokens)))
+        (starts, ends, _), p = likely.spans, likely.probabilities.clip(0, 1)
+        positions, span_of = ranges(starts, ends)
+        doubt += np.bincount(positions, (4 * p * (1 - p) / (ends - starts))[span_of], len(tokens))
+    return doubt
+
+
+def _added(parts: list[Profiles]) -> Profiles:
+    """Several components' profiles as one. A text is done with once all have trained on it."""
+    keys = np.concatenate([each.text_of * N_SLOTS + each.slots for each in parts])
+    entries, entry_of = np.unique(keys, return_inverse=True)
+    return parts[0]._replace(
+        text_of=entries // N_SLOTS,
+        slots=entries % N_SLOTS,
+        values=np.bincount(entry_of, np.concatenate([each.values for each in parts])),
+        is_trained_on=np.logical_and.reduce([each.is_trained_on for each in parts]),
+    )
+
+
+def _key(word: str) -> int:
+    return get_string_id(norm(word))
+
+
+def _has_letter(word: str) -> bool:
+    return any(map(str.isalpha, word))
+
+
+def _is_ordinary(word: str) -> bool:
+    """Letters alone, and not the single Latin ones that any string of codes falls into."""
+    return word.isalpha() and (len(word) > 1 or not word.isascii())

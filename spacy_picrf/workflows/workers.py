@@ -1,0 +1,57 @@
+"""Work on a stream of batches, in order and in bounded memory, in one process or several."""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+B = TypeVar("B")
+R = TypeVar("R")
+
+
+def map_batches(
+    new_worker: Callable[[], Callable[[B], R]], batches: Iterable[B], n_process: int
+) -> Iterator[tuple[B, R]]:
+    """Each batch with its result. Each process calls `new_worker` once, so it must pickle.
+
+    Unlike the workers of `nlp.pipe`, these can drop their words, and send back no Docs.
+    """
+    if n_process > 1:
+        return _in_processes(new_worker, batches, n_process)
+    worker = new_worker()
+    return ((batch, worker(batch)) for batch in batches)
+
+
+def _in_processes(
+    new_worker: Callable[[], Callable[[B], R]], batches: Iterable[B], n_process: int
+) -> Iterator[tuple[B, R]]:
+    context = multiprocessing.get_context("spawn")  # A fork is unsafe beside tqdm's thread.
+    pending: deque[tuple[B, Future[R]]] = deque()
+    try:
+        with ProcessPoolExecutor(n_process, context, _start, (new_worker,)) as workers:
+            for batch in batches:
+                pending.append((batch, workers.submit(_work, batch)))
+                if len(pending) > 2 * n_process:
+                    oldest, future = pending.popleft()
+                    yield oldest, future.result()
+            for batch, future in pending:
+                yield batch, future.result()
+    except BrokenExecutor:
+        raise OSError("A worker died, perhaps for lack of memory. Lower --n-process.") from None
+
+
+_own_worker: Callable[[], Callable[[Any], Any]]  # in a worker's process
+
+
+def _start(new_worker: Callable[[], Callable[[Any], Any]]) -> None:
+    """The worker is made with the first batch, since an error here would lose its message."""
+    global _own_worker
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _own_worker = cache(new_worker)
+
+
+def _work(batch: Any) -> Any:
+    return _own_worker()(batch)
