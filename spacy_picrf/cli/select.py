@@ -1,21 +1,36 @@
 """The `select` command."""
 
+import inspect
 import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..corpus import CorpusError, CorpusWarning, Reading, Record, read
+from ..corpus import CorpusError, CorpusWarning, Reading, Record
 from ..workflows.loading import stream_records
 from ..workflows.tagging import NamedPipelineTagger, in_batches
+from .flag_groups import with_flags
+from .options import Reader, _bind_reader
 from .text_job import TextJob, with_text_job
 
 _ROW_PER_ENTITY = ("csv", "xlsx", "parquet")
+_CORPUS_FLAGS = ("format", "columns", "tag_names", "fields", "layer", "texts")
 
 
+def _annotated_reader(**flags: Any) -> Reader:
+    """The reader of --annotated. Labels do not matter; --encoding and --sheet are the pool's."""
+    return _bind_reader(**flags)
+
+
+_annotated_reader.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    [inspect.signature(_bind_reader).parameters[name] for name in _CORPUS_FLAGS]
+)
+
+
+@with_flags("reader", _annotated_reader)
 @with_text_job
 def select(
     job: TextJob,
@@ -37,12 +52,20 @@ def select(
             show_default="one, and for a large pool up to four",
         ),
     ] = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Choose the texts most worth annotating, and write them tagged, best first."""
     from ..workflows.selection import Profiler, choose  # loads numba
 
-    job.protect([*(annotated or ())])
-    readings = [read(path) for path in annotated or ()]
+    flags = reader.keywords  # type: ignore[attr-defined]
+    if not annotated and (given := [name for name in _CORPUS_FLAGS if flags[name] is not None]):
+        raise ValueError(
+            f"--{given[0].replace('_', '-')} is for reading --annotated, which is not given. The "
+            "pool is read by --from, --text-field and --id-field, and --to names the output."
+        )
+    job.protect([*(annotated or ()), flags["texts"]])
+    readings = [reader(path) for path in annotated or ()]
     new_tagger = partial(NamedPipelineTagger, job.model, job.code, job.tag_options)
     profiler = Profiler(new_tagger, seed)
     profiler.tagger([Record("A trial.")])  # What would fail after a long pool fails now.
@@ -64,7 +87,9 @@ def _texts_of(reading: Reading) -> Iterator[Record]:
     try:
         yield from stream_records(reading)
     except CorpusError as error:
+        if "encoding=" not in str(error) and "sheet=" not in str(error):
+            raise
         raise CorpusError(
-            f"--annotated {error} (If it needs a flag to be read, give that to `convert`, and "
-            "name the result here.)"
+            f"{error} Here that flag is for the pool, so give it to `convert`, and pass the "
+            "result to --annotated."
         ) from None

@@ -58,9 +58,9 @@ class TextJob:
             InputFormat | None,
             typer.Option(
                 "--from",
-                help="A document is a whole text, a line, a JSON line, an item of a JSON array, or a "
-                "table's row. JSON and tables are detected; otherwise the default is text for a file "
-                "and lines for stdin.",
+                help="A document is a whole text, a line, a JSON line, an item of a JSON array, "
+                "or a table's row. JSON and tables are detected; otherwise the default is text for "
+                "a file and lines for stdin.",
             ),
         ] = None,
         encoding: Annotated[

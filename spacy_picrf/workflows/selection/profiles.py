@@ -30,8 +30,9 @@ _NOVELTY = 0.2  # what a new word is worth beyond the doubt about it
 class Profiles(NamedTuple):
     """A batch of texts. An *entry* is one distinct word of one text; they are sorted by text."""
 
-    text_of: Ints  # (n_entries,), as are the next two
+    text_of: Ints  # (n_entries,), as are the next three
     slots: Ints  # the word
+    n_uses: Ints
     values: Doubles  # what a label for the word is worth, on average over its uses in the text
     lengths: Ints  # (n_texts,), as are the next three: in tokens
     n_words: Ints  # its tokens that have a letter
@@ -83,10 +84,13 @@ class Profiler:
         values += _NOVELTY * (is_word & ~is_known)
         keys = tokens.by_word(_key, np.uint64)
         slots = (keys % np.uint64(N_SLOTS)).astype(np.int64)
-        entries, entry_of = np.unique(text_of * N_SLOTS + slots, return_inverse=True)
+        entries, entry_of, n_uses = np.unique(
+            text_of * N_SLOTS + slots, return_inverse=True, return_counts=True
+        )
         return Profiles(
             *np.divmod(entries, N_SLOTS),
-            values=np.bincount(entry_of, values) / np.bincount(entry_of),
+            n_uses=n_uses,
+            values=np.bincount(entry_of, values) / n_uses,
             lengths=np.diff(tokens.doc_bounds),
             n_words=np.bincount(text_of[is_word], minlength=n),
             n_familiar=np.bincount(text_of[is_known & tokens.by_word(_is_ordinary)], minlength=n),
@@ -114,10 +118,11 @@ def _doubt(component: CRFRecognizer, tokens: Tokens) -> Doubles:
 def _added(parts: list[Profiles]) -> Profiles:
     """Several components' profiles as one. A text is done with once all have trained on it."""
     keys = np.concatenate([each.text_of * N_SLOTS + each.slots for each in parts])
-    entries, entry_of = np.unique(keys, return_inverse=True)
+    entries, firsts, entry_of = np.unique(keys, return_index=True, return_inverse=True)
     return parts[0]._replace(
         text_of=entries // N_SLOTS,
         slots=entries % N_SLOTS,
+        n_uses=np.concatenate([each.n_uses for each in parts])[firsts],
         values=np.bincount(entry_of, np.concatenate([each.values for each in parts])),
         is_trained_on=np.logical_and.reduce([each.is_trained_on for each in parts]),
     )

@@ -1,10 +1,10 @@
 """What texts are worth, alone and together.
 
-    gain(text) = plainness * Σ value(word) * √(texts with the word) * 0.5^(chosen texts with it)
+    gain(text) = plainness * Σ value(word) * √(its uses in the pool) * 0.5^(chosen texts with it)
                  / (tokens + 20)
 
-The sum is over the text's distinct words. A gain only falls as more is chosen, so the greedy
-choice need only look again at the leading texts.
+The sum is over the text's distinct words. Plainness is 1, except for junk. A gain only falls as
+more is chosen, so the greedy choice need only look again at the leading texts.
 """
 
 import heapq
@@ -38,16 +38,14 @@ class Pool:
     """Counts over all the texts so far, in a fixed amount of memory."""
 
     def __init__(self) -> None:
-        self._n_texts_with = np.zeros(N_SLOTS, np.uint32)
+        self._n_uses = np.zeros(N_SLOTS, np.int64)
         self._n_texts = self._n_tokens = self._n_familiar = 0
         self._familiar_shares = 0.0
 
     def count(self, profiles: Profiles, which: Sequence[int]) -> None:
         """Take in some texts of a batch."""
-        slots, counts = np.unique(
-            profiles.slots[np.isin(profiles.text_of, which)], return_counts=True
-        )
-        self._n_texts_with[slots] += counts.astype(np.uint32)
+        own = np.isin(profiles.text_of, which)
+        np.add.at(self._n_uses, profiles.slots[own], profiles.n_uses[own])
         lengths, n_familiar = profiles.lengths[which], profiles.n_familiar[which]
         self._n_texts += len(which)
         self._n_tokens += int(lengths.sum())
@@ -62,7 +60,7 @@ class Pool:
             plain = _PLAIN * self._familiar_shares / self._n_familiar
             shares = texts.n_familiar / texts.lengths.clip(min=1)
             scale *= ((shares / plain) ** 3).clip(_LEAST_PLAINNESS, 1)
-        return texts.values * np.sqrt(self._n_texts_with[texts.slots]) * scale[texts.text_of]
+        return texts.values * np.sqrt(self._n_uses[texts.slots]) * scale[texts.text_of]
 
     @property
     def _mean_length(self) -> float:

@@ -21,7 +21,7 @@ class Skip(Enum):
     """Why a text is not considered."""
 
     NO_WORDS = "without words"
-    TRAINED = "in the model's record of its training texts"
+    TRAINED = "trained on, by the model's record (which a few others match by chance)"
     ANNOTATED = "annotated already, or near-duplicates of such texts"
     DUPLICATE = "near-duplicates of an earlier text"
 
