@@ -72,6 +72,8 @@ def select(
     done = (record for reading in readings for record in _texts_of(reading))
     selection = choose(profiler, job.texts, count, done, n_process)
     typer.echo(selection.describe(), err=True)
+    if selection.n_texts == 1 < count:
+        typer.echo("If each line of the input is a text, pass --from lines.", err=True)
     tagged = [each for batch in in_batches(selection.records) for each in profiler.tagger(batch)]
     if job.format in _ROW_PER_ENTITY and (n_empty := sum(not each.entities for each in tagged)):
         warnings.warn(

@@ -8,6 +8,7 @@ from ..support.array_types import Bools
 from ..support.storage import unpack_array
 from ..taggers.doubt import WeightedWords
 from ..text.tokens import Tokens
+from ..text.traits import HAS_LOWER_CASE
 from .recognizer import CRFRecognizer
 
 # Two exports of one text may be divided into words a little differently.
@@ -35,7 +36,8 @@ class Familiarity:
         matches = self._texts.may_include(texts)
         if len(self._spellings) == 1:
             return matches
-        is_lower = tokens.by_word(str.islower)
+        # Text in capitals is respelled by now, but training left it out of the table.
+        is_lower = tokens.by_word(str.islower) & (tokens.traits & HAS_LOWER_CASE > 0)
         n_words, n_new = (
             np.bincount(tokens.doc_of[counted], minlength=len(texts))
             for counted in (is_lower, is_lower & ~self.known_words(tokens))

@@ -36,7 +36,7 @@ class Profiles(NamedTuple):
     values: Doubles  # what a label for the word is worth, on average over its uses in the text
     lengths: Ints  # (n_texts,), as are the next three: in tokens
     n_words: Ints  # its tokens that have a letter
-    n_familiar: Ints  # its ordinary words that the model knows
+    familiar_shares: Doubles  # of its distinct tokens, the ordinary words that the model knows
     is_trained_on: Bools
     sketches: Sketches
 
@@ -87,13 +87,20 @@ class Profiler:
         entries, entry_of, n_uses = np.unique(
             text_of * N_SLOTS + slots, return_inverse=True, return_counts=True
         )
+        is_familiar = np.zeros(len(entries), bool)
+        is_familiar[entry_of[is_known & tokens.by_word(_is_ordinary)]] = True
+        owners = entries // N_SLOTS
+        n_familiar, n_distinct = (
+            np.bincount(each, minlength=n) for each in (owners[is_familiar], owners)
+        )
         return Profiles(
-            *np.divmod(entries, N_SLOTS),
+            text_of=owners,
+            slots=entries % N_SLOTS,
             n_uses=n_uses,
             values=np.bincount(entry_of, values) / n_uses,
             lengths=np.diff(tokens.doc_bounds),
             n_words=np.bincount(text_of[is_word], minlength=n),
-            n_familiar=np.bincount(text_of[is_known & tokens.by_word(_is_ordinary)], minlength=n),
+            familiar_shares=n_familiar / n_distinct.clip(min=1),
             is_trained_on=familiarity.trained_on(tokens, texts),
             sketches=Sketches.of(keys[is_word], text_of[is_word], n, self._seed),
         )
@@ -119,11 +126,12 @@ def _added(parts: list[Profiles]) -> Profiles:
     """Several components' profiles as one. A text is done with once all have trained on it."""
     keys = np.concatenate([each.text_of * N_SLOTS + each.slots for each in parts])
     entries, firsts, entry_of = np.unique(keys, return_index=True, return_inverse=True)
+    values = np.bincount(entry_of, np.concatenate([each.values for each in parts]))
     return parts[0]._replace(
         text_of=entries // N_SLOTS,
         slots=entries % N_SLOTS,
         n_uses=np.concatenate([each.n_uses for each in parts])[firsts],
-        values=np.bincount(entry_of, np.concatenate([each.values for each in parts])),
+        values=values.astype(np.float64),
         is_trained_on=np.logical_and.reduce([each.is_trained_on for each in parts]),
     )
 

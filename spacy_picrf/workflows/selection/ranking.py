@@ -20,7 +20,7 @@ from .profiles import N_SLOTS, Profiles
 _DISCOUNT = 0.5  # chosen on BC5CDR's development set
 _OVERHEAD = 20  # what it costs to open a text, in tokens
 _SHORTEST = 0.25  # No text counts as shorter than this share of the pool's mean.
-_PLAIN = 0.6  # of the usual share of familiar words. A text with less is marked down as junk.
+_PLAIN = 0.5  # of the usual share of familiar words. A text with less is marked down as junk.
 _LEAST_PLAINNESS = 1e-3
 
 
@@ -31,7 +31,7 @@ class Texts(NamedTuple):
     slots: Ints
     values: Doubles
     lengths: Ints
-    n_familiar: Ints
+    familiar_shares: Doubles
 
 
 class Pool:
@@ -39,27 +39,26 @@ class Pool:
 
     def __init__(self) -> None:
         self._n_uses = np.zeros(N_SLOTS, np.int64)
-        self._n_texts = self._n_tokens = self._n_familiar = 0
-        self._familiar_shares = 0.0
+        self._n_texts = self._n_tokens = 0
+        self._familiar_text = self._weighted_shares = 0.0
 
     def count(self, profiles: Profiles, which: Sequence[int]) -> None:
         """Take in some texts of a batch."""
         own = np.isin(profiles.text_of, which)
         np.add.at(self._n_uses, profiles.slots[own], profiles.n_uses[own])
-        lengths, n_familiar = profiles.lengths[which], profiles.n_familiar[which]
+        lengths, shares = profiles.lengths[which], profiles.familiar_shares[which]
         self._n_texts += len(which)
         self._n_tokens += int(lengths.sum())
-        # A mean over the familiar words, so that junk, which has none, does not lower it.
-        self._n_familiar += int(n_familiar.sum())
-        self._familiar_shares += float((n_familiar**2 / lengths).sum())
+        # The usual share is a mean weighted by familiar text, so that junk does not lower it.
+        self._familiar_text += float((lengths * shares).sum())
+        self._weighted_shares += float((lengths * shares**2).sum())
 
     def terms(self, texts: Texts | Profiles) -> Doubles:
         """What each entry adds to its text's gain while nothing is chosen."""
         scale = 1 / (texts.lengths.clip(min=_SHORTEST * self._mean_length) + _OVERHEAD)
-        if self._n_familiar:
-            plain = _PLAIN * self._familiar_shares / self._n_familiar
-            shares = texts.n_familiar / texts.lengths.clip(min=1)
-            scale *= ((shares / plain) ** 3).clip(_LEAST_PLAINNESS, 1)
+        if self._familiar_text:
+            plain = _PLAIN * self._weighted_shares / self._familiar_text
+            scale *= ((texts.familiar_shares / plain) ** 3).clip(_LEAST_PLAINNESS, 1)
         return texts.values * np.sqrt(self._n_uses[texts.slots]) * scale[texts.text_of]
 
     @property
@@ -72,7 +71,7 @@ class Coverage:
 
     def __init__(self) -> None:
         self._n_chosen_with = np.zeros(N_SLOTS, np.uint8)
-        self._shares = _DISCOUNT ** np.arange(256)
+        self._shares: Doubles = _DISCOUNT ** np.arange(256, dtype=np.float64)
 
     def left(self, slots: Ints) -> Doubles:
         return self._shares[self._n_chosen_with[slots]]

@@ -31,7 +31,7 @@ class _Candidate(NamedTuple):
     slots: Ints
     values: Doubles
     length: int
-    n_familiar: int
+    familiar_share: float
     hashes: Ids
     bands: list[int]
 
@@ -71,7 +71,7 @@ class Shortlist:
                 fresh.append(i)
                 in_batch.add(hashes[i], bands[i])
         self._pool.count(profiles, fresh)
-        is_contender = (self._gains(profiles) > self._least_gains).any(axis=0)
+        is_contender = np.logical_or(*(self._gains(profiles) > self._least_gains))
         starts = profiles.text_of.searchsorted(np.arange(len(records) + 1))
         for i in filter(is_contender.__getitem__, fresh):
             record, own = records[i], slice(starts[i], starts[i + 1])
@@ -80,7 +80,7 @@ class Shortlist:
                 profiles.slots[own].copy(),  # A view would keep the whole batch.
                 profiles.values[own].copy(),
                 profiles.lengths[i],
-                profiles.n_familiar[i],
+                profiles.familiar_shares[i],
                 hashes[i].copy(),
                 bands[i],
             )
@@ -118,13 +118,13 @@ class Shortlist:
         return bool(kept)
 
     def _choose(self) -> tuple[Texts, list[int]]:
-        _, slots, values, lengths, n_familiar, _, _ = zip(*self._candidates, strict=True)
+        _, slots, values, lengths, familiar_shares, _, _ = zip(*self._candidates, strict=True)
         texts = Texts(
             np.repeat(np.arange(len(slots)), [*map(len, slots)]),
             np.concatenate(slots),
             np.concatenate(values),
             np.array(lengths),
-            np.array(n_familiar),
+            np.array(familiar_shares),
         )
         self._coverage = Coverage()
         return texts, self._coverage.choose(texts, self._pool.terms(texts), self._count)

@@ -6,6 +6,7 @@ import string
 import numpy as np
 import pytest
 import spacy
+from nested_data import group_docs
 from pipelines import NOTES, entities, record, trained
 
 import spacy_picrf
@@ -74,6 +75,15 @@ def test_doubt_sees_the_predicted_spans_and_others(saved):
     assert [likely[span] for span in predicted] == pytest.approx([*predicted.values()], abs=0.05)
 
 
+def test_doubt_sees_the_inner_entities_of_a_nested_model():
+    nlp = spacy.blank("en")
+    component = nlp.add_pipe("twophase_ner", config={"nested": True})
+    spacy_picrf.fit(nlp, group_docs(), verbose=False)
+    with component.tokens_of([nlp.make_doc("No chest pain since aspirin.")]) as tokens:
+        _, inner, *_ = likely_spans(component.tagger, tokens)
+    assert (1, 2, component.tagger.labels.index("body")) in zip(*inner.spans, strict=True)
+
+
 def test_a_text_with_no_prediction_can_be_the_most_doubtful():
     words = ["[cold|problem]", "cold", "cold", "rain", "rain", "rain"]
     nlp = trained(notes=[f"We saw {word} on day {i}." for i, word in enumerate(words * 3)])
@@ -112,6 +122,7 @@ def test_junk_and_scraps_come_last(nlp):
     junk = [
         " ".join(new_words(rng, 30)),
         " ".join(f"{rng.getrandbits(32):x}" for _ in range(30)),
+        " and the ".join(new_words(rng, 30)),
         "Der Patient erhielt wegen einer Lungenembolie täglich Apixaban.",
         "Apixaban",
         "for apixaban",
