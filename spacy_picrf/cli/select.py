@@ -12,8 +12,7 @@ import typer
 from ..corpus import CorpusError, CorpusWarning, Reading, Record
 from ..workflows.loading import stream_records
 from ..workflows.tagging import NamedPipelineTagger, in_batches
-from .flag_groups import with_flags
-from .options import Reader, _bind_reader
+from .options import Reader, _bind_reader, with_options
 from .text_job import TextJob, with_text_job
 
 _ROW_PER_ENTITY = ("csv", "xlsx", "parquet")
@@ -30,7 +29,7 @@ _annotated_reader.__signature__ = inspect.Signature(  # type: ignore[attr-define
 )
 
 
-@with_flags("reader", _annotated_reader)
+@with_options("reader", _annotated_reader)
 @with_text_job
 def select(
     job: TextJob,

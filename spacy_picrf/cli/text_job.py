@@ -20,8 +20,7 @@ from ..support.progress_bar import progress
 from ..workflows.loading import require_pipeline_first
 from ..workflows.outputs import require_file, require_folder, require_separate
 from ..workflows.tagging import TagOptions, entity_labels
-from .flag_groups import with_flags
-from .options import CodeOption
+from .options import CodeOption, with_options
 
 OutputFormat = Enum("OutputFormat", {name: name for name in WRITERS}, type=str)  # type: ignore[misc]
 
@@ -136,7 +135,7 @@ class TextJob:
 
 
 # Gives a command the flags of a TextJob, in place of its parameter `job`.
-with_text_job = with_flags("job", TextJob)
+with_text_job = with_options("job", TextJob)
 
 
 def _give_labelling_config(labels: list[str], path: Path | None) -> None:

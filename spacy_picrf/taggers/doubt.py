@@ -3,18 +3,17 @@
 import numpy as np
 
 from ..compiled.arrays import starts_of
-from ..crf.tags import Spans
+from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.pieces import WordFeatureExtractor
 from ..features.templates import Cut
 from ..support.array_types import Bools
 from ..text.tokens import Tokens
-from .base import Constraints, Prediction, Tagger
+from .base import NO_CONSTRAINTS, Prediction, Tagger
 from .chain import ChainTagger
 from .nested import NestedTagger
 from .two_phase import TwoPhaseTagger
-from .voting import LEAST_VOTE, combine_phases, weighted_mean
+from .voting import LEAST_VOTE
 
-_FREE = Constraints(Spans.of([]))
 _SPELLINGS = ("text", "lower", "norm")
 
 
@@ -23,23 +22,19 @@ def likely_spans(tagger: Tagger, tokens: Tokens) -> list[Prediction]:
 
     There is one Prediction for the outermost entities, and one for each layer of nested ones.
     """
-    first = _first_chain(tagger)
-    values = first.attributes.values(tokens)
+    if not isinstance(tagger, TwoPhaseTagger):
+        chain = _first_chain(tagger)
+        return [_likely_in(chain, tokens, chain.attributes.values(tokens))]
+    likely = [tagger.votes(tokens, NO_CONSTRAINTS, LEAST_VOTE)]
+    if isinstance(tagger, NestedTagger) and tagger.layers:
+        shared = tagger.boundaries.attributes.values(tokens)
+        for layer in tagger.layers:
+            likely.append(_likely_in(layer, tokens, layer.attributes.values(tokens, shared)))
+    return likely
 
-    def likely_in(chain: ChainTagger) -> Prediction:
-        own = values if chain is first else chain.attributes.values(tokens, values)
-        return Prediction(*chain.decode(tokens, own, _FREE).likely_spans(LEAST_VOTE))
 
-    outermost = likely_in(first)
-    if isinstance(tagger, TwoPhaseTagger):
-        candidates, of_boundaries = outermost
-        type_values = tagger.types.attributes.values(tokens, values)
-        scores = tagger.types.log_odds(tokens, type_values, candidates, _FREE.spans)
-        outermost = combine_phases(candidates, of_boundaries, scores)
-        if tagger.typed_chain:
-            outermost = weighted_mean(outermost, likely_in(tagger.typed_chain))
-    layers = tagger.layers if isinstance(tagger, NestedTagger) else []
-    return [outermost, *map(likely_in, layers)]
+def _likely_in(chain: ChainTagger, tokens: Tokens, values: AttributeValues) -> Prediction:
+    return Prediction(*chain.decode(tokens, values, NO_CONSTRAINTS).likely_spans(LEAST_VOTE))
 
 
 class WeightedWords:
