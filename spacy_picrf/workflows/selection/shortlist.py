@@ -79,8 +79,8 @@ class Shortlist:
                 record if record.id else replace(record, id=str(self.n_texts + i + 1)),
                 profiles.slots[own].copy(),  # A view would keep the whole batch.
                 profiles.values[own].copy(),
-                profiles.lengths[i],
-                profiles.familiar_shares[i],
+                int(profiles.lengths[i]),
+                float(profiles.familiar_shares[i]),
                 hashes[i].copy(),
                 bands[i],
             )
