@@ -144,8 +144,8 @@ def _command(*arguments: str) -> float:
 
 
 def large_pools(sizes: tuple[int, ...] = (20_000, 200_000, 1_000_000)) -> Table:
-    """The command's time and peak memory, choosing 100 texts in one process."""
-    rows = [["Texts", "Seconds", "Peak memory, GB"]]
+    """The command's peak memory, choosing 100 texts in one process."""
+    rows = [["Texts", "Peak memory, GB"]]
     nlp = configured("picrf")
     spacy_picrf.fit(nlp, load("BC5CDR").train[:100], verbose=False)
     with tempfile.TemporaryDirectory() as scratch:
@@ -154,6 +154,6 @@ def large_pools(sizes: tuple[int, ...] = (20_000, 200_000, 1_000_000)) -> Table:
         for size in sizes:
             _write_pool(pool, size)
             options = ["--from", "lines", "--count", "100", "--n-process", "1", "-o", str(output)]
-            seconds, peak = in_new_process(_command, "select", str(model), str(pool), *options)
-            rows.append([f"{size:,}", f"{seconds:.0f}", f"{peak:.2f}"])
+            _, peak = in_new_process(_command, "select", str(model), str(pool), *options)
+            rows.append([f"{size:,}", f"{peak:.2f}"])
     return rows

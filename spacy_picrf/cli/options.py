@@ -52,14 +52,14 @@ def with_options(name: str, bind: Callable[..., object]) -> Callable[[Command], 
 
 def with_reader_options(command: Command) -> Command:
     """Give a command the flags of `read`, in place of its parameter `reader`."""
-    return with_options("reader", _bind_reader)(command)
+    return with_options("reader", bind_reader)(command)
 
 
 def _flag(metavar: str, help: str) -> OptionInfo:
     return typer.Option(metavar=metavar, help=help, rich_help_panel="Reading the corpus")
 
 
-def _bind_reader(
+def bind_reader(
     format: Annotated[
         str | None, _flag("NAME", f"One of {', '.join(FORMATS)}. By default the content decides.")
     ] = None,

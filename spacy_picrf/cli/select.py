@@ -12,7 +12,7 @@ import typer
 from ..corpus import CorpusError, CorpusWarning, Reading, Record
 from ..workflows.loading import stream_records
 from ..workflows.tagging import NamedPipelineTagger, in_batches
-from .options import Reader, _bind_reader, with_options
+from .options import Reader, bind_reader, with_options
 from .text_job import TextJob, with_text_job
 
 _ROW_PER_ENTITY = ("csv", "xlsx", "parquet")
@@ -21,11 +21,11 @@ _CORPUS_FLAGS = ("format", "columns", "tag_names", "fields", "layer", "texts")
 
 def _annotated_reader(**flags: Any) -> Reader:
     """The reader of --annotated. Labels do not matter; --encoding and --sheet are the pool's."""
-    return _bind_reader(**flags)
+    return bind_reader(**flags)
 
 
 _annotated_reader.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-    [inspect.signature(_bind_reader).parameters[name] for name in _CORPUS_FLAGS]
+    [inspect.signature(bind_reader).parameters[name] for name in _CORPUS_FLAGS]
 )
 
 

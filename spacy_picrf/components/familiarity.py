@@ -5,7 +5,6 @@ from spacy.strings import get_string_id
 
 from ..compiled.index import KeyIndex
 from ..support.array_types import Bools
-from ..support.storage import unpack_array
 from ..taggers.doubt import WeightedWords
 from ..text.tokens import Tokens
 from ..text.traits import HAS_LOWER_CASE
@@ -21,8 +20,7 @@ class Familiarity:
     def __init__(self, component: CRFRecognizer) -> None:
         self._texts, self._has_weight = component.training_texts, WeightedWords(component.tagger)
         # Every training word that has case is here, unless the model has the first text rules.
-        spellings = component._conventions.to_data()["conventions"]["case"]["keys"]
-        self._spellings = KeyIndex(unpack_array(spellings, "<u8"))
+        self._spellings = KeyIndex(component.conventions.case.word_keys)
 
     def known_words(self, tokens: Tokens) -> Bools:
         """Whether training has shown the word at each position."""

@@ -196,7 +196,7 @@ class CRFRecognizer(Pipe):
         warn_of_slips(labels)
         loss = self._learn(docs, records, True, verbose)
         self.tagger.finish()
-        self._reset(self.tagger, self._conventions)
+        self._reset(self.tagger, self.conventions)
         return loss
 
     def gold(self, records: Iterable[Record]) -> list[Record]:
@@ -257,7 +257,7 @@ class CRFRecognizer(Pipe):
         )
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        learned = self.tagger, self._conventions, self.training_texts, self.calibration
+        learned = self.tagger, self.conventions, self.training_texts, self.calibration
         return SavedModel(*learned, self._lexicons).to_bytes()
 
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "CRFRecognizer":
@@ -296,7 +296,7 @@ class CRFRecognizer(Pipe):
         return self
 
     def _reset(self, tagger: Tagger, conventions: Conventions) -> None:
-        self.tagger, self._conventions, self.calibration = tagger, conventions, Calibration()
+        self.tagger, self.conventions, self.calibration = tagger, conventions, Calibration()
         self._word_cache = WordCache()
         self._upstream = FrozenUpstream()
         self._training = TrainingState(tagger, conventions, self.options, self.learns_overlaps)
@@ -327,7 +327,7 @@ class CRFRecognizer(Pipe):
                 f"The component {self.name!r} is not trained. Call spacy_picrf.fit(nlp, docs) or "
                 "run `spacy train`, on data that has entities, or load a trained pipeline."
             )
-        return self._conventions.apply(Tokens(docs, types, self.tagger.text_rules))
+        return self.conventions.apply(Tokens(docs, types, self.tagger.text_rules))
 
     def propose(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
         """What the Docs have already, and the new entities with uncalibrated probabilities."""

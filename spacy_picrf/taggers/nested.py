@@ -13,6 +13,7 @@ from ..compiled.jit import kernel
 from ..crf.tags import Spans, without_overlaps
 from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
+from ..features import presets
 from ..features.span_templates import SpanFeatures
 from ..support.array_types import Bools, Doubles, Ints
 from ..support.settings import require
@@ -57,6 +58,12 @@ class NestedTagger(TwoPhaseTagger):
     def layers(self) -> list[ChainTagger]:
         """The chains that tag inner entities."""
         return self.types.chains
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Training may have added the templates for overlaps, so they count as always given."""
+        features = self.types.features.extended(presets.NESTED_TYPES)
+        return {**super().settings, "type_features": features}
 
     def set_labels(self, labels: Sequence[str]) -> None:
         super().set_labels(labels)

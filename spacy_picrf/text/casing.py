@@ -7,7 +7,7 @@ from spacy.strings import get_string_id
 
 from ..compiled.arrays import starts_of
 from ..compiled.jit import kernel
-from ..support.array_types import Bools, Ids, Int32s, Ints
+from ..support.array_types import Bools, Ids, Int32s, Ints, Keys
 from ..support.storage import check, pack_array, unpack_array
 from .lines import STOP
 from .tokens import Tokens
@@ -67,6 +67,11 @@ class UsualCase:
         # By a word's hash: the spelling that leads the vote, and its lead (Boyer and Moore).
         self._spellings: dict[int, tuple[int, int]] = {}
 
+    @property
+    def word_keys(self) -> Keys:
+        """The hash of each training word that has case, after `str.casefold`."""
+        return np.array([*self._spellings], np.uint64)
+
     def learn(self, tokens: Tokens, is_new: Bools) -> None:
         """Count the spellings at the positions that `is_new` marks."""
         in_capitals = _ranges_in_capitals(tokens, tokens.bounds)[0].repeat(np.diff(tokens.bounds))
@@ -114,7 +119,7 @@ class UsualCase:
     def to_data(self) -> dict[str, bytes]:
         masks, leads = np.array([*self._spellings.values()], np.int64).reshape(-1, 2).T
         return {
-            "keys": pack_array(np.array([*self._spellings], np.uint64), "<u8"),
+            "keys": pack_array(self.word_keys, "<u8"),
             "masks": pack_array(masks, "<u4"),
             "leads": pack_array(leads.clip(max=2**32 - 1), "<u4"),
         }

@@ -24,7 +24,7 @@ class Conventions:
     """The usual case of words, and the guessed ends of sequences that entities run across."""
 
     def __init__(self) -> None:
-        self._case = UsualCase()
+        self.case = UsualCase()
         # Words whose full stop has been seen inside an entity, as in "St. John's wort".
         self._abbreviations = KeyIndex()
         # Neighbours inside an entity, with whether a list marker's edge may part them.
@@ -41,7 +41,7 @@ class Conventions:
         if tokens.rules.version < 2:
             return
         is_new = is_new[tokens.doc_of]
-        self._case.learn(tokens, is_new)
+        self.case.learn(tokens, is_new)
         for i, kind in enumerate(_LAYOUT):
             has_break = tokens.ends.guessed[:-1] & kind > 0
             # Words that make an entity with a space between them do so with any whitespace.
@@ -78,7 +78,7 @@ class Conventions:
                     is_marker = None
                 dismiss(kind, found)
         if has_capitals:
-            type_ids, after_initials = self._case.restore(tokens)
+            type_ids, after_initials = self.case.restore(tokens)
             dismiss(STOP, after_initials)
         stays = tokens.ends.certain[tokens.bounds] | (breaks[tokens.bounds] > 0)
         return tokens.corrected(tokens.bounds[stays], type_ids, is_marker)
@@ -87,7 +87,7 @@ class Conventions:
         return {
             "stops": self._abbreviations.to_data(),
             "conventions": {
-                "case": self._case.to_data(),
+                "case": self.case.to_data(),
                 "word_pairs": self._word_pairs.to_data(),
                 "n_breaks": pack_array(self._n_breaks, "<u8"),
             },
@@ -98,7 +98,7 @@ class Conventions:
         self._abbreviations = KeyIndex.from_data(data["stops"], fault)
         if "conventions" in data:
             stored = data["conventions"]
-            self._case.load(stored["case"])
+            self.case.load(stored["case"])
             self._word_pairs = KeyIndex.from_data(stored["word_pairs"], fault)
             counts = unpack_array(stored["n_breaks"], "<u8", self._n_breaks.size)
             self._n_breaks = counts.astype(np.int64).reshape(self._n_breaks.shape)
