@@ -2,7 +2,6 @@
 
 import random
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -135,12 +134,10 @@ def _write_pool(path: Path, n_texts: int) -> None:
             print(*words[first : first + 6], new, *words[second : second + 6], file=stream)
 
 
-def _command(*arguments: str) -> float:
+def _command(*arguments: str) -> None:
     from spacy_picrf.cli import app
 
-    start = time.perf_counter()
     app(arguments, standalone_mode=False)
-    return time.perf_counter() - start
 
 
 def large_pools(sizes: tuple[int, ...] = (20_000, 200_000, 1_000_000)) -> Table:
