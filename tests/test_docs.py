@@ -106,8 +106,8 @@ def test_the_tutorial_goes_from_an_export_to_a_wheel(monkeypatch):
     assert len({row["text"] for row in chosen}) == 5
     found = {(row["clinic"], row["text"], row["label"]) for row in table("entities.csv")}
     assert ("cardiology", "chest pain", "problem") in found
-    (wheel,) = folder.glob("packages/*/dist/*.whl")
-    assert f"packages/{wheel.parts[-3]}/dist/{wheel.name}" in page.read_text("utf8")
+    (wheel,) = folder.glob("*/dist/*.whl")
+    assert wheel.as_posix() in page.read_text("utf8")
     with zipfile.ZipFile(wheel) as archive:
         assert any(name.endswith("model.msgpack") for name in archive.namelist())
     assert run_examples(page)["doc"].ents
