@@ -19,7 +19,7 @@ TEXT = (
     "2 g daily for pneumonia."
 )
 COLOURS = {"problem": "#ffd3cc", "test": "#cce4ff", "treatment": "#cdeecb"}
-COLUMNS = 92
+COLUMNS = 90
 CHARACTER, LINE, MARGIN = 9, 42, 14  # in pixels
 
 

@@ -96,8 +96,8 @@ def test_the_tutorial_goes_from_an_export_to_a_wheel(monkeypatch):
     def table(name):
         return list(csv.DictReader((folder / name).read_text("utf-8-sig").splitlines()))
 
-    suspects = {(row["id"], row["suggestion"]) for row in table("suspects.csv")[:10]}
-    assert suspects >= {
+    suspects = {(row["id"], row["suggestion"]) for row in table("suspects.csv")[:3]}
+    assert suspects == {
         ("note-07", "ceftriaxone [treatment]"),
         ("note-14", "Creatinine [test]"),
         ("note-39", "chest pain [problem]"),
