@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,17 @@ from spacy.tokens import Doc
 from spacy_picrf.corpus import Entity, Record
 
 from .corpora import Corpus, load
-from .measure import ROOT, Table, blank, in_new_process, misc, run, tagging_rate, timed, warm_up
+from .measure import (
+    ROOT,
+    Table,
+    blank,
+    configured,
+    in_new_process,
+    misc,
+    run,
+    timed,
+    warm_up,
+)
 
 _FACTORIES = ("picrf_ner", "skipchain_ner", "twophase_ner")
 _SENTENCE = "IL-2 gene expression requires NF-kappa B."
@@ -70,25 +79,28 @@ def _joined(records: list[Record], n: int) -> list[Record]:
     return result
 
 
-def _job(factory: str, name: str, n_texts: int, length: int) -> tuple[float, float]:
-    warm_up(blank(factory))
-    train, test = ([replace(record, tokens=None) for record in split] for split in load(name))
+def _job(config: str, name: str, n_texts: int, length: int) -> tuple[float, float]:
+    warm_up(configured(config))
+    train, test = load(name)
     corpus = Corpus(_joined(train[:n_texts], length), _joined(test, length))
-    result = run(blank(factory, trainer=misc("AdaGrad", epochs=10)), corpus)
-    return result.seconds, tagging_rate(result.nlp, [record.text for record in corpus.test], 2)
+    result = run(configured(config), corpus)
+    texts = [record.text for record in corpus.test]
+    best = min(timed(list, result.nlp.pipe(texts)) for _ in range(2))
+    return result.seconds, sum(map(len, result.nlp.tokenizer.pipe(texts))) / best
 
 
 def growth() -> Table:
     jobs = {
         "200 abstracts": ("JNLPBA", 200, 1),
-        "2,000 abstracts": ("JNLPBA", 2000, 1),
+        "1,000 abstracts": ("JNLPBA", 1000, 1),
         "200 abstracts, ten to a Doc": ("JNLPBA", 200, 10),
         "MACCROBAT, 5 types": ("MACCROBAT-5", 140, 1),
         "MACCROBAT, 41 types": ("MACCROBAT-41", 140, 1),
     }
-    rows = [["Job", *(f"`{factory}`" for factory in _FACTORIES)]]
+    configs = "picrf", "skipchain", "twophase", "accurate"
+    rows = [["Job", *(f"`{config}.cfg`" for config in configs)]]
     for name, job in jobs.items():
-        results = [in_new_process(_job, factory, *job) for factory in _FACTORIES]
+        results = [in_new_process(_job, config, *job) for config in configs]
         cells = [f"{s:.1f} s; {gb:.2f} GB; {rate / 1e6:.2f} M/s" for (s, rate), gb in results]
         rows.append([name, *cells])
     return rows

@@ -3,7 +3,6 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -84,7 +83,7 @@ def run_trials(
     _warn_of_lone_labels(trials[0].nlp, gold, folds)
 
     def run(trial: Trial, fold: int, nlp: Language) -> tuple[list[Record], Any]:
-        train = [replace(records[index]) for index in folds.training(fold, trial.share)]
+        train = [records[index] for index in folds.training(fold, trial.share)]
         held_out = [gold[index] for index in folds.held_out[fold]]
         # A small share may have nothing to learn from. A pipeline then finds what it did before.
         if any(each.entities for each in gold_to_learn(nlp, trial.names, train)):
