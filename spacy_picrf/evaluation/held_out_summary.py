@@ -43,7 +43,7 @@ def summarize(outcome: Outcome, sections: dict[str, Section], n_lines: int) -> s
         _row(label, scores["per_type"][label], curve and curve["per_type"].get(label, {}))
         for label in labels
     ]
-    header = ["Label", "Gold", "F1", "95% interval"]
+    header = ["Type", "Gold", "F1", "95% interval"]
     header += ["Gain", "More data?"] if curve else ["Precision", "Recall"]
     return "\n".join([*above, "", *_table(header, [*rows, _row(ALL, scores, curve)]), *below])
 

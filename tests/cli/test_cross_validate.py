@@ -42,6 +42,8 @@ def test_the_command_and_the_function_agree(output_of, tmp_path):
     assert f"{100 * saved['scores']['f']:.2f}" in out
     page = (tmp_path / "a.html").read_text("utf-8")
     assert "Does more annotation pay?" in page
+    assert {"Type", "All types"} <= {line.split("  ")[0] for line in out.splitlines()}
+    assert "All labels" not in page
 
 
 def test_configs_with_user_code_are_compared(output_of, tmp_path):

@@ -22,7 +22,7 @@ from ..outcome import Outcome
 from .matches import exact_scores
 from .scores import SCORE_HEADER, Scores, score_row, scores_of
 
-ALL = "All labels"
+ALL = "All types"
 
 # A label gets no verdict with fewer entities than this, or in fewer groups.
 _FEWEST_ENTITIES, _FEWEST_GROUPS = 20, 5
@@ -80,7 +80,7 @@ def learning_curve(steps: Sequence[Step]) -> Section:
         [name, *row["f"][-2:], *difference_cells(row), row["verdict"]]
         for name, row in [(ALL, overall), *per_type.items()]
     ]
-    header = ["Label", *(f"F1 at {size}" for size in sizes[-2:]), "Gain", "95% interval", "Verdict"]
+    header = ["Type", *(f"F1 at {size}" for size in sizes[-2:]), "Gain", "95% interval", "Verdict"]
     data = {"shares": [s.share for s in steps], "documents": [s.n_documents for s in steps]}
     return Section(
         "Does more annotation pay?",
@@ -130,7 +130,7 @@ def compared(outcomes: Sequence[Outcome]) -> Section:
             [label, row["f"], *difference_cells(row), row["verdict"]]
             for label, row in data[name]["per_type"].items()
         ]
-        tables.append(Table([f"{name}, by label", *columns], cells))
+        tables.append(Table([f"{name}, by type", *columns], cells))
     note = (
         f"F1 on the same folds, and its difference from that of {baseline}, with a 95% paired "
         "interval. An interval that includes 0 does not show which is better."
