@@ -8,7 +8,7 @@ import typer
 from ..workflows.audit_output import check_output, describe, write_rows
 from ..workflows.outputs import require_separate
 from ..workflows.pipelines import lexicon_paths
-from .options import Reader, with_reader_options
+from .options import Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
 
@@ -31,8 +31,7 @@ def audit(
     """
     from ..workflows.auditing import audit_folds  # loads numba
 
-    texts = getattr(reader, "keywords", {}).get("texts")
-    check_output(output, [data, texts, *training.inputs])
+    check_output(output, [data, texts_path(reader), *training.inputs])
     nlp, names = training.pipeline()
     require_separate(output, lexicon_paths(nlp))
     records, folds = folding.read(reader(data, nlp))

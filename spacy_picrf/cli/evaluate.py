@@ -12,7 +12,7 @@ from ..support.files import replacing
 from ..workflows.evaluating import read_gold, run_on_gold
 from ..workflows.loading import import_code, load_pipeline, require_pipeline_first
 from ..workflows.outputs import require_file, require_separate
-from .options import CodeOption, Reader, with_reader_options
+from .options import CodeOption, Reader, texts_path, with_reader_options
 
 
 @with_reader_options
@@ -46,7 +46,7 @@ def evaluate(
     writers = [(path, render) for path, render in [(output, as_json), (report, as_html)] if path]
     for path, _ in writers:
         require_file(path)
-        require_separate(path, [data, train, code])
+        require_separate(path, [data, train, code, texts_path(reader)])
     if output and report and output.resolve() == report.resolve():
         raise ValueError(f"--output and --report are both {output}. Give each its own file.")
     import_code(code)

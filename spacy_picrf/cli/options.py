@@ -108,6 +108,11 @@ def bind_reader(
     )
 
 
+def texts_path(reader: Reader) -> Path | None:
+    """What --texts names: an input that no output may replace."""
+    return getattr(reader, "keywords", {}).get("texts")
+
+
 def _parse_list(flag: str, value: str) -> list[str]:
     items = [item.strip() for item in value.split(",")]
     if not all(items):

@@ -82,3 +82,11 @@ def test_train_saves_its_calibration_and_is_no_fair_base(output_of):
     assert spacy.load("model").get_pipe("picrf_ner").calibration != (1, 0)
     with pytest.warns(UserWarning, match="trained already on about .. of these 30 texts"):
         output_of("cross-validate", "notes.jsonl", "--base", "model", "--folds", "2")
+
+
+@pytest.mark.parametrize("command", ["cross-validate", "evaluate model"])
+@pytest.mark.parametrize("flag", ["--output", "--report"])
+def test_the_table_of_texts_is_never_replaced(error_of, tmp_path, command, flag):
+    (tmp_path / "texts.csv").write_text("id,text\nn1,No fever.\n")
+    arguments = f"{command} notes.jsonl --texts texts.csv {flag} texts.csv"
+    assert "would replace texts.csv" in error_of(*arguments.split())
