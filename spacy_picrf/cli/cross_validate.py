@@ -11,7 +11,7 @@ from ..evaluation.output import as_json
 from ..evaluation.page import as_html
 from ..evaluation.sections import measure
 from ..support.files import replacing
-from ..workflows.outputs import require_file, require_separate
+from ..workflows.outputs import require_file, require_outside, require_separate
 from ..workflows.pipelines import lexicon_paths
 from .options import Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
@@ -53,7 +53,8 @@ def cross_validate(
     lexicons = [path for trial in trials for path in lexicon_paths(trial.nlp)]
     for path in paths:
         require_file(path)
-        require_separate(path, [data, texts_path(reader), *training.inputs, *lexicons])
+        require_outside(path, [data, texts_path(reader)])
+        require_separate(path, [*training.inputs, *lexicons])
     records, folds = folding.read(reader(data, trials[0].nlp))
     records = list(warning_of_overlaps(trials[0].nlp, records))
     named = dict(zip(names or [" + ".join(trials[0].names)], trials, strict=True))

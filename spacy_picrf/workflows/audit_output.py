@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TextIO
 from ..corpus.formulas import needs_guard
 from ..corpus.writers.jsonl import json_line
 from ..support.files import replacing
-from .outputs import require_file, require_separate
+from .outputs import require_file, require_outside
 
 Rows = Sequence[dict[str, Any]]
 
@@ -119,13 +119,7 @@ _FORMATS = {
 
 def check_output(output: Path, inputs: Iterable[Path | None]) -> None:
     """Refuse an unknown format, and any path at which writing could change the user's data."""
-    given = [path for path in inputs if path]
-    require_separate(output, given)
-    for path in given:
-        if output.resolve().is_relative_to(path.resolve()):
-            raise ValueError(
-                f"{output} is inside {path}, and would be read with it. Choose another path."
-            )
+    require_outside(output, inputs)
     if not (format := _FORMATS.get(output.suffix.lower())):
         raise ValueError(f"audit cannot write {output}. End the name in .jsonl, .csv or .html.")
     require_file(output)

@@ -13,6 +13,16 @@ def require_separate(output: Path, inputs: Iterable[Path | None]) -> None:
             raise ValueError(f"Writing {output} would replace {path}. Choose another path.")
 
 
+def require_outside(output: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse what `require_separate` does, and an output that lies in an input folder."""
+    for path in filter(None, inputs):
+        require_separate(output, [path])
+        if output.resolve().is_relative_to(path.resolve()):
+            raise ValueError(
+                f"{output} is inside {path}, and would be read with it. Choose another path."
+            )
+
+
 def require_file(output: Path) -> None:
     """Refuse an output path at which there is something other than a regular file."""
     if output.exists() and not output.is_file():

@@ -90,3 +90,9 @@ def test_the_table_of_texts_is_never_replaced(error_of, tmp_path, command, flag)
     (tmp_path / "texts.csv").write_text("id,text\nn1,No fever.\n")
     arguments = f"{command} notes.jsonl --texts texts.csv {flag} texts.csv"
     assert "would replace texts.csv" in error_of(*arguments.split())
+
+
+def test_scores_stay_out_of_the_data_s_folder(error_of, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "notes.jsonl").rename(tmp_path / "data" / "notes.jsonl")
+    assert "is inside data" in error_of("cross-validate", "data", "-o", "data/scores.json")
