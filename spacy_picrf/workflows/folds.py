@@ -53,18 +53,20 @@ def deal(
     n_folds: int = 5,
     seed: int = 0,
     groups: Sequence[Hashable] | None = None,
+    remedy: str | None = None,
 ) -> Folds:
     """Deal documents at random to folds of about the same amount of text.
 
     Those that share an id, a text or a group stay together, and so do chains of such documents.
 
     groups: A value for each document, beside the groups that its Record names.
+    remedy: What to do with too few documents, where the user cannot ask for fewer folds.
     """
     if not isinstance(n_folds, Integral) or n_folds < 2:
         raise ValueError(f"Cross-validation needs at least 2 folds, not {n_folds!r}.")
     together = linked(_keys(records, groups))
     if len(together) < n_folds:
-        raise ValueError(_too_few(len(records), len(together), n_folds))
+        raise ValueError(_too_few(len(records), len(together), n_folds, remedy))
     random.Random(seed).shuffle(together)
     sizes = [sum(len(records[index].text) + 1 for index in group) for group in together]
     # A large group that came last would leave the folds uneven.
@@ -117,12 +119,15 @@ def _warn_if_uneven(sizes: list[int], n_folds: int) -> None:
         )
 
 
-def _too_few(n_documents: int, n_groups: int, n_folds: int) -> str:
+def _too_few(n_documents: int, n_groups: int, n_folds: int, remedy: str | None) -> str:
     found = f"The data has {n_documents:,} document{'s' * (n_documents != 1)}"
     if n_groups < n_documents:
         found += (
             f", but those that share an id, a text or a group stay together, which leaves "
             f"{n_groups:,} group{'s' * (n_groups != 1)}"
         )
-    remedy = f"Ask for {n_groups} folds, or add" if n_groups > 1 else "Add"
-    return f"{found}: too few for {n_folds} folds. {remedy} documents."
+    if n_groups == 1 < n_documents:
+        remedy = "Check the ids and the groups"
+    elif remedy is None and n_groups > 1:
+        remedy = f"Ask for {n_groups} folds, or add documents"
+    return f"{found}: too few for {n_folds} folds. {remedy or 'Add documents'}."

@@ -123,7 +123,7 @@ def _cross_calibrations(
 ) -> dict[str, Calibration]:
     """Each component's calibration, fitted to what its copies find in the folds held out."""
     records = [as_record(item) for item in train]
-    folds = deal(records, groups=groups)
+    folds = deal(records, groups=groups, remedy="Add documents, or train without calibrating")
     warn_if_trained_on(nlp, records, "confidences")
 
     def run(fold: int, copy: Language) -> dict[str, CalibrationData]:

@@ -96,3 +96,10 @@ def test_scores_stay_out_of_the_data_s_folder(error_of, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "notes.jsonl").rename(tmp_path / "data" / "notes.jsonl")
     assert "is inside data" in error_of("cross-validate", "data", "-o", "data/scores.json")
+
+
+def test_train_does_not_advise_a_flag_that_it_lacks(error_of, tmp_path):
+    path = tmp_path / "notes.jsonl"
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:3]))
+    error = error_of("train", "notes.jsonl", "-o", "model", "--calibrate")
+    assert error.endswith("too few for 5 folds. Add documents, or train without calibrating.")

@@ -62,6 +62,8 @@ def test_a_short_heading_joins_whole_documents_but_not_parts():
 def test_too_few_groups_are_refused_and_a_huge_one_is_named():
     with pytest.raises(ValueError, match=r"has 6 documents, but .* leaves 2 groups: too few for 3"):
         deal(notes(6), 3, groups="aaabbb")
+    with pytest.raises(ValueError, match="leaves 1 group: .* Check the ids and the groups"):
+        deal(notes(6), 3, groups="aaaaaa")
     with pytest.raises(ValueError, match="at least 2 folds"):
         deal(notes(6), 1)
     with pytest.warns(UserWarning, match="60% of the text must stay in one fold"):
