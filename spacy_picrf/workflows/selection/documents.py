@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from numbers import Integral
 
@@ -75,6 +75,12 @@ def _records(items: Iterable[Text], argument: str) -> Iterator[Record]:
         raise TypeError(
             f"`{argument}` must be a list or a stream of texts, not one {type(items).__name__}. "
             "For a corpus on disk, give spacy_picrf.read(path)."
+        )
+    # Going through a dict or a data frame yields its keys, which would pass for texts.
+    if isinstance(items, Mapping) or hasattr(items, "columns"):
+        raise TypeError(
+            f"`{argument}` must be a list or a stream of texts, not a {type(items).__name__}. "
+            "Give its values, or the column that holds the texts."
         )
     for item in items.records() if isinstance(items, Reading) else items:
         if isinstance(item, Example):

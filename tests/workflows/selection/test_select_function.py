@@ -168,10 +168,19 @@ def test_a_pool_with_nothing_in_it_gives_nothing(nlp, texts):
         assert chosen(nlp, texts, 1) == []
 
 
+class Frame:
+    columns = ("id", "text")
+
+    def __iter__(self):
+        return iter(self.columns)
+
+
 @pytest.mark.parametrize(
     ("texts", "count", "error", "message"),
     [
         (HARD, 1, TypeError, "not one str"),
+        ({"note-1": HARD}, 1, TypeError, "not a dict. Give its values"),
+        (Frame(), 1, TypeError, "not a Frame. .* the column"),
         ([None], 1, TypeError, "not NoneType"),
         ([HARD], 0, ValueError, "count is 0"),
         ([HARD], 1.5, ValueError, "count is 1.5"),
