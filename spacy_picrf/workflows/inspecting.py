@@ -32,6 +32,8 @@ def recognizers(nlp: Language, wanted: str | None, purpose: str) -> dict[str, CR
 
 def own_doc(nlp: Language, text: str | Doc, caller: str) -> Doc:
     """A Doc that the pipeline may write to."""
+    if not isinstance(nlp, Language):
+        raise TypeError(f"{caller} takes the pipeline first, not {type(nlp).__name__}.")
     if not isinstance(text, str | Doc):
         raise TypeError(f"{caller} takes one string or Doc, not {type(text).__name__}.")
     return nlp.make_doc(text) if isinstance(text, str) else text.copy()

@@ -95,6 +95,9 @@ def test_refusals(nlp):
             n_best(nlp, TEXT, n)
     with pytest.raises(TypeError, match="one string or Doc"):
         n_best(nlp, [TEXT], 1)
+    for first, second in ((TEXT, nlp), ("model", TEXT)):
+        with pytest.raises(TypeError, match="takes the pipeline first, not str"):
+            n_best(first, second, 1)
     with pytest.raises(ValueError, match="no CRF component"):
         n_best(spacy.blank("en"), TEXT, 1)
     with pytest.raises(ValueError, match="two phases.*Train a picrf_ner"):
