@@ -93,6 +93,8 @@ def _by_name(items: Sequence[GoldItem], files: Sequence[str], name: str) -> list
         message = f"The group {name!r} is no field of the data, and no pattern either: {error}."
         raise ValueError(message) from None
     if not pattern.groups:
+        if not files:
+            example += " Docs lack their file's other fields: pass spacy_picrf.read(path) itself."
         raise ValueError(
             f"No document has the field or column {name!r} to group by. Check the name; a field "
             "inside another is written meta.patient. Or give a pattern for the ids or file names, "

@@ -103,3 +103,11 @@ def test_train_does_not_advise_a_flag_that_it_lacks(error_of, tmp_path):
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:3]))
     error = error_of("train", "notes.jsonl", "-o", "model", "--calibrate")
     assert error.endswith("too few for 5 folds. Add documents, or train without calibrating.")
+
+
+def test_a_list_of_docs_is_said_to_lack_the_file_s_fields(tmp_path):
+    nlp = blank_pipeline("en")
+    nlp.add_pipe("picrf_ner")
+    docs = list(spacy_picrf.read(tmp_path / "notes.jsonl"))
+    with pytest.raises(ValueError, match=r"pass spacy_picrf.read\(path\) itself"):
+        spacy_picrf.cross_validate(nlp, docs, group="patient")
