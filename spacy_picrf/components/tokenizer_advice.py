@@ -28,7 +28,7 @@ def language_advice(docs: Sequence[Doc]) -> str | None:
         return None
     config = ", or configs/chinese.cfg" if code == "zh" else ""
     return (
-        f"The text is {language}, which this tokenizer does not divide. Use `train --lang {code}`, "
+        f"The text is {language}, which this tokenizer does not divide. Use `--lang {code}`, "
         f'or spacy.blank("{code}"){config}.'
     )
 

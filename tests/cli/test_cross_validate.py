@@ -111,3 +111,11 @@ def test_a_list_of_docs_is_said_to_lack_the_file_s_fields(tmp_path):
     docs = list(spacy_picrf.read(tmp_path / "notes.jsonl"))
     with pytest.raises(ValueError, match=r"pass spacy_picrf.read\(path\) itself"):
         spacy_picrf.cross_validate(nlp, docs, group="patient")
+
+
+def test_the_advice_on_chinese_suits_any_command(error_of, tmp_path):
+    rows = [
+        {"text": f"患者{age}岁因肺炎入院", "label": [[6, 8, "problem"]]} for age in range(20, 26)
+    ]
+    (tmp_path / "zh.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    assert "Use `--lang zh`" in error_of("cross-validate", "zh.jsonl", "--folds", "2")
