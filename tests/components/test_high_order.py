@@ -60,7 +60,8 @@ def test_a_preset_entity_begins_a_pattern_and_explain_names_it():
     doc = nlp.make_doc("fever and so heparin")
     doc.ents = [Span(doc, 0, 1, "act")]
     assert entities(nlp(doc)) == [("fever", "act"), ("heparin", "harm")]
-    assert "O after U-sign, O -> U-cure" in str(explain(nlp, "fever and so heparin"))
+    report = str(explain(nlp, "fever and so heparin"))
+    assert "no entity (after U-sign, O) is followed by a one-word cure" in report
 
 
 @pytest.mark.parametrize(

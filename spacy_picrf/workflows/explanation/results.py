@@ -93,15 +93,16 @@ def _chance(probability: float) -> str:
 
 
 def _entity_lines(entity: Explanation) -> Iterator[str]:
-    verdict, reasons = f"confidence {_chance(entity['confidence'])}", entity["reasons"]
+    """A result that the first release pickled lacks some keys, and prints without them."""
+    verdict, reasons = f"confidence {_chance(entity['confidence'])}", entity.get("reasons", [])
     if not entity["kept"]:
-        verdict += ", " + _VERDICTS.get(reasons[0]["kind"], "not found")
+        verdict += ", " + _VERDICTS.get(reasons[0]["kind"] if reasons else "", "not found")
     yield f"{mention_text(entity)} by {entity['component']}, {verdict}"
     if rule := entity["rule"]:
         yield "  rule: " + " ".join(map("{}/{}".format, rule["words"], rule["tags"]))
     for reason in reasons:
         yield f"  reason: {reason['description']}"
-    if entity["instead"]:
+    if entity.get("instead"):
         yield "  instead: " + ", ".join(map(mention_text, entity["instead"]))
     for decision in entity["decisions"]:
         yield from _decision_lines(decision)
@@ -109,13 +110,14 @@ def _entity_lines(entity: Explanation) -> Iterator[str]:
 
 def _decision_lines(decision: Decision) -> Iterator[str]:
     rival = ", ".join(map(mention_text, decision["rival"])) or "no entity"
-    margin, chance = decision["margin"], _chance(decision["probability"])
+    margin, probability = decision["margin"], decision.get("probability")
+    chance = "" if probability is None else f", probability {_chance(probability)}"
     phase = decision["phase"] + " (the skip chain's vote)" * (decision["phase"] == "ensemble")
     outcome = f"{margin:+.2f} {'against' if margin < 0 else 'over'} {rival}"
-    yield f"  {phase}: {outcome}, probability {chance}"
+    yield f"  {phase}: {outcome}{chance}"
     width = max((len(each["at"]["text"]) for each in decision["contributions"]), default=0)
     for each in decision["contributions"]:
         place = each["at"]["text"].ljust(width)
-        yield f"    {each['weight']:+7.2f}  {place}  {each['description']}"
+        yield f"    {each['weight']:+7.2f}  {place}  {each.get('description', each['name'])}"
     if decision["rest"]:
         yield f"    {decision['rest']:+7.2f}  the rest"
