@@ -1,5 +1,6 @@
 """The command line: thin commands over the library."""
 
+import gc
 import sys
 import warnings
 from importlib import metadata
@@ -58,6 +59,8 @@ def _commands(
 
 def main() -> None:
     """Run the command line. An error that the user can mend is one line, with no traceback."""
+    # At Python's threshold of 700, a batch's spans set off searches through all of spaCy and numba.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="spacy-picrf")
     # An ImportError is a language or tokenizer that is not installed.
