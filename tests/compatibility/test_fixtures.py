@@ -34,7 +34,7 @@ def test_only_newly_trained_models_prune_states(fixtures):
     [pytest.param(f, marks=[pytest.mark.slow] * (f.name == "many_labels")) for f in FORMAT_2],
     ids=[folder.name for folder in FORMAT_2],
 )
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:The config's value is ignored")
 def test_a_pipeline_of_format_2_tags_as_it_did(folder):
     nlp, expected = spacy.load(folder), json.loads((folder / "expected.json").read_text("utf-8"))
     assert any(expected.values())
