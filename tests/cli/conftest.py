@@ -3,6 +3,7 @@ import sys
 import warnings
 
 import pytest
+from pipelines import trained
 
 from spacy_picrf.cli import main
 
@@ -56,3 +57,10 @@ def error_of(exit_code, tmp_path):
 @pytest.fixture(scope="session")
 def note(sample):
     return (sample / "note.txt").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("model")
+    trained().to_disk(folder)
+    return folder

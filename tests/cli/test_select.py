@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import spacy
-from pipelines import NOTES, record, trained
+from pipelines import NOTES, record
 
 from spacy_picrf import CorpusWarning, read
 from spacy_picrf.corpus.writers import WRITERS
@@ -18,13 +18,6 @@ HARD = "Started apixaban for pulmonary embolism and aspirin was stopped."
 OTHER = "She takes metformin and insulin for the diabetes."
 POOL = [EASY, record(NOTES[1]).text, HARD, HARD.upper(), OTHER, "12.5 - 3"]
 STDIN = "\n".join(POOL).encode()
-
-
-@pytest.fixture(scope="module")
-def model(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("model")
-    trained().to_disk(folder)
-    return folder
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 import spacy
-from pipelines import entities, trained
+from pipelines import entities
 
 from spacy_picrf import entity_rows, read
 from spacy_picrf.corpus import CorpusWarning, Record
@@ -18,13 +18,6 @@ from spacy_picrf.workflows import tagging
 TEXT = "No chest pain since aspirin was stopped."
 SURE = pytest.approx(0.9, abs=0.1)
 FOUND = [("chest pain", "problem"), ("aspirin", "drug")]
-
-
-@pytest.fixture(scope="module")
-def model(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("model")
-    trained().to_disk(folder)
-    return folder
 
 
 @pytest.fixture
