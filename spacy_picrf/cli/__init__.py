@@ -1,13 +1,16 @@
 """The command line: thin commands over the library."""
 
 import gc
+import io
 import sys
 import warnings
+from contextlib import suppress
 from importlib import metadata
 from typing import Annotated
 
 import typer
 
+from ..support.files import release_reserved
 from .audit import audit
 from .convert import convert
 from .cross_validate import cross_validate
@@ -16,6 +19,7 @@ from .explain import explain
 from .messages import name_flags
 from .overrides import CommandWithOverrides
 from .select import select
+from .signals import ending_on_signals
 from .tag import tag
 from .train import train
 from .warmup import warmup
@@ -61,8 +65,29 @@ def main() -> None:
     """Run the command line. An error that the user can mend is one line, with no traceback."""
     # At Python's threshold of 700, a batch's spans set off searches through all of spaCy and numba.
     gc.set_threshold(50_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A code page lacks most letters.
+            stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="spacy-picrf")
+        with ending_on_signals():
+            app(prog_name="spacy-picrf")
     # An ImportError is a language or tokenizer that is not installed.
     except (ValueError, OSError, FloatingPointError, ImportError) as error:
+        _drop_unwritable_output()
         sys.exit(f"Error: {name_flags(' '.join(str(error).split()))}")
+    except MemoryError:
+        sys.exit(
+            "Error: There is not enough memory. Close other programs, or use less data, shorter "
+            "documents or a lower --n-process."
+        )
+    finally:
+        release_reserved()
+
+
+def _drop_unwritable_output() -> None:
+    """Close a standard output that has no room, or Python would fail on it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            sys.stdout.close()

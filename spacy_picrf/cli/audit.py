@@ -6,8 +6,6 @@ from typing import Annotated
 import typer
 
 from ..workflows.audit_output import check_output, describe, write_rows
-from ..workflows.outputs import require_separate
-from ..workflows.pipelines import lexicon_paths
 from .options import Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
@@ -31,9 +29,8 @@ def audit(
     """
     from ..workflows.auditing import audit_folds  # loads numba
 
-    check_output(output, [data, texts_path(reader), *training.inputs])
     nlp, names = training.pipeline()
-    require_separate(output, lexicon_paths(nlp))
+    check_output(output, [data, texts_path(reader), *training.inputs_of(nlp)])
     records, folds = folding.read(reader(data, nlp))
     rows = audit_folds(nlp, records, folds, names, folding.n_process)
     write_rows(rows, output)

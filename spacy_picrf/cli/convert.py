@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from ..workflows.converting import convert_corpus, describe_corpus
-from ..workflows.outputs import require_file, require_folder, require_separate
+from ..workflows.outputs import guard_files, guard_folder
 from ..workflows.pipelines import blank_pipeline
 from .messages import name_flags
-from .options import Reader, with_reader_options
+from .options import Reader, texts_path, with_reader_options
 
 _PARTS = ("train.spacy", "dev.spacy", "test.spacy")
 
@@ -45,8 +45,7 @@ def convert(
             raise ValueError("--split needs a folder to write the parts to. Add --output.")
         typer.echo(name_flags(describe_corpus(reader(data, blank_pipeline(lang)))))
         return
-    _check_output(output, is_split=split is not None)
-    require_separate(output, [data])
+    _check_output(output, [data, texts_path(reader)], is_split=split is not None)
     reading = reader(data, blank_pipeline(lang))
     sizes = convert_corpus(reading, output, shares, seed or 0)
     typer.echo(name_flags(str(reading.summary)))
@@ -54,13 +53,13 @@ def convert(
         typer.echo(f"Saved {path} (documents: {size:,})")
 
 
-def _check_output(output: Path, is_split: bool) -> None:
+def _check_output(output: Path, inputs: list[Path | None], is_split: bool) -> None:
     if is_split == (output.suffix == ".spacy"):
         raise ValueError("--output must be a folder with --split, and end in .spacy without it.")
     if is_split:
-        require_folder(output, "an earlier split", set(_PARTS).issuperset)
+        guard_folder(output, inputs, "an earlier split", _PARTS)
     else:
-        require_file(output)
+        guard_files([output], inputs)
 
 
 def _parse_shares(split: str) -> dict[str, float]:

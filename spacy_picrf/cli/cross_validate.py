@@ -10,9 +10,8 @@ from ..evaluation.held_out_summary import summarize
 from ..evaluation.output import as_json
 from ..evaluation.page import as_html
 from ..evaluation.sections import measure
-from ..support.files import replacing
-from ..workflows.outputs import require_file, require_outside, require_separate
-from ..workflows.pipelines import lexicon_paths
+from ..support.files import write_text
+from ..workflows.outputs import guard_files
 from .options import Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
@@ -46,15 +45,10 @@ def cross_validate(
     from ..workflows.training import warning_of_overlaps
 
     paths = [path for path in (output, report) if path]
-    if output and report and output.resolve() == report.resolve():
-        raise ValueError(f"--output and --report are both {output}. Give each its own file.")
     names = _names_of(training.configs)
     trials = [Trial(*pipeline) for pipeline in training.pipelines()]
-    lexicons = [path for trial in trials for path in lexicon_paths(trial.nlp)]
-    for path in paths:
-        require_file(path)
-        require_outside(path, [data, texts_path(reader)])
-        require_separate(path, [*training.inputs, *lexicons])
+    inputs = [path for trial in trials for path in training.inputs_of(trial.nlp)]
+    guard_files(paths, [data, texts_path(reader), *inputs])
     records, folds = folding.read(reader(data, trials[0].nlp))
     records = list(warning_of_overlaps(trials[0].nlp, records))
     named = dict(zip(names or [" + ".join(trials[0].names)], trials, strict=True))
@@ -77,6 +71,5 @@ def _names_of(configs: list[Path]) -> list[str]:
 
 
 def _save(path: Path, content: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(content, encoding="utf-8")
+    write_text(path, content)
     typer.echo(f"Saved {path}")

@@ -8,10 +8,10 @@ import typer
 from ..evaluation.output import as_brief, as_json, as_text
 from ..evaluation.page import as_html
 from ..evaluation.sections import measure
-from ..support.files import replacing
+from ..support.files import write_text
 from ..workflows.evaluating import read_gold, run_on_gold
-from ..workflows.loading import import_code, load_pipeline, require_pipeline_first
-from ..workflows.outputs import require_file, require_separate
+from ..workflows.loading import files_of, import_code, load_pipeline, require_pipeline_first
+from ..workflows.outputs import guard_files
 from .options import CodeOption, Reader, texts_path, with_reader_options
 
 
@@ -44,11 +44,8 @@ def evaluate(
     """Score a pipeline on an annotated corpus, from raw text."""
     require_pipeline_first(model, [data])
     writers = [(path, render) for path, render in [(output, as_json), (report, as_html)] if path]
-    for path, _ in writers:
-        require_file(path)
-        require_separate(path, [data, train, code, texts_path(reader)])
-    if output and report and output.resolve() == report.resolve():
-        raise ValueError(f"--output and --report are both {output}. Give each its own file.")
+    inputs = [data, train, code, texts_path(reader), *files_of(model), *files_of(against)]
+    guard_files([output, report], inputs)
     import_code(code)
     names = [model] if against is None else [model, against]
     pipelines = [load_pipeline(name) for name in names]
@@ -58,8 +55,7 @@ def evaluate(
     outcome = run_on_gold(named, gold, data_name=str(data), train=seen, spans_key=spans_key)
     sections = measure(outcome) if writers or not brief else {}
     for path, render in writers:
-        with replacing(path) as draft:
-            draft.write_text(render(outcome, sections), encoding="utf-8")
+        write_text(path, render(outcome, sections))
     typer.echo(as_brief(outcome) if brief else as_text(outcome, sections))
     for path, _ in writers:
         typer.echo(f"\nSaved {path}")

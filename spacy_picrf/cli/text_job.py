@@ -15,10 +15,10 @@ from ..corpus.text_fields import TextFields
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
 from ..corpus.writers import WRITERS, Schema, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
-from ..support.files import replacing
+from ..support.files import write_text
 from ..support.progress_bar import progress
-from ..workflows.loading import require_pipeline_first
-from ..workflows.outputs import require_file, require_folder, require_separate
+from ..workflows.loading import files_of, require_pipeline_first
+from ..workflows.outputs import guard_files, guard_folder
 from ..workflows.tagging import TagOptions, entity_labels
 from .options import CodeOption, with_options
 
@@ -103,16 +103,18 @@ class TextJob:
         self._config = None
         if output and format == "label-studio":
             self._config = label_studio.config_path(output)
-            require_file(self._config)
-        self.protect([*(inputs or ()), code])
+        self.protect([*(inputs or [STANDARD_INPUT]), code, *files_of(model)])
         labels = entity_labels(model, code) if writer.needs_labels else ()
         self._schema = Schema(labels, fields.kept_names)
         self.tag_options = TagOptions(spans_key, threshold, writer.needs_layout)
 
     def protect(self, inputs: list[Path | None]) -> None:
-        """Refuse an output that would replace one of these."""
-        for path in filter(None, [self._output, self._config]):
-            require_separate(path, inputs)
+        """Refuse an output that would harm one of these."""
+        if self._output and self.format == "brat":
+            # An earlier output cannot be told from one that someone has corrected since.
+            guard_folder(self._output, inputs, "an empty folder")
+        else:
+            guard_files([self._output, self._config], inputs)
 
     def write(self, tagged: Iterable[Record]) -> None:
         """Write the tagged texts as they come, and say what was saved."""
@@ -142,10 +144,11 @@ def _give_labelling_config(labels: list[str], path: Path | None) -> None:
     config = label_studio.labelling_config(labels)
     if path is None:
         typer.echo(f"Paste this into the project's labelling interface:\n{config}", err=True)
-        return
-    with replacing(path) as draft:
-        draft.write_text(config, encoding="utf-8")
-    typer.echo(f"Saved {path} (paste it into the project's labelling interface)")
+    elif path.exists() and label_studio.is_edited(path):
+        typer.echo(f"Kept {path}, which was edited. It needs these labels:\n{config}", err=True)
+    else:
+        write_text(path, config)
+        typer.echo(f"Saved {path} (paste it into the project's labelling interface)")
 
 
 def _choose_format(wanted: str | None, output: Path | None) -> str:
@@ -164,9 +167,4 @@ def _choose_format(wanted: str | None, output: Path | None) -> str:
     implied = [name for name, writer in WRITERS.items() if suffix in writer.suffixes]
     if wanted and implied and wanted not in implied:
         raise ValueError(f"--to {wanted} contradicts the extension of {output}. Change one.")
-    if wanted == "brat":
-        # An earlier output cannot be told from one that someone has corrected since.
-        require_folder(output, "an empty folder")
-    else:
-        require_file(output)
     return wanted or next(iter(implied), "jsonl")

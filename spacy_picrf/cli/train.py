@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from ..workflows.loading import stream_records
-from ..workflows.outputs import require_pipeline_folder, require_separate
+from ..workflows.outputs import guard_pipeline
 from ..workflows.pipelines import inherited_strings, lexicon_paths, save_pipeline
-from .options import Reader, with_reader_options
+from .options import Reader, texts_path, with_reader_options
 from .training_options import GroupOption, Training, with_training_options
 
 
@@ -48,11 +48,10 @@ def train(
         raise ValueError("--dev already calibrates the confidences. Leave out --calibrate.")
     if group is not None and not calibrate:
         raise ValueError("--group has an effect only with --calibrate. Add that, or leave it out.")
-    require_separate(output, [data, dev, *training.inputs])
-    require_pipeline_folder(output)
     warn_unless_held_out(data, dev)
     nlp, names = training.pipeline()
-    require_separate(output, lexicon_paths(nlp))
+    # The base is no input here, since it may be trained further in its place.
+    guard_pipeline(output, [data, dev, texts_path(reader), *training.inputs, *lexicon_paths(nlp)])
     inherited = inherited_strings(nlp)
     held_out = None if dev is None else stream_records(reader(dev, nlp))
     records, groups = read_grouped(reader(data, nlp), group)

@@ -10,8 +10,8 @@ from spacy.language import Language
 
 from ..corpus import Reading, Record
 from ..workflows.folds import Folds, deal
-from ..workflows.loading import import_code
-from ..workflows.pipelines import find_config, pipeline_to_train
+from ..workflows.loading import files_of, import_code
+from ..workflows.pipelines import find_config, lexicon_paths, pipeline_to_train
 from .options import CodeOption, with_options
 from .overrides import OVERRIDES
 
@@ -28,6 +28,10 @@ class Training:
     def inputs(self) -> list[Path | None]:
         """The files that no output may replace."""
         return [self.code, *self.configs]
+
+    def inputs_of(self, nlp: Language) -> list[Path | None]:
+        """The same with the base, and the vocabularies of a pipeline that was built from it."""
+        return [*self.inputs, *files_of(self.settings["base"]), *lexicon_paths(nlp)]
 
     def pipelines(self) -> list[tuple[Language, list[str] | None]]:
         """For each config, a pipeline and the names of its components to train."""

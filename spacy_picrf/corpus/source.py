@@ -14,6 +14,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import IO, cast
 
+from ..support.files import require_unreserved
 from .errors import CorpusError
 from .limits import MAX_CHARACTERS, too_large
 
@@ -138,6 +139,7 @@ class Source:
     @contextmanager
     def open_bytes(self) -> Iterator[IO[bytes]]:
         """The file's bytes, unpacked if they are gzipped."""
+        require_unreserved(self.path, str(self.path))
         try:
             with self.path.open("rb") as stream:
                 if stream.peek(len(_GZIP_MAGIC)).startswith(_GZIP_MAGIC):

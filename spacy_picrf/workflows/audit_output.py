@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TextIO
 from ..corpus.formulas import needs_guard
 from ..corpus.writers.jsonl import json_line
 from ..support.files import replacing
-from .outputs import require_file, require_outside
+from .outputs import guard_files
 
 Rows = Sequence[dict[str, Any]]
 
@@ -119,11 +119,10 @@ _FORMATS = {
 
 def check_output(output: Path, inputs: Iterable[Path | None]) -> None:
     """Refuse an unknown format, and any path at which writing could change the user's data."""
-    require_outside(output, inputs)
+    guard_files([output], inputs)
     if not (format := _FORMATS.get(output.suffix.lower())):
         raise ValueError(f"audit cannot write {output}. End the name in .jsonl, .csv or .html.")
-    require_file(output)
-    if output.exists():  # A reader may find the texts in a file that no argument names.
+    if output.exists():  # Its extensions are also those of annotation, which has no other copy.
         with output.open(encoding="utf-8-sig", errors="replace") as stream:
             head = stream.read(4096)
         if head and not re.match(format.opening, head):

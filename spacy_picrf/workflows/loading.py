@@ -1,6 +1,7 @@
 """Loading a user's pipeline, code and corpus, with errors that say what to do."""
 
 from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
 from pathlib import Path
 
 import spacy
@@ -9,6 +10,7 @@ from spacy.language import Language
 from ..corpus import Reading, Record
 from ..corpus.appearance import is_pipeline_folder
 from ..support.progress_bar import progress
+from .outputs import pipeline_files
 
 
 def import_code(path: Path | None) -> None:
@@ -31,6 +33,15 @@ def is_installed_pipeline(name: str) -> bool:
     if Path(name).is_dir():
         return name in spacy.util.get_installed_models()
     return spacy.util.is_package(name)
+
+
+def files_of(name: str | None) -> list[Path]:
+    """What `load_pipeline` reads for this name, which no output may replace."""
+    if name is None:
+        return []
+    if is_installed_pipeline(name):
+        return [spacy.util.get_package_path(name)] if find_spec(name) else []
+    return pipeline_files(Path(name))
 
 
 def require_pipeline_first(model: str, inputs: Iterable[Path]) -> None:
@@ -58,6 +69,8 @@ def load_pipeline(name: str | Path) -> Language:
         raise ValueError(f"{name} is the output folder of `spacy train`. Give {best}.")
     try:
         return spacy.load(name if by_name else Path(name))
+    except MemoryError:
+        raise
     except Exception as error:  # Each component fails in its own way on a damaged file.
         raise ValueError(f"Cannot load the pipeline {name}: {error}") from error
 

@@ -1,7 +1,9 @@
 """Work on a stream of batches, in order and in bounded memory, in one process or several."""
 
 import multiprocessing
+import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
@@ -50,7 +52,15 @@ def _start(new_worker: Callable[[], Callable[[Any], Any]]) -> None:
     """The worker is made with the first batch, since an error here would lose its message."""
     global _own_worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     _own_worker = cache(new_worker)
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its workers, which would wait for a batch for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _work(batch: Any) -> Any:

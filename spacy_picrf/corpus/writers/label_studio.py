@@ -1,5 +1,7 @@
 """Label Studio: tasks with predictions, and the labelling config that they refer to."""
 
+import html
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean
@@ -44,6 +46,13 @@ def labelling_config(labels: Iterable[str]) -> str:
         f'<View>\n  <Labels name="label" toName="text">\n{choices}  </Labels>\n'
         '  <Text name="text" value="$text"/>\n</View>\n'
     )
+
+
+def is_edited(path: Path) -> bool:
+    """Whether a file holds anything but what `labelling_config` gives for some labels."""
+    content = path.read_text(encoding="utf-8", errors="replace")
+    values = re.findall(r"<Label value=.(.*)./>", content)
+    return content != labelling_config(map(html.unescape, values))
 
 
 def config_path(tasks: Path) -> Path:

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ....support.files import InputIsOutputError
 from ...draft import Mention
 from ...errors import CorpusError
 from ...source import Source, unpacked_name
@@ -32,12 +33,17 @@ def find_text_table(
     """The texts of these documents, from the given table or else from one beside the file."""
     if given is not None and given.is_file():
         return _read(Source(given, source.declared_encoding), mentions)
-    found = []
+    found, output = [], None
     for path in sorted((given or source.path.parent).iterdir()):
         if path != source.path and path.is_file() and unpacked_name(path).suffix in _SUFFIXES:
-            with suppress(CorpusError):  # Any file may lie there.
-                found.append(_read(Source(path, source.declared_encoding), mentions))
+            try:
+                with suppress(CorpusError):  # Any file may lie there.
+                    found.append(_read(Source(path, source.declared_encoding), mentions))
+            except InputIsOutputError as error:  # It may be no more than the last run's output.
+                output = error
     tables = [table for table in found if table]
+    if output and not tables:
+        raise output
     tables = [table for table in tables if mentions.keys() <= table.parts.keys()] or tables
     for other in tables[1:]:
         if any(other.parts.get(name) != tables[0].parts.get(name) for name in mentions):
