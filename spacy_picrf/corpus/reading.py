@@ -138,6 +138,11 @@ class Reading(Iterator[Doc]):
             self.summary.count(item)
             yield item
 
+    @property
+    def label_choice(self) -> LabelChoice:
+        """The labels that it keeps, leaves out and renames."""
+        return self._choice
+
     def group_by(self, field: str) -> None:
         """Give the Records still to be read their values of a JSON field or a column."""
         self._options.group = field
