@@ -2,6 +2,7 @@
 
 import gc
 import io
+import re
 import sys
 import warnings
 from contextlib import suppress
@@ -74,7 +75,8 @@ def main() -> None:
     # An ImportError is a language or tokenizer that is not installed.
     except (ValueError, OSError, FloatingPointError, ImportError) as error:
         _drop_unwritable_output()
-        sys.exit(f"Error: {name_flags(' '.join(str(error).split()))}")
+        message = re.sub(r"^\[Errno \d+\] ", "", " ".join(str(error).split()))
+        sys.exit(f"Error: {name_flags(message)}")
     except MemoryError:
         sys.exit(
             "Error: There is not enough memory. Close other programs, or use less data, shorter "

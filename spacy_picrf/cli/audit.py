@@ -28,10 +28,13 @@ def audit(
     Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
     """
     from ..workflows.auditing import audit_folds  # loads numba
+    from ..workflows.scope import scope_of
 
     nlp, names = training.pipeline()
     check_output(output, [data, texts_path(reader), *training.inputs_of(nlp)])
-    records, folds = folding.read(reader(data, nlp))
-    rows = audit_folds(nlp, records, folds, names, folding.n_process)
+    reading = reader(data, nlp)
+    records, folds = folding.read(reading)
+    scope = scope_of(nlp, names, records, reading.label_choice, training.keep_old_labels)
+    rows = audit_folds(nlp, records, folds, names, scope, folding.n_process)
     write_rows(rows, output)
     typer.echo(f"Saved {output} ({describe(rows)})")

@@ -42,15 +42,21 @@ def cross_validate(
     """
     from ..workflows.cross_validation import score_folds  # loads numba
     from ..workflows.held_out import Trial
-    from ..workflows.training import warning_of_overlaps
+    from ..workflows.scope import scope_of
+    from ..workflows.training import warn_of_overlaps
 
     paths = [path for path in (output, report) if path]
     names = _names_of(training.configs)
-    trials = [Trial(*pipeline) for pipeline in training.pipelines()]
-    inputs = [path for trial in trials for path in training.inputs_of(trial.nlp)]
+    pipelines = training.pipelines()
+    inputs = [path for nlp, _ in pipelines for path in training.inputs_of(nlp)]
     guard_files(paths, [data, texts_path(reader), *inputs])
-    records, folds = folding.read(reader(data, trials[0].nlp))
-    records = list(warning_of_overlaps(trials[0].nlp, records))
+    reading = reader(data, pipelines[0][0])
+    records, folds = folding.read(reading)
+    warn_of_overlaps(pipelines[0][0], records)
+    trials = [
+        Trial(*each, scope_of(*each, records, reading.label_choice, training.keep_old_labels))
+        for each in pipelines
+    ]
     named = dict(zip(names or [" + ".join(trials[0].names)], trials, strict=True))
     outcome, sections = score_folds(named, records, folds, str(data), curve, folding.n_process)
     # The scores come first, so that a path that cannot be written does not lose them.

@@ -49,10 +49,13 @@ def evaluate(
     import_code(code)
     names = [model] if against is None else [model, against]
     pipelines = [load_pipeline(name) for name in names]
-    gold = read_gold(reader(data, pipelines[0]))
+    reading = reader(data, pipelines[0])
+    gold = read_gold(reading)
     seen = None if train is None else read_gold(reader(train, pipelines[0]))
     named = list(zip(names, pipelines, strict=True))
-    outcome = run_on_gold(named, gold, data_name=str(data), train=seen, spans_key=spans_key)
+    outcome = run_on_gold(
+        named, gold, reading.label_choice, data_name=str(data), train=seen, spans_key=spans_key
+    )
     sections = measure(outcome) if writers or not brief else {}
     for path, render in writers:
         write_text(path, render(outcome, sections))

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from ..workflows.loading import stream_records
 from ..workflows.outputs import guard_pipeline
 from ..workflows.pipelines import inherited_strings, lexicon_paths, save_pipeline
 from .options import Reader, texts_path, with_reader_options
@@ -37,11 +36,13 @@ def train(
     Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
     """
     from ..workflows.groups import read_grouped  # loads numba
+    from ..workflows.scope import scope_of
     from ..workflows.training import (
-        fit,
+        fit_in_scope,
+        names_to_train,
         record_scores,
+        warn_of_overlaps,
         warn_unless_held_out,
-        warning_of_overlaps,
     )
 
     if calibrate and dev is not None:
@@ -53,10 +54,12 @@ def train(
     # The base is no input here, since it may be trained further in its place.
     guard_pipeline(output, [data, dev, texts_path(reader), *training.inputs, *lexicon_paths(nlp)])
     inherited = inherited_strings(nlp)
-    held_out = None if dev is None else stream_records(reader(dev, nlp))
-    records, groups = read_grouped(reader(data, nlp), group)
-    checked = warning_of_overlaps(nlp, records)
-    results = fit(nlp, checked, held_out, components=names, calibrate=calibrate, group=groups)
+    reading, held_out = reader(data, nlp), None if dev is None else reader(dev, nlp)
+    records, groups = read_grouped(reading, group)
+    warn_of_overlaps(nlp, records)
+    names = names_to_train(nlp, names)
+    scope = scope_of(nlp, names, records, reading.label_choice, training.keep_old_labels)
+    results = fit_in_scope(nlp, records, held_out, names, scope, calibrate=calibrate, groups=groups)
     _print_scores(results, dev)
     record_scores(nlp, results)
     save_pipeline(nlp, output, keep_strings=inherited)

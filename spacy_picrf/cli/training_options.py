@@ -23,6 +23,7 @@ class Training:
     configs: list[Path]
     code: Path | None
     settings: dict[str, Any]
+    keep_old_labels: bool
 
     @property
     def inputs(self) -> list[Path | None]:
@@ -66,6 +67,13 @@ def _bind_training(
         str | None,
         typer.Option(help="A pipeline to train further, or to add to in place of its own ner."),
     ] = None,
+    keep_old_labels: Annotated[
+        bool,
+        typer.Option(
+            "--keep-old-labels",
+            help="Take the labels of --base that the data lacks to be not annotated in it.",
+        ),
+    ] = False,
     config: Annotated[
         list[Path] | None,
         typer.Option(
@@ -87,7 +95,9 @@ def _bind_training(
     _refuse_together("--base", base, lang=lang)
     settings = {"lang": lang, "base": base, "component": component, "lexicons": lexicon or ()}
     configs = [find_config(each) for each in config or ()]
-    return Training(configs, code, settings | {"overrides": context.meta[OVERRIDES]})
+    return Training(
+        configs, code, settings | {"overrides": context.meta[OVERRIDES]}, keep_old_labels
+    )
 
 
 def _refuse_together(flag: str, value: object, **others: object) -> None:

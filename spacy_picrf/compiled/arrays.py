@@ -46,8 +46,10 @@ def starts_of(lengths: Integers | Bools | list[int]) -> Ints:
 def ranges(starts: Integers, ends: Integers) -> tuple[Ints, Ints]:
     """Every index in the ranges [start, end), and the number of the range that it is in."""
     lengths = ends - starts
-    owners = np.repeat(np.arange(len(starts)), lengths)
-    return np.arange(len(owners)) + (starts - starts_of(lengths)[:-1])[owners], owners
+    owners = np.repeat(np.arange(len(starts), dtype=np.int64), lengths)
+    return np.arange(len(owners), dtype=np.int64) + (starts - starts_of(lengths)[:-1])[
+        owners
+    ], owners
 
 
 def group_by(groups: Integers, members: Integers, n_groups: int) -> tuple[Ints, Ids]:

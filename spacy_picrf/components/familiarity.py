@@ -5,7 +5,7 @@ from spacy.strings import get_string_id
 
 from ..compiled.index import KeyIndex
 from ..support.array_types import Bools
-from ..taggers.doubt import WeightedWords
+from ..taggers.weighted_words import WeightedWords
 from ..text.tokens import Tokens
 from ..text.traits import HAS_LOWER_CASE
 from .recognizer import CRFRecognizer

@@ -8,10 +8,19 @@ from ..corpus import Record
 from ..support.settings import suggestion
 from .training_texts import TrainingTexts
 
+_MOST_LABELS_NAMED = 10
+
 
 def count_labels(records: Iterable[Record]) -> Counter[str]:
     """The number of entities under each label."""
     return Counter(entity.label for record in records for entity in record.entities)
+
+
+def list_labels(labels: Collection[str]) -> str:
+    """Labels for a message, in order. A long list is cut short."""
+    listed = ", ".join(map(repr, sorted(labels)[:_MOST_LABELS_NAMED]))
+    n_more = len(labels) - _MOST_LABELS_NAMED
+    return f"{listed} and {n_more:,} more" if n_more > 0 else listed
 
 
 def faults_of(

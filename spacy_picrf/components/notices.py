@@ -34,7 +34,7 @@ class Notices:
         self._incorrect_key = incorrect_spans_key
         self._n_entities = 0
         self._sample: tuple[list[Doc], list[Record]] = [], []  # with entities out of reach
-        self._lost, self._reported = np.zeros((2, len(_LOSSES)), int)
+        self._lost, self._reported = np.zeros((2, len(_LOSSES)), np.int64)
 
     def review(
         self, name: str, tokens: Tokens, gold: Gold, records: Sequence[Record], is_whole: bool
@@ -88,7 +88,7 @@ def _unreachable_nested(tokens: Tokens, gold: Gold, records: Sequence[Record]) -
     """The Doc of each overlapped span that has an edge inside a token."""
     given = np.array([len(record.spans.get(NESTED, ())) for record in records], np.int64)
     reached = np.bincount(tokens.doc_of[gold.nested.starts], minlength=len(records))
-    return np.arange(len(records)).repeat(given - reached)
+    return np.arange(len(records), dtype=np.int64).repeat(given - reached)
 
 
 def _warn(message: str) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from spacy.vocab import Vocab
 
 from ..corpus import Record
 from ..corpus.label_slips import warn_of_slips
+from ..corpus.labels import Rename, relabelled
 from ..corpus.overlaps import gold_for
 from ..crf.tags import Spans
 from ..evaluation.reliability import CalibrationData
@@ -29,6 +30,7 @@ from ..text.words import WordTypes
 from .annotations import Annotations, Entities, Group
 from .batches import batches
 from .calibration import Calibration
+from .completion import completed
 from .confidence import register_extension
 from .held_out import count_labels, faults_of, judgeable
 from .ignored import warn_of_epochs, warn_of_overruled
@@ -187,13 +189,27 @@ class CRFRecognizer(Pipe):
         losses[self.name] += self._learn(docs, records, whole, verbose=whole)
         return losses
 
-    def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
-        """Train to completion on Docs and their annotation. Returns the loss."""
+    def fit(
+        self,
+        docs: Sequence[Doc],
+        records: Sequence[Record],
+        verbose: bool,
+        unannotated: Collection[str] = (),
+    ) -> float:
+        """Train to completion on Docs and their annotation. Returns the loss.
+
+        unannotated: Labels that the records do not mark. The model's own spans stand in for them.
+        """
         records = self._learned_from(records)
         labels = count_labels(self.targets(records))
         if not set(labels).difference(self.tagger.other_labels):
             raise self._no_entities()
         warn_of_slips(labels)
+        if unannotated and self.tagger.is_trained:
+            records = [
+                completed(record, found, unannotated, self.group, self.learns_overlaps)
+                for record, found in zip(records, self._proposals(docs), strict=True)
+            ]
         loss = self._learn(docs, records, True, verbose)
         self.tagger.finish()
         self._reset(self.tagger, self.conventions)
@@ -213,20 +229,32 @@ class CRFRecognizer(Pipe):
     def _gold_spans(self, reference: Doc) -> Iterable[Span]:
         return reference.spans.get(self.group, reference.ents)
 
-    def calibrate(self, docs: Sequence[Doc], records: Sequence[Record]) -> None:
+    def calibrate(
+        self, docs: Sequence[Doc], records: Sequence[Record], rename: Rename = str
+    ) -> None:
         """Fit the confidences to held-out Docs, which the components ahead have processed."""
-        self.calibration = Calibration.fitted(*self.calibration_data(docs, records))
+        self.calibration = Calibration.fitted(*self.calibration_data(docs, records, rename))
 
-    def calibration_data(self, docs: Sequence[Doc], records: Sequence[Record]) -> CalibrationData:
-        """The uncalibrated probability of each entity found in such Docs, and if it is right."""
+    def calibration_data(
+        self, docs: Sequence[Doc], records: Sequence[Record], rename: Rename = str
+    ) -> CalibrationData:
+        """The uncalibrated probability of each entity found in such Docs, and if it is right.
+
+        rename: Gives the records' name for each of the model's labels that counts.
+        """
+        gold = self.targets(records)
+        predicted = [relabelled(each, rename) for each in self._proposals(docs)]
+        labels = set(filter(None, map(rename, self._known_labels)))
+        return CalibrationData.of(gold, judgeable(gold, predicted, labels))
+
+    def _proposals(self, docs: Sequence[Doc]) -> list[Record]:
+        """The new entities of each Doc, with uncalibrated probabilities. No Doc is changed."""
         predicted = []
         for batch in batches(docs, len(docs)):
             with self.tokens_of(batch) as tokens:
                 annotations, found = self.propose(tokens, True)
                 predicted += annotations.records(*found, [doc.text for doc in batch])
-        gold = self.targets(records)
-        judged = judgeable(gold, predicted, self._known_labels)
-        return CalibrationData.of(gold, judged)
+        return predicted
 
     def review(self, records: Iterable[Record], other_labels: Iterable[str] = ()) -> None:
         """Warn, once, if held-out data has training texts, or labels that nothing predicts."""
@@ -336,9 +364,7 @@ class CRFRecognizer(Pipe):
         existing = annotations.constraints.spans
         if len(existing.starts):
             found = found.select(~found.spans.overlaps(existing, len(tokens)))
-        if tokens.ends.is_marker is not None:  # a bullet or an item's number is no entity
-            found = found.select(found.spans.covers_any(~tokens.ends.is_marker))
-        return annotations, found
+        return annotations, found.without_markers(tokens)
 
     def _annotations(self, tokens: Tokens) -> Annotations:
         key = self.options.spans_key

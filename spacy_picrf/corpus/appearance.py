@@ -59,11 +59,16 @@ def is_pipeline_folder(path: Path) -> bool:
     )
 
 
+def signature_of(source: Source) -> Appearance | None:
+    """The kind of a file that is no text, such as a PDF or an archive."""
+    found = (kind for sign, kind in _SIGNATURES.items() if re.match(sign, source.head, re.DOTALL))
+    return next(found, None)
+
+
 def appearance_of(source: Source) -> Appearance:
     """Judge a file by its first bytes."""
-    for signature, appearance in _SIGNATURES.items():
-        if re.match(signature, source.head, re.DOTALL):
-            return appearance
+    if appearance := signature_of(source):
+        return appearance
     text = source.head_text
     if "\0" in text:
         return Appearance("binary data", _EXPORT)

@@ -1,18 +1,20 @@
 """Keeping, dropping and merging labels on the way in."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 
 from spacy.tokens import Doc, Span, SpanGroup
 
 from ..support.settings import suggestion
 from .errors import CorpusError
 from .overlaps import NESTED, find_losers
-from .record import Entity
+from .record import Entity, Record
 from .summary import Summary
 
 OTHERS = "*"
 
 Labels = Collection[str] | Mapping[str, str]
+Rename = Callable[[str], str | None]  # gives a label's new name, or None to leave it out
 
 
 class LabelChoice:
@@ -50,11 +52,24 @@ class LabelChoice:
         if label not in self._renames and label not in self._drop:
             label = label.strip() or label
         self._seen.add(label)
-        new = self._renames.get(label, self._renames.get(OTHERS))
-        if new is None or label in self._drop:
-            if tally:
-                self._summary.left_out[label] += 1
-            return None
+        new = self._renamed(label)
+        if new is None and tally:
+            self._summary.left_out[label] += 1
+        return new
+
+    def for_prediction(self, label: str, model_labels: Collection[str] = ()) -> str | None:
+        """The label under which a model's prediction is scored, or None if it is left out.
+
+        A model may have the file's labels or their new names. One that could be either is taken
+        for a new name, unless the model also has the label that was renamed to it.
+        """
+        news = self._renames.values()
+        olds = [old for old, new in self._renames.items() if new == label and old not in news]
+        is_old = label in self._seen and any(old in model_labels for old in olds)
+        return label if label in news and not is_old else self._renamed(label)
+
+    def _renamed(self, label: str) -> str | None:
+        new = None if label in self._drop else self._renames.get(label, self._renames.get(OTHERS))
         return label if new == OTHERS else new
 
     def apply(self, entities: list[Entity], *, tally: bool = True) -> list[Entity]:
@@ -94,6 +109,24 @@ class LabelChoice:
                 span.label_ = label
                 kept.append(span)
         return kept
+
+
+def relabelled(record: Record, rename: Rename) -> Record:
+    """The record under new labels. Spans that become one have the highest of their confidences."""
+    every = set(record.entities).union(record.confidences, *record.spans.values())
+    names = {label: rename(label) for label in {span.label for span in every}}
+    new = {span: span._replace(label=name) for span in every if (name := names[span.label])}
+
+    def kept(spans: Iterable[Entity]) -> list[Entity]:
+        return sorted({new[span] for span in spans if span in new})
+
+    by_confidence = sorted(record.confidences.items(), key=lambda pair: pair[1])
+    return replace(
+        record,
+        entities=kept(record.entities),
+        spans={key: kept(group) for key, group in record.spans.items()},
+        confidences={new[span]: value for span, value in by_confidence if span in new},
+    )
 
 
 def _names(option: str, given: Iterable[str]) -> list[str]:

@@ -4,15 +4,16 @@ import codecs
 import gzip
 import io
 import re
+import sys
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from itertools import chain, zip_longest
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from ..support.files import require_unreserved
 from .errors import CorpusError
@@ -32,10 +33,13 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def find_files(folder: Path, levels: int | None = None) -> list[Path]:
+def find_files(
+    folder: Path, levels: int | None = None, on_unlisted: Callable[[Path], None] = lambda path: None
+) -> list[Path]:
     """The files under a folder that are not hidden, in the same order on every platform.
 
-    `levels` limits how many levels of subfolders are listed.
+    levels: Limits how many levels of subfolders are listed.
+    on_unlisted: Is told of each subfolder that is too deep, closed, or a link.
     """
     files, folders = [], [(folder, 0)]
     while folders:
@@ -43,12 +47,15 @@ def find_files(folder: Path, levels: int | None = None) -> list[Path]:
         try:
             paths = [path for path in current.iterdir() if not path.name.startswith(".")]
         except PermissionError:
+            on_unlisted(current)
             continue
         for path in paths:
             if not path.is_dir():
                 files.append(path)
             elif level != levels and not path.is_symlink():  # A link could lead round in a circle.
                 folders.append((path, level + 1))
+            else:
+                on_unlisted(path)
     return sorted(files, key=lambda path: path.parts)
 
 
@@ -82,15 +89,104 @@ def codec_name(encoding: str) -> str | None:
     return codecs.lookup(encoding).name
 
 
+class _Pipe:
+    """Input that can be read only once. What has come is held in memory for the next reader."""
+
+    def __init__(self, stream: io.BufferedIOBase, *, closes: bool = True) -> None:
+        self.holds = True
+        self._stream = stream
+        self._closes = closes
+        self._held = bytearray()
+        self._size = 0
+        self._has_ended = False
+
+    def read(self, position: int, size: int) -> bytes:
+        """Some bytes from this position, waiting for them if need be. At the end, none."""
+        while self._size <= position and not self._has_ended:
+            self._receive()
+        start = position - (self._size - len(self._held))
+        if start < 0:
+            raise OSError(0, "it is a pipe, and has been read already")
+        return bytes(self._held[start : start + size])
+
+    def size(self) -> int:
+        while not self._has_ended:
+            self._receive()
+        return self._size
+
+    def _receive(self) -> None:
+        block = self._stream.read1(HEAD_SIZE)
+        if not self.holds:
+            self._held.clear()
+        self._held += block
+        self._size += len(block)
+        self._has_ended = not block
+        if self._has_ended and self._closes:
+            self._stream.close()
+
+
+class _PipeReader(io.RawIOBase):
+    """A pipe as a file that opens at its start."""
+
+    def __init__(self, pipe: _Pipe) -> None:
+        self._pipe = pipe
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence != io.SEEK_SET:
+            offset += self._position if whence == io.SEEK_CUR else self._pipe.size()
+        self._position = max(offset, 0)
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        block = self._pipe.read(self._position, len(buffer))
+        buffer[: len(block)] = block
+        self._position += len(block)
+        return len(block)
+
+
+@cache
+def _pipe_at(path: Path, inode: int) -> _Pipe:
+    """The one _Pipe of a path, however many Sources are made of it."""
+    return _Pipe(path.open("rb"))
+
+
 @dataclass
 class Source:
-    """One file, perhaps gzipped, to read as bytes, text or lines.
+    """One file or pipe, perhaps gzipped, to read as bytes, text or lines, as often as needed.
 
     `declared_encoding` applies unless the file has a byte-order mark.
     """
 
     path: Path
     declared_encoding: str | None = None
+    _pipe: _Pipe | None = field(default=None, init=False, repr=False, compare=False)
+
+    @classmethod
+    def standard_input(cls, declared_encoding: str | None = None) -> "Source":
+        source = cls(Path("standard input"), declared_encoding)
+        source._pipe = _Pipe(cast(io.BufferedIOBase, sys.stdin.buffer), closes=False)
+        return source
+
+    @cached_property
+    def is_pipe(self) -> bool:
+        """Whether this is standard input, or the path of a pipe or a terminal."""
+        path = self.path
+        return bool(self._pipe) or (not is_file(path) and (path.is_fifo() or path.is_char_device()))
+
+    @contextmanager
+    def open_last(self) -> Iterator[IO[bytes]]:
+        """As `open_bytes`, for the last time, so that an endless pipe takes bounded memory."""
+        with self.open_bytes() as stream:
+            if self._pipe:
+                self._pipe.holds = False
+            yield stream
 
     def place(self, line: int) -> str:
         """The file and line, as messages name them."""
@@ -141,7 +237,7 @@ class Source:
         """The file's bytes, unpacked if they are gzipped."""
         require_unreserved(self.path, str(self.path))
         try:
-            with self.path.open("rb") as stream:
+            with self._open() as stream:
                 if stream.peek(len(_GZIP_MAGIC)).startswith(_GZIP_MAGIC):
                     with gzip.open(stream) as unpacked:
                         yield cast(IO[bytes], unpacked)
@@ -196,6 +292,13 @@ class Source:
         """Whether any line of the file holds any of these strings."""
         with self.open_text() as stream:
             return any(needle in block for block in self._blocks(stream) for needle in needles)
+
+    def _open(self) -> io.BufferedReader:
+        if not self.is_pipe:
+            return self.path.open("rb")
+        self._pipe = self._pipe or _pipe_at(self.path, self.path.stat().st_ino)
+        self._pipe.read(len(_GZIP_MAGIC) - 1, 1)  # A peek sees only what has come.
+        return io.BufferedReader(_PipeReader(self._pipe))
 
     def _blocks(self, stream: IO[str]) -> Iterator[str]:
         """Yield whole lines, many at a time, so that bounding their length costs nothing."""

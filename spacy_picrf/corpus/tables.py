@@ -6,14 +6,16 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache
 from importlib import import_module
 from itertools import islice, starmap
 from typing import IO, Any, Literal, NamedTuple
 
 from .errors import CorpusError
 from .limits import MAX_CHARACTERS, MAX_DOCBIN_BYTES, too_large
+from .quoting import uses_quoting
 from .source import Source, unpacked_name
 
 # An empty cell is "", and a number is written out. Only Parquet has lists and records.
@@ -29,7 +31,29 @@ _PARQUET_MAGIC = b"PAR1\x15"
 _EXCEL_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff]|[Ff]{3}[EFef])_")
 _PARQUET_BATCH_ROWS = 256
 
+_COLUMN_NAME = re.compile(r"[^\W\d][\w .#/()-]{0,40}|")
+
 MAX_SHEET_ROWS = 1 << 20
+MAX_TITLE_ROWS = 5
+
+
+class FaultyCell(str):
+    """A cell without a value, such as Excel's #N/A.
+
+    It does no harm in a column that nobody reads. Readers take a cell's text with `str`, which
+    for this one raises its `fault`.
+    """
+
+    fault: str
+
+    @classmethod
+    def shown_as(cls, text: str, fault: str) -> "FaultyCell":
+        cell = cls(text)
+        cell.fault = fault
+        return cell
+
+    def __str__(self) -> str:
+        raise CorpusError(self.fault)
 
 
 class Row(NamedTuple):
@@ -56,7 +80,7 @@ def stream_table(source: Source, sheet: str | None = None) -> Iterator[Row]:
     """Yield the rows that are not blank, the header among them.
 
     Parquet's column names are its row 1. A row of delimited text has the cells that the file gives
-    it; a row of a sheet is filled up to the width of the first. Without `sheet`, a workbook must
+    it; a row of a sheet is filled up to the header's width. Without `sheet`, a workbook must
     have just one visible sheet with anything in it.
     """
     kind = table_kind(source)
@@ -64,7 +88,27 @@ def stream_table(source: Source, sheet: str | None = None) -> Iterator[Row]:
         rows = _excel_rows(source, sheet)
     else:
         rows = _parquet_rows(source) if kind else starmap(Row, delimited_rows(source))
-    return (row for row in rows if any(str(cell).strip() for cell in row.cells))
+    return (row for row in rows if is_filled(row.cells))
+
+
+def is_filled(cells: Iterable[Cell]) -> bool:
+    """Whether any of these cells holds more than whitespace."""
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
+
+
+def without_faults(cells: Iterable[Cell]) -> list[Cell]:
+    """The cells with the faulty ones empty, for judging a table before its columns are chosen."""
+    return ["" if isinstance(cell, FaultyCell) else cell for cell in cells]
+
+
+def count_title_rows(
+    rows: Sequence[Sequence[Cell]], is_header: Callable[[Sequence[Cell]], bool] = lambda row: False
+) -> int:
+    """How many rows stand above a table: those above a known header, or that fill one cell."""
+    top = rows[: MAX_TITLE_ROWS + 1]
+    known = [index for index, row in enumerate(top) if is_header(row)]
+    wide = [index for index, row in enumerate(top) if sum(cell != "" for cell in row) > 1]
+    return (known or wide or [0])[0]
 
 
 def import_extra(module: str, extra: str, purpose: str) -> Any:
@@ -79,7 +123,10 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
 
 
 def find_delimiter(source: Source) -> str | None:
-    """The delimiter that divides the first row, and most of the next into as many cells."""
+    """The delimiter that divides the first row, and most of the next into as many cells.
+
+    Under a title of several words, it must divide all rows alike, and the first into names.
+    """
     lines = source.head_lines or [source.head_text]
     if declared := _DELIMITER_LINE.match(lines[0]):
         return declared[1]
@@ -87,12 +134,17 @@ def find_delimiter(source: Source) -> str | None:
     scores = {}
     for delimiter in _DELIMITERS:
         try:
-            rows = islice(filter(None, csv.reader(lines, delimiter=delimiter)), _SAMPLE_ROWS)
-            widths = [len(row) for row in rows]
+            rows = [*islice(filter(None, csv.reader(lines, delimiter=delimiter)), _SAMPLE_ROWS)]
         except csv.Error:
             continue
+        widths = [len(row) for row in rows]
+        n_titles = count_title_rows(rows)
         if widths and widths[0] > 1:
             scores[delimiter] = (widths.count(widths[0]) / len(widths), delimiter == usual)
+        elif 0 < n_titles < len(rows) - 1 and " " in rows[0][0].strip():
+            is_even = len(set(widths[n_titles:-1])) == 1  # The head may cut the last row short.
+            if is_even and all(map(_COLUMN_NAME.fullmatch, rows[n_titles])):
+                scores[delimiter] = (1 - n_titles / len(rows), delimiter == usual)
     return max(scores, key=scores.__getitem__, default=None)
 
 
@@ -101,7 +153,7 @@ def delimited_rows(source: Source) -> Iterator[tuple[int, list[Any]]]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
     usual = _DELIMITER_OF_SUFFIX.get(unpacked_name(source.path).suffix, ",")
     delimiter = find_delimiter(source) or usual
-    quoted = delimiter != "\t" or _uses_quoting(source)
+    quoted = delimiter != "\t" or uses_quoting(source)
     with source.open_lines(newline="") as lines:
         reader = csv.reader(
             lines,
@@ -123,19 +175,6 @@ def delimited_rows(source: Source) -> Iterator[tuple[int, list[Any]]]:
                 f"the row is not valid CSV ({error}). Close each quoted cell, and write a "
                 'quotation mark inside one as "".',
             ) from None
-
-
-def _uses_quoting(source: Source) -> bool:
-    """Whether a TSV file quotes cells as CSV does. Many take a quotation mark as it stands."""
-    if not source.contains('"'):
-        return False
-    with source.open_lines(newline="") as lines:
-        rows = csv.reader(lines, delimiter="\t", strict=True)
-        try:
-            # A mark that is alone in its cell seems to open a cell that starts with a tab.
-            return not any(cell[:1] == "\t" and "\n" in cell for row in rows for cell in row)
-        except csv.Error:
-            return False
 
 
 @contextmanager
@@ -161,16 +200,25 @@ def _excel_rows(source: Source, sheet: str | None) -> Iterator[Row]:
             "than .xlsx. Save it as .xlsx without a password, or as CSV."
         )
     openpyxl = import_extra("openpyxl", "excel", f"{source.path}: reading an Excel workbook")
-    with _open_binary(source, "an Excel workbook") as stream:
+    with _open_binary(source, "an Excel workbook") as stream, ExitStack() as books:
         _check_archive(stream, source)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Of styles and other things that are not read.
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        with closing(book):
-            width = 0
-            for line, cells in _sheet_rows(_choose_sheet(book, sheet, source), source):
-                width = width or len(cells)
-                yield Row(line, cells + [""] * (width - len(cells)))
+
+        @cache
+        def load(data_only: bool) -> Any:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Of styles and other things that are not read.
+                book = openpyxl.load_workbook(
+                    stream, read_only=True, data_only=data_only, keep_links=False
+                )
+            return books.enter_context(closing(book))
+
+        def rows_of(title: str) -> Iterator[Row]:
+            return _sheet_rows(lambda data_only: load(data_only)[title], source)
+
+        width = 0
+        for line, cells in rows_of(_choose_sheet(load(True), sheet, rows_of, source)):
+            width = max(width, len(cells)) if width < 2 else width  # A title has one cell.
+            yield Row(line, cells + [""] * (width - len(cells)))
 
 
 def _check_archive(stream: IO[bytes], source: Source) -> None:
@@ -185,10 +233,12 @@ def _check_archive(stream: IO[bytes], source: Source) -> None:
                     raise ValueError(f"{member.filename} declares XML entities")
 
 
-def _choose_sheet(book: Any, name: str | None, source: Source) -> Any:
+def _choose_sheet(
+    book: Any, name: str | None, rows_of: Callable[[str], Iterator[Row]], source: Source
+) -> str:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
-    if name in sheets:
-        return sheets[name]
+    if name is not None and name in sheets:
+        return name
     if name is not None:
         raise CorpusError(
             f"{source.path}: there is no sheet {name!r}. "
@@ -197,31 +247,60 @@ def _choose_sheet(book: Any, name: str | None, source: Source) -> Any:
     filled = [
         title
         for title, sheet in sheets.items()
-        if sheet.sheet_state == "visible" and any(_sheet_rows(sheet, source))
+        if sheet.sheet_state == "visible" and any(rows_of(title))
     ]
     if len(filled) > 1:
         raise CorpusError(
             f"{source.path}: the workbook has the sheets {', '.join(map(repr, filled))}. "
             f"Choose one, such as sheet={filled[0]!r}."
         )
-    return sheets[filled[0]] if filled else book.worksheets[0]
+    return (filled or [*sheets])[0]
 
 
-def _sheet_rows(sheet: Any, source: Source) -> Iterator[Row]:
-    """The rows that are not blank, without the empty cells at their ends."""
-    sheet.reset_dimensions()  # Some programs declare a size that would cut the table short.
-    for line, row in enumerate(sheet.iter_rows(), 1):
+def _sheet_rows(load_sheet: Callable[[bool], Any], source: Source) -> Iterator[Row]:
+    """The rows that are not blank, without the empty cells at their ends.
+
+    openpyxl gives either values or formulas, so an empty cell is looked up in a second pass.
+    """
+
+    def numbered_rows(data_only: bool) -> Iterator[tuple[int, Any]]:
+        sheet = load_sheet(data_only)
+        sheet.reset_dimensions()  # Some programs declare a size that would cut the table short.
+        yield from enumerate(sheet.iter_rows(), 1)
+
+    formula_rows = numbered_rows(data_only=False)
+    for line, row in numbered_rows(data_only=True):
         if line > MAX_SHEET_ROWS:
             raise too_large(str(source.path), MAX_SHEET_ROWS, "rows")
-        cells = [_excel_cell(cell) for cell in row]
+        cells = [_excel_cell(cell, source) for cell in row]
+        if lacking := [index for index, cell in enumerate(row) if _may_lack_its_value(cell)]:
+            formulas = next(each for number, each in formula_rows if number == line)
+            for index in lacking:
+                if formulas[index].data_type == "f":
+                    cells[index] = FaultyCell.shown_as(
+                        "#FORMULA",
+                        f"{source.path}, cell {row[index].coordinate}: the formula has no saved "
+                        "value. Open the workbook in a spreadsheet program, and save it again.",
+                    )
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             yield _bounded_row(line, cells, source)
 
 
-def _excel_cell(cell: Any) -> Cell:
+def _may_lack_its_value(cell: Any) -> bool:
+    # A formula that gave "" has the type "str", and a cell that is not in the file has no place.
+    return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
+
+
+def _excel_cell(cell: Any, source: Source) -> Cell:
     value = cell.value
+    if cell.data_type == "e" and value:
+        return FaultyCell.shown_as(
+            value,
+            f"{source.path}, cell {cell.coordinate}: it holds the error {value}. Correct its "
+            "formula, or type its value.",
+        )
     if isinstance(value, str):
         return _EXCEL_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
     if type(value) is int and set(cell.number_format) == {"0"}:
@@ -241,10 +320,41 @@ def _parquet_rows(source: Source) -> Iterator[Row]:
         rows = (
             values
             for batch in file.iter_batches(_PARQUET_BATCH_ROWS, use_threads=False)
-            for values in zip(*(column.to_pylist() for column in batch.columns), strict=True)
+            for values in zip(*_parquet_columns(batch, source), strict=True)
         )
         for line, values in enumerate(rows, 2):
             yield _bounded_row(line, map(_as_cell, values), source)
+
+
+def _parquet_columns(batch: Any, source: Source) -> Iterator[list[Any]]:
+    """Each column's values. One that Python has no type for is text, or else faulty."""
+    import pyarrow
+
+    failures = ValueError, OverflowError, pyarrow.ArrowException
+    for name, column in zip(batch.schema.names, batch.columns, strict=True):
+        try:
+            has_nanoseconds = pyarrow.types.is_timestamp(column.type) and column.type.unit == "ns"
+            values = _nanosecond_times(column) if has_nanoseconds else column.to_pylist()
+        except failures:
+            fault = f"{source.path}: the column {name!r} cannot be read. Export it as text."
+            values = [FaultyCell.shown_as("#VALUE!", fault)] * len(column)
+            with suppress(*failures):
+                values = column.cast("string").to_pylist()
+        yield values
+
+
+def _nanosecond_times(column: Any) -> list[Any]:
+    """Times as pandas prints them. Python's own stop at microseconds."""
+    import pyarrow
+
+    counts = column.cast("int64").to_pylist()
+    coarse = [count and count // 1000 for count in counts]
+    times = pyarrow.array(coarse, pyarrow.timestamp("us", column.type.tz)).to_pylist()
+    for index, count in enumerate(counts):
+        if count and count % 1000:
+            text = times[index].isoformat(" ", "microseconds")
+            times[index] = re.sub(r"(\.\d{6})", rf"\g<1>{count % 1000:03}", text)
+    return times
 
 
 def _bounded_row(line: int, cells: Iterable[Cell], source: Source) -> Row:

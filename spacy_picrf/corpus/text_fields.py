@@ -2,24 +2,24 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any
 
 from .errors import CorpusError, CorpusWarning, excerpt
+from .formats.json_rows.fields import ABSENT, look_up
 from .record import Record
 from .source import Source
-from .tables import stream_table
+from .tables import MAX_TITLE_ROWS, Cell, count_title_rows, is_filled, stream_table, without_faults
 from .writers.jsonl import IntegerId
 from .writers.rows import as_text
 
 # In order of preference. A patient's id is none of these: it is copied only when asked for.
 _ID_COLUMNS = ("id", "noteid", "docid", "documentid", "reportid", "textid", "pmid")
 _LOOKS_LIKE_ID = re.compile(r"(^|[\W_])(id|Id|ID)$|[a-z](Id|ID)$|^(?i:pmid|docid|uuid|uid)$")
-_OUTPUT_FIELDS = ("id", "text", "start", "end", "label", "confidence", "spans")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _MAX_NAMES_SHOWN = 20
-_ABSENT = object()
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,18 @@ class TextFields:
     id: str | None = None
     keep: tuple[str, ...] = ()
 
+    def names_text(self, row: Sequence[Cell]) -> bool:
+        """Whether a row has the name of the text's column."""
+        return _plain(self.text or "text") in (_plain(str(cell).strip()) for cell in row)
+
     @property
-    def kept_names(self) -> list[str]:
-        """What the kept fields are called in the output, which has fields of its own."""
-        names: list[str] = []
-        for name in self.keep:
-            while name in _OUTPUT_FIELDS or name in names:
-                name = f"input_{name}"
-            names.append(name)
-        return names
+    def kept_names(self) -> tuple[str, ...]:
+        return self.keep
+
+
+def names_id(row: Sequence[Cell]) -> bool:
+    """Whether a row has a usual name for the column of ids."""
+    return any(_plain(str(cell)) in _ID_COLUMNS for cell in row)
 
 
 def table_records(
@@ -46,9 +49,12 @@ def table_records(
 ) -> Iterator[Record]:
     """Yield a Record for each row under a table's header."""
     rows = stream_table(source, sheet)
-    if (first := next(rows, None)) is None:
+    if not (top := list(islice(rows, MAX_TITLE_ROWS + 1))):
         return
-    header = [str(cell).strip() for cell in first.cells]
+    top_cells = [without_faults(row.cells) for row in top]
+    n_titles = count_title_rows(top_cells, fields.names_text)
+    first = top[n_titles]
+    header = [str(cell).strip() for cell in top_cells[n_titles]]
 
     def column(wanted: str, remedy: str) -> int:
         found = [i for i, title in enumerate(header) if title == wanted] or [
@@ -71,12 +77,18 @@ def table_records(
     id_column = None if id_name is None else column(id_name, "Check --id-field.")
     if id_column is None:
         _mention_unused_ids(header, fields, source)
-    kept_columns = {
-        new: column(old, "Check --keep.")
-        for new, old in zip(fields.kept_names, fields.keep, strict=True)
-    }
-    for line, cells in rows:
-        if len(cells) < len(header) or any(cells[len(header) :]):
+    kept_columns = {title: column(title, "Check --keep.") for title in fields.keep}
+    if n_titles:
+        warnings.warn(
+            f"{source.place(first.line)}: this is read as the header, and what is above it as a "
+            f"title ({excerpt(' '.join(map(str, top_cells[0])).strip())}).",
+            CorpusWarning,
+            stacklevel=2,
+        )
+    for line, cells in chain(top[n_titles + 1 :], rows):
+        if cells == first.cells and len(cells) > 1:  # Joined files repeat the header.
+            continue
+        if len(cells) < len(header) or is_filled(without_faults(cells[len(header) :])):
             raise source.error(
                 line,
                 f"the row has {len(cells)} cells, but the header has {len(header)}. Give each "
@@ -86,8 +98,9 @@ def table_records(
         text, id = cells[text_column], "" if id_column is None else cells[id_column]
         if not (isinstance(text, str) and isinstance(id, str)):
             raise source.error(line, "the text or the id is a list or a record. Choose another.")
-        kept = {new: cells[index] for new, index in kept_columns.items()}
-        yield Record(text, id=id or numbered_id(name, line), kept=kept)
+        kept = {title: cells[index] for title, index in kept_columns.items()}
+        kept = {title: str(cell) if isinstance(cell, str) else cell for title, cell in kept.items()}
+        yield Record(str(text), id=str(id) or numbered_id(name, line), kept=kept)
 
 
 def json_records(
@@ -95,7 +108,6 @@ def json_records(
 ) -> Iterator[Record]:
     """Yield a Record for each JSON value, given after its line and the number for its id."""
     text_name, id_name = fields.text or "text", fields.id or "id"
-    kept_names = dict(zip(fields.kept_names, fields.keep, strict=True))
     unseen = {*fields.keep, *filter(None, [fields.id])}
     row, lacked_id = None, False
     for line, number, row in rows:
@@ -105,7 +117,7 @@ def json_records(
         id = look_up(row, id_name)
         if type(id) is int or (type(id) is float and id.is_integer()):
             id = IntegerId(int(id))
-        elif id is _ABSENT or id is None:
+        elif id is ABSENT or id is None:
             id = numbered_id(name, number)
             if not lacked_id and fields.id is None:
                 _mention_unused_ids(_field_names(row), fields, source)
@@ -113,11 +125,11 @@ def json_records(
         elif not isinstance(id, str):
             raise source.error(line, f'"{id_name}" must be a string or an integer.')
         if unseen:
-            unseen = {each for each in unseen if look_up(row, each) is _ABSENT}
+            unseen = {each for each in unseen if look_up(row, each) is ABSENT}
         record = Record(text, id=id)
         strings = id + text
-        if kept_names:
-            record.kept = {new: look_up(row, old, None) for new, old in kept_names.items()}
+        if fields.keep:
+            record.kept = {each: look_up(row, each, None) for each in fields.keep}
             strings += as_text(record.kept)
         if not strings.isascii() and _SURROGATE.search(strings):
             raise source.error(line, "half of a surrogate pair is not text. Remove its \\u escape.")
@@ -132,19 +144,6 @@ def json_records(
 def numbered_id(name: str, number: int) -> str:
     """The id of a document that has none: its file's name, if any, and its place there."""
     return f"{name}-{number}" if name else str(number)
-
-
-def look_up(row: dict[str, Any], name: str, default: Any = _ABSENT) -> Any:
-    """A field by its name or its dotted path, in the row or in a Label Studio task's data."""
-    if name in row:
-        return row[name]
-    for path in (name.split("."), ["data", name]):
-        value: Any = row
-        for key in path:
-            value = value.get(key, _ABSENT) if isinstance(value, dict) else _ABSENT
-        if value is not _ABSENT:
-            return value
-    return default
 
 
 def _field_names(row: dict[str, Any]) -> list[str]:

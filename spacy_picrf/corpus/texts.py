@@ -4,29 +4,39 @@ import csv
 import io
 import json
 import re
-import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
-from .errors import CorpusError
+from spacy.tokens import Doc
+
+from .appearance import signature_of
+from .errors import CorpusError, CorpusWarning
+from .formats import FORMATS, Format
 from .formats.json_rows.stream import stream_rows
+from .options import ReadOptions
 from .record import Record
-from .source import HEAD_SIZE, Source, codec_name, find_files, unpacked_name
-from .tables import find_delimiter, table_kind
-from .text_fields import TextFields, json_records, numbered_id, table_records
+from .source import Source, codec_name, find_files, unpacked_name
+from .summary import Summary
+from .tables import MAX_TITLE_ROWS, count_title_rows, find_delimiter, table_kind
+from .text_fields import TextFields, json_records, names_id, numbered_id, table_records
 
 STANDARD_INPUT = Path("-")
 
 _OPENS_JSON_OBJECT = re.compile(r'\s*\{(\s*)"')
 # Of objects, strings or pairs. A note may open with [**2101-1-1**] or [1], and is still a text.
 _OPENS_JSON_ARRAY = re.compile(r'\s*\[\s*(\{\s*"|(\[\s*)?"([^"\\\n]|\\.)*"\s*[,\]]|\]\s*\Z)')
-_SAMPLE_ROWS = 5
+_TAG = re.compile(r"""(?<![^\s,;|="])(?:O|([BIESLU])-\w+)(?![^\s,;|"-])""")
+_ABOUT_THE_FOLDER = re.compile(r"(read_?me|licen[cs]e|copying|changelog|sha\d+sums)\b", re.I)
+_BY_FIELD = ("json", "table")
+_SAMPLE_LINES = 100
+_MANY_TAGS = 10
+_FILES_SHOWN = 3
 
 
 class InputFormat(str, Enum):
@@ -55,36 +65,8 @@ class TextOptions:
     sheet: str | None = None
 
 
-class _StandardInput(Source):
-    """Standard input as a Source. It can be read only once, so its head is what has arrived."""
-
-    @cached_property
-    def head(self) -> bytes:
-        return cast(io.BufferedReader, sys.stdin.buffer).peek(HEAD_SIZE)
-
-    @cached_property
-    def head_text(self) -> str:
-        return self.head.decode(self.encoding, errors="replace")
-
-    @contextmanager
-    def open_bytes(self) -> Iterator[IO[bytes]]:
-        yield sys.stdin.buffer
-
-
-class _HeldInput(Source):
-    """Standard input held in memory, for the readers that open their file more than once."""
-
-    @cached_property
-    def _content(self) -> bytes:
-        return sys.stdin.buffer.read()
-
-    @contextmanager
-    def open_bytes(self) -> Iterator[IO[bytes]]:
-        yield io.BytesIO(self._content)
-
-
 def read_texts(paths: Sequence[Path], options: TextOptions) -> Iterator[Record]:
-    """Stream the texts of files, folders or STANDARD_INPUT, as Records without annotation.
+    """Stream the texts of files, pipes, folders or STANDARD_INPUT, as Records without annotation.
 
     The paths are checked at once.
     """
@@ -98,34 +80,56 @@ def read_texts(paths: Sequence[Path], options: TextOptions) -> Iterator[Record]:
 def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, str]]:
     """Each source, with the name that its ids are made from."""
     if path == STANDARD_INPUT:
-        yield _StandardInput(Path("standard input"), encoding), ""
-    elif path.suffix == ".spacy":
-        raise CorpusError(f"{path}: tag reads no .spacy file. Use `evaluate` or `spacy apply`.")
-    elif path.is_file():
-        yield Source(path, encoding), unpacked_name(path).stem
-    elif not path.is_dir():
+        yield Source.standard_input(encoding), ""
+    elif path.is_dir():
+        for file in _choose_files(path):
+            name = file.relative_to(path).with_name(unpacked_name(file).stem)
+            yield Source(file, encoding), name.as_posix()
+    elif path.exists():
+        # The name of /dev/stdin or /dev/fd/63 says nothing of its texts.
+        is_nameless = path.parts[:2] == ("/", "dev") and path.parent.name in ("dev", "fd")
+        yield Source(path, encoding), "" if is_nameless else unpacked_name(path).stem
+    else:
         raise CorpusError(
             f"{path}: there is no such file or folder. To tag a text, pipe it in and give -."
         )
-    else:
-        found = find_files(path)
-        for suffixes in _FOLDER_SUFFIXES:
-            if files := [file for file in found if unpacked_name(file).suffix in suffixes]:
-                break
-        else:
-            raise CorpusError(
-                f"{path}: the folder has no .txt or .jsonl file, and no table. Name its files."
-            )
-        for file in files:
-            name = file.relative_to(path).with_name(unpacked_name(file).stem)
-            yield Source(file, encoding), name.as_posix()
+
+
+def _choose_files(folder: Path) -> list[Path]:
+    """The files of a folder that are likeliest to hold its texts. A warning lists the others."""
+    unlisted: list[Path] = []
+    found = find_files(folder, on_unlisted=unlisted.append)
+    content = [file for file in found if not _ABOUT_THE_FOLDER.match(file.name)]
+    choices = (
+        [file for file in content if unpacked_name(file).suffix in suffixes]
+        for suffixes in _FOLDER_SUFFIXES
+    )
+    if not (chosen := next(filter(None, choices), None)):
+        raise CorpusError(
+            f"{folder}: the folder has no .txt or .jsonl file of texts, and no table. Name its "
+            "files."
+        )
+    if others := sorted({*found, *unlisted}.difference(chosen)):
+        # One of each kind is shown first, so that a table is not lost among a thousand .ann files.
+        kinds = {unpacked_name(path).suffix: path for path in reversed(others)}
+        shown = [*dict.fromkeys([*sorted(kinds.values()), *others[:_FILES_SHOWN]])]
+        shown = shown[: max(_FILES_SHOWN, min(len(kinds), 3 * _FILES_SHOWN))]
+        names = [path.relative_to(folder).as_posix() for path in shown]
+        warnings.warn(
+            f"{folder}: files read: {len(chosen):,}; left out: {len(others):,} "
+            f"({', '.join(names + ['...'] * (len(others) > len(shown)))}). To read one of those, "
+            "name it as an input.",
+            CorpusWarning,
+            stacklevel=2,
+        )
+    return chosen
 
 
 def _read(source: Source, name: str, options: TextOptions) -> Iterator[Record]:
     fields = options.fields
+    if not options.format and fields == TextFields() and (corpus := _corpus_format(source)):
+        return _corpus_records(source, name, corpus)
     format = options.format or _guess_format(source, fields)
-    if format in (InputFormat.table, InputFormat.json) and isinstance(source, _StandardInput):
-        source = _HeldInput(source.path, source.declared_encoding)
     if format is InputFormat.table:
         return table_records(source, name, fields, options.sheet)
     if format is InputFormat.json:
@@ -140,6 +144,50 @@ def _read(source: Source, name: str, options: TextOptions) -> Iterator[Record]:
             "--id-field or --keep. If it is a table, pass --from table."
         )
     return _plain_records(source, name, format)
+
+
+def _corpus_format(source: Source) -> Format | None:
+    """The format of an annotated corpus, unless it is JSON or a table, which are read by field."""
+    for format in FORMATS.values():
+        is_candidate = (
+            _has_tag_lines(source) if format.name == "conll" else format.name not in _BY_FIELD
+        )
+        if is_candidate and format.detect(source):
+            return format
+    return None
+
+
+def _has_tag_lines(source: Source) -> bool:
+    """Whether most lines have a tag. `conll` alone would take "Blood group O" for a token's."""
+    text = source.head_text
+    if "O" not in text or _OPENS_JSON_ARRAY.match(text) or _OPENS_JSON_OBJECT.match(text):
+        return False
+    lines = [line for line in source.head_lines[:_SAMPLE_LINES] if line.strip() and line[0] != "#"]
+    prefixes = _TAG.findall("".join(lines))
+    is_mixed = "" in prefixes and (any(prefixes) or len(prefixes) >= _MANY_TAGS)
+    is_dense = len(prefixes) > max(2, len(lines) / 2)
+    return (
+        is_mixed and is_dense and not table_kind(source) and not _has_header(source, TextFields())
+    )
+
+
+def _corpus_records(source: Source, name: str, format: Format) -> Iterator[Record]:
+    remedy = "To tag the file as it stands, pass --from text."
+    warnings.warn(
+        f"{source.path}: this is a corpus in the format {format.name}."
+        f" Its texts are read, without their annotation. {remedy}",
+        CorpusWarning,
+        stacklevel=2,
+    )
+    try:
+        for number, item in enumerate(format.read(source, ReadOptions(), Summary()), 1):
+            id = item.user_data.get("id") if isinstance(item, Doc) else item.id
+            yield Record(item.text, id=numbered_id(name, number) if id is None else str(id))
+    except CorpusError as error:
+        raise CorpusError(
+            f"{error} For an option that this command lacks, give the corpus to `convert`, and "
+            f"tag the .spacy file. {remedy}"
+        ) from None
 
 
 def _plain_records(source: Source, name: str, format: InputFormat) -> Iterator[Record]:
@@ -160,13 +208,15 @@ def _filled_lines(source: Source) -> Iterator[tuple[int, str]]:
 
 @contextmanager
 def _open_exactly(source: Source) -> Iterator[IO[str]]:
+    encoding = source.encoding
     try:
-        with (
-            source.open_bytes() as stream,
-            io.TextIOWrapper(stream, source.encoding, newline="") as text,
-        ):
+        with source.open_last() as stream, io.TextIOWrapper(stream, encoding, newline="") as text:
             yield text
     except UnicodeError:
+        if found := signature_of(source):
+            raise CorpusError(
+                f"{source.path}: this appears to be {found.kind}. {found.remedy}"
+            ) from None
         raise CorpusError(
             f"{source.path}: the text is not valid {source.encoding}. Name its encoding, such as "
             "--encoding cp1252."
@@ -185,26 +235,37 @@ def _guess_format(source: Source, fields: TextFields) -> InputFormat:
         return InputFormat.jsonl
     if suffix == ".json":
         return InputFormat.json
-    if suffix in _TABLE_SUFFIXES or _has_header(source, fields.text or "text"):
+    if suffix in _TABLE_SUFFIXES or _has_header(source, fields):
         return InputFormat.table
-    return InputFormat.lines if isinstance(source, _StandardInput) else InputFormat.text
+    return InputFormat.lines if _is_stream(source) else InputFormat.text
 
 
-def _has_header(source: Source, text_column: str) -> bool:
-    """Whether the first row names the text's column among others, and the next are as wide."""
-    first_line = source.head_text.lstrip().partition("\n")[0]
-    if text_column.casefold() not in first_line.casefold():
+def _is_stream(source: Source) -> bool:
+    """Whether the input is a pipe that has no suffix to tell its format."""
+    return source.is_pipe and not source.path.suffix
+
+
+def _has_header(source: Source, fields: TextFields) -> bool:
+    """Whether a row at the top names the columns of a table. Reading checks the rows below it."""
+    lines = [*islice(filter(str.strip, io.StringIO(source.head_text)), MAX_TITLE_ROWS + 2)]
+    is_stream = _is_stream(source)
+    if not is_stream and (fields.text or "text").casefold() not in "".join(lines).casefold():
         return False
-    if (delimiter := find_delimiter(source)) is None:
+    try:
+        rows = list(csv.reader(lines, delimiter=find_delimiter(source) or ","))
+    except csv.Error:
         return False
-    rows = filter(None, csv.reader(source.head_text.splitlines(), delimiter=delimiter))
-    header, *body = islice(rows, _SAMPLE_ROWS)
-    return (
-        text_column.casefold() in map(str.casefold, header)
-        and not any(title.startswith(" ") for title in header)  # Prose has a space after a comma.
-        and bool(body)
-        and all(len(row) == len(header) for row in body[:-1] or body)  # The last may be cut short.
-    )
+    n_titles = count_title_rows(rows, fields.names_text)
+    if len(rows) < n_titles + 2:
+        return False
+    header = rows[n_titles]
+    if not fields.names_text(header):
+        is_names = len(header) > 1 and all(title.isidentifier() for title in header)
+        return is_stream and is_names and names_id(header)
+    if len(header) == 1:
+        return is_stream and not n_titles
+    # Prose has a space after a comma.
+    return names_id(header) or not any(title.startswith(" ") for title in header)
 
 
 def _parse_json(line: str) -> Any:

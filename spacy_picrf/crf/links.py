@@ -54,13 +54,13 @@ def link(
     positions = np.concatenate([edges.firsts, edges.seconds]).astype(np.int64)
     order = np.argsort(positions, kind="stable")
     rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
+    rank[order] = np.arange(len(order), dtype=np.int64)
     kinds = np.concatenate([edges.kinds, edges.kinds], dtype=np.int64)[order]
     positions, is_first = positions[order], order < n_edges
     messages, log_messages, cavities = np.zeros((3, 2 * n_edges, n_classes), np.float32)
     return Links(
         bounds=bounds,
-        sequence_of=np.arange(len(bounds) - 1).repeat(bounds[1:] - bounds[:-1]),
+        sequence_of=np.arange(len(bounds) - 1, dtype=np.int64).repeat(bounds[1:] - bounds[:-1]),
         end_starts=positions.searchsorted(bounds),
         positions=positions,
         partners=rank[order - n_edges],  # a negative index wraps round to the second ends

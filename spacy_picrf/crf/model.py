@@ -62,7 +62,7 @@ class _Pruned(NamedTuple):
         opens_row = np.diff(rows, prepend=-1) > 0
         return cls(
             keys[rows[opens_row]],
-            cells + (opens_row.cumsum() - rows) * width,
+            cells + (opens_row.cumsum(dtype=np.int64) - rows) * width,
             _rounded(values[cells]),
             _rounded(weights.transitions),
         )

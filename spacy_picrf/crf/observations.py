@@ -32,7 +32,7 @@ class Observations(NamedTuple):
     def counts(self) -> Ints:
         """The most features that each position can have, shape (n_positions,)."""
         sizes = np.diff(self.bag_starts)
-        counts = np.full(len(self.bags), self.features.shape[1])
+        counts = np.full(len(self.bags), self.features.shape[1], np.int64)
         for bags in self.bags.T:
             counts += sizes[bags]
         return counts
@@ -77,7 +77,7 @@ class Dataset(NamedTuple):
         """The dataset with spans, sorted by start, that are known not to be entities."""
         if not len(wrong.starts):
             return self
-        first = np.searchsorted(wrong.starts, np.arange(len(self.masks) + 1))
+        first = np.searchsorted(wrong.starts, np.arange(len(self.masks) + 1, dtype=np.int64))
         roles = tags.role_tags[wrong.labels]
         return self._replace(
             exclusions=Exclusions(first, wrong.starts, wrong.ends, roles, self.masks.copy())

@@ -123,8 +123,8 @@ class StateSpace:
         self.width = padded(len(self.column_names))
 
         n_states = len(self.states)
-        state_tags = np.array([state.tag for state in self.states])
-        self.column_tags = np.arange(len(tags)) if shares_columns else state_tags
+        state_tags = np.array([state.tag for state in self.states], np.int64)
+        self.column_tags = np.arange(len(tags), dtype=np.int64) if shares_columns else state_tags
         self.sources, via = np.nonzero(successors[:-1] >= 0)
         self.targets = successors[self.sources, via]
         in_starts, in_states, self.slots = _blocks(self.sources, self.targets, n_states)
@@ -138,21 +138,23 @@ class StateSpace:
         slots[self.sources, via] = self.slots
 
         # An edge sees of each end whether it is outside, or else its label and if it is one token.
-        is_unit = np.array([role == "U" for role in tags.roles])
+        is_unit = np.array([role == "U" for role in tags.roles], bool)
         self.tag_classes = np.maximum(1 + 2 * tags.label_of + is_unit, 0)
         self.n_classes = 1 + 2 * len(tags.labels)
         n_potentials = n_kinds * self.n_classes**2
-        self.slots = np.append(self.slots, len(legal) + np.arange(n_potentials))
+        self.slots = np.append(self.slots, len(legal) + np.arange(n_potentials, dtype=np.int64))
         self.n_slots = len(legal) + padded(n_potentials)
-        columns = (state_tags if shares_columns else np.arange(n_states)).astype(np.uint32)
+        columns = (state_tags if shares_columns else np.arange(n_states, dtype=np.int64)).astype(
+            np.uint32
+        )
         self.graph = Graph(
             tags=state_tags.astype(np.uint32),
             columns=columns,
             padded_columns=np.pad(columns, (0, -n_states % LANES)),
             successors=successors,
             slots=slots,
-            initial=_pad(np.isin(np.arange(n_states), successors[-1])),
-            final=_pad(np.array([tags.may_end(tag) for tag in state_tags])),
+            initial=_pad(np.isin(np.arange(n_states, dtype=np.int64), successors[-1])),
+            final=_pad(np.array([tags.may_end(tag) for tag in state_tags], bool)),
             masks=_pad(tags.masks[:, state_tags]),
             legal=legal,
             in_starts=in_starts,
@@ -259,7 +261,7 @@ def _blocks(sources: Integers, targets: Integers, n_states: int) -> tuple[Ids, I
     blocks = entries // n_states
     counts = np.bincount(blocks, minlength=padded(n_states) // LANES)
     starts = starts_of(counts + counts % 2)  # kernels take entries two at a time
-    indices = starts[blocks] + np.arange(len(entries)) - starts_of(counts)[blocks]
+    indices = starts[blocks] + np.arange(len(entries), dtype=np.int64) - starts_of(counts)[blocks]
     states = np.zeros(starts[-1], np.uint32)
     states[indices] = entries % n_states
     return starts.astype(np.uint32), states, indices[entry_of] * LANES + targets % LANES

@@ -88,11 +88,13 @@ class TagSet:
         self._label_roles = _ROLES[scheme]
         self.roles = "O" + self._label_roles * len(labels)
         self.names = ["O"] + [f"{role}-{label}" for label in labels for role in self._label_roles]
-        self.label_of = (np.arange(len(self)) - 1) // len(self._label_roles)
-        self.continues = np.array([role in "IL" for role in self.roles])
-        firsts = 1 + len(self._label_roles) * np.arange(len(labels))
+        self.label_of = (np.arange(len(self), dtype=np.int64) - 1) // len(self._label_roles)
+        self.continues = np.array([role in "IL" for role in self.roles], bool)
+        firsts = 1 + len(self._label_roles) * np.arange(len(labels), dtype=np.int64)
         # Each label's tag for the first, an inner, the last and the only position of a span.
-        self.role_tags = firsts[:, None] + np.array(_ROLE_OFFSETS[scheme])  # (n_labels, 4)
+        self.role_tags = firsts[:, None] + np.array(
+            _ROLE_OFFSETS[scheme], np.int64
+        )  # (n_labels, 4)
         self.any_tag = len(self)
         self.no_continuation = len(self) + 1
 
@@ -125,7 +127,7 @@ class TagSet:
             masks[spans.ends] = self.no_continuation
         positions, owners = ranges(spans.starts, spans.ends)
         first, last = positions == spans.starts[owners], positions == spans.ends[owners] - 1
-        roles = np.array([1, 0, 2, 3])[first + 2 * last]
+        roles = np.array([1, 0, 2, 3], np.int64)[first + 2 * last]
         masks[positions] = self.role_tags[spans.labels[owners], roles]
         return masks[:-1]
 

@@ -44,7 +44,9 @@ class Weights(NamedTuple):
         takes, for every feature, the lowest of zero and the weights of the tags in that role.
         """
         weights = self.moved(old, new)
-        old_roles, roles = (np.array([*each.tags.roles])[each.column_tags] for each in (old, new))
+        old_roles, roles = (
+            np.array([*each.tags.roles], str)[each.column_tags] for each in (old, new)
+        )
         is_new = new.column_tags >= len(old.tags)
         for role in set(roles[is_new]):
             lowest = self.features[:, np.flatnonzero(old_roles == role)].min(axis=1, initial=0)

@@ -38,7 +38,7 @@ class CalibrationData(NamedTuple):
 
         The bins of confidence are of equal width, and each array has shape (N_BINS,).
         """
-        bins = np.minimum((self.confidences * N_BINS).astype(int), N_BINS - 1)
+        bins = np.minimum((self.confidences * N_BINS).astype(np.int64), N_BINS - 1)
         return (
             np.bincount(bins, minlength=N_BINS),
             np.bincount(bins, self.confidences, N_BINS).astype(np.float64),

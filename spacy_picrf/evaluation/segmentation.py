@@ -8,8 +8,8 @@ from itertools import pairwise
 from ..corpus import Entity, Record
 from ..corpus.record import Range
 
-_UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"  # kana and Han
-_TOKEN = re.compile(rf"[^\W{_UNSPACED}]+|\S")
+UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"  # kana and Han
+_TOKEN = re.compile(rf"[^\W{UNSPACED}]+|\S")
 _SENTENCE_END = re.compile(r"[.?!]\s+(?![\sa-z])|[。？！]\s*|\n\s*\n\s*")
 
 

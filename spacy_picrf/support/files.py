@@ -74,7 +74,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if error.errno not in _NO_ROOM:
             raise
         message = f"There is no room to write {path}. Free some space, or choose another disk."
-        raise OSError(message) from error
+        raise OSError(error.errno, message) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         _drafts.discard(folder)

@@ -37,6 +37,7 @@ class Constraints(NamedTuple):
 
 
 NO_CONSTRAINTS = Constraints(Spans.of([]))
+LEAST_VOTE = 0.02  # a lower probability counts as 0
 
 
 class Prediction(NamedTuple):
@@ -47,6 +48,11 @@ class Prediction(NamedTuple):
 
     def select(self, chosen: Bools | Ints) -> "Prediction":
         return Prediction(self.spans.select(chosen), self.probabilities[chosen])
+
+    def without_markers(self, tokens: Tokens) -> "Prediction":
+        """Without the spans that are only a bullet or an item's number, which is no entity."""
+        is_marker = tokens.ends.is_marker
+        return self if is_marker is None else self.select(self.spans.covers_any(~is_marker))
 
 
 class Tagger(ABC):
@@ -108,6 +114,13 @@ class Tagger(ABC):
     @abstractmethod
     def predict(self, tokens: Tokens, constraints: Constraints, confidence: bool) -> Prediction:
         """The entities, among them the constraints that have a label of the model's."""
+
+    @abstractmethod
+    def likely_spans(self, tokens: Tokens) -> Prediction:
+        """Every labelled span with some chance of being an entity, sorted by start.
+
+        They may overlap. One that `predict` gives has the same probability here.
+        """
 
     @abstractmethod
     def to_data(self) -> dict[str, Any]: ...

@@ -16,7 +16,7 @@ from ..support.array_types import Ints
 from ..text.gold import Gold
 from ..text.rules import TextRules
 from ..text.tokens import Tokens
-from .base import Constraints, Prediction, Tagger
+from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction, Tagger
 from .feature_crf import FeatureCRF
 from .settings import SCHEMES
 
@@ -100,6 +100,10 @@ class ChainTagger(FeatureCRF[Encoder], Tagger):
     def predict(self, tokens: Tokens, constraints: Constraints, confidence: bool) -> Prediction:
         values = self.attributes.values(tokens)
         return best_of(self.decode(tokens, values, constraints), confidence)
+
+    def likely_spans(self, tokens: Tokens) -> Prediction:
+        decoding = self.decode(tokens, self.attributes.values(tokens), NO_CONSTRAINTS)
+        return Prediction(*decoding.likely_spans(LEAST_VOTE)).without_markers(tokens)
 
 
 def best_of(decoding: Decoding, confidence: bool) -> Prediction:

@@ -74,7 +74,9 @@ class SpanClassifier(FeatureCRF[SpanEncoder]):
         return Prediction(*self.decode(tokens, values, spans, known).best(confidence))
 
     def _bounds(self, tokens: Tokens, spans: Spans) -> Ints:
-        return sequence_bounds(tokens, spans) if self.chained else np.arange(len(spans.starts) + 1)
+        if self.chained:
+            return sequence_bounds(tokens, spans)
+        return np.arange(len(spans.starts) + 1, dtype=np.int64)
 
 
 def sequence_bounds(tokens: Tokens, spans: Spans) -> Ints:

@@ -119,14 +119,20 @@ class Corrections:
         return self._compiled
 
     def apply(
-        self, tokens: Tokens, spans: Spans, fixed: Spans, labels: Sequence[str]
+        self,
+        tokens: Tokens,
+        spans: Spans,
+        fixed: Spans,
+        labels: Sequence[str],
+        among: Spans | None = None,
     ) -> tuple[Bools, Spans]:
-        """Which of `spans` stay, and the spans to add.
+        """Which of `spans` stay, or which of `among` if that is given, and the spans to add.
 
-        A rule does not apply where a span crosses its edge, or where it touches a `fixed` span.
+        A rule does not apply where one of `spans` crosses its edge, or it touches a `fixed` span.
         """
+        among = spans if among is None else among
         if not self._tags:
-            return np.ones(len(spans.starts), bool), Spans.of([])
+            return np.ones(len(among.starts), bool), Spans.of([])
         compiled, matches = self._compile(labels), self.matches(tokens, labels)
         inside = np.zeros(len(tokens) + 1, bool)
         inside[ranges(spans.starts + 1, spans.ends)[0]] = True
@@ -136,7 +142,7 @@ class Corrections:
         tags = np.zeros(len(tokens), np.int64)
         rule_places, _ = ranges(rule_starts, rule_starts + matches.ends - matches.starts)
         tags[ranges(matches.starts, matches.ends)[0]] = compiled.tags[rule_places]
-        return ~spans.overlaps(matches, len(tokens)), compiled.tag_set.decode(tags)
+        return ~among.overlaps(matches, len(tokens)), compiled.tag_set.decode(tags)
 
 
 class _CompiledRules:
@@ -145,10 +151,10 @@ class _CompiledRules:
         self.words = KeyIndex()
         keys = np.array([get_string_id(word) for words in rules for word in words], np.uint64)
         symbols = self.words.add(keys).tolist()
-        self.tag_starts = np.cumsum([0, *map(len, rules)])
+        self.tag_starts = np.cumsum([0, *map(len, rules)], dtype=np.int64)
         self.machine = compile_transducer([symbols[a:b] for a, b in pairwise(self.tag_starts)])
         number = {name: i for i, name in enumerate(self.tag_set.names)}
-        self.tags = np.array([number[tag] for tags in rules.values() for tag in tags])
+        self.tags = np.array([number[tag] for tags in rules.values() for tag in tags], np.int64)
 
 
 def _validated(rule: Any, tag_set: TagSet) -> tuple[Words, Words]:

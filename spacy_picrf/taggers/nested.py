@@ -20,11 +20,11 @@ from ..support.settings import require
 from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens
-from .base import NO_CONSTRAINTS, Constraints, Prediction
+from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction
 from .chain import ChainTagger
 from .layers import LayeredClassifier, distinct_ranges
 from .two_phase import TwoPhaseTagger
-from .voting import LEAST_VOTE, weigh_phases
+from .voting import weigh_phases
 
 # All chosen on dev data.
 _CHAINS_SHARE = 0.3
@@ -101,12 +101,18 @@ class NestedTagger(TwoPhaseTagger):
     ) -> Prediction:
         if not self.layers:
             return super().predict_uncorrected(tokens, constraints, confidence)
-        likely, nesting = self.nested_votes(tokens, constraints)
+        likely, nesting = self._nested_votes(tokens, constraints, ACCEPT_INNER)
         kept = np.zeros(len(nesting), bool)
         reach = int((likely.spans.ends - likely.spans.starts).max(initial=0))
         order = np.argsort(-likely.probabilities, kind="stable")
         _choose(likely.spans, likely.probabilities, nesting, reach, order, kept)
         return likely.select(kept)
+
+    def votes(self, tokens: Tokens, constraints: Constraints, floor: float) -> Prediction:
+        """With layers, every likely span of any chain is a candidate, whatever the `floor`."""
+        if not self.layers:
+            return super().votes(tokens, constraints, floor)
+        return self._nested_votes(tokens, constraints, LEAST_VOTE)[0]
 
     def to_data(self) -> dict[str, Any]:
         return {**super().to_data(), "innermost": self.innermost and self.innermost.to_data()}
@@ -132,8 +138,10 @@ class NestedTagger(TwoPhaseTagger):
     def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
         return LayeredClassifier(features, trainer, self.boundaries)
 
-    def nested_votes(self, tokens: Tokens, constraints: Constraints) -> tuple[Prediction, Doubles]:
-        """Each likely span and type, and the layers' probability that it is a nested entity.
+    def _nested_votes(
+        self, tokens: Tokens, constraints: Constraints, least: float
+    ) -> tuple[Prediction, Doubles]:
+        """Each span and type with `least` or more, and the layers' probability that it is nested.
 
         An entity is in one layer at most, so the layers' probabilities add up:
 
@@ -156,7 +164,7 @@ class NestedTagger(TwoPhaseTagger):
             *([likely_in(self.typed_chain, constraints)] if self.typed_chain else []),
         ]
         spans = distinct_ranges(*(vote.spans for vote in votes))
-        rows = spans._replace(labels=np.arange(len(spans.starts)))
+        rows = spans._replace(labels=np.arange(len(spans.starts), dtype=np.int64))
         tables = np.zeros((len(votes), len(spans.starts), len(self.labels)))
         for table, vote in zip(tables, votes, strict=True):
             table[vote.spans.labels_in(rows), vote.spans.labels] = vote.probabilities
@@ -172,7 +180,7 @@ class NestedTagger(TwoPhaseTagger):
         if self.typed_chain:
             of_chains = np.maximum((tables[-1] + nested).clip(max=1), innermost)
             probabilities += _CHAINS_SHARE * (of_chains - probabilities)
-        at, labels = np.nonzero(probabilities >= ACCEPT_INNER)
+        at, labels = np.nonzero(probabilities >= least)
         likely = Prediction(spans.select(at)._replace(labels=labels), probabilities[at, labels])
         return likely, nested[at, labels]
 

@@ -38,7 +38,7 @@ class SemiMarkovClassifier(SpanClassifier):
         bounds = sequence_bounds(tokens, spans)
         segments = new_segments(model.space, spans, bounds)
         data = Dataset(observations, tags, bounds[:-1], bounds[1:], texts, segments=segments)
-        at = wrong.labels_in(spans._replace(labels=np.arange(len(tags))))
+        at = wrong.labels_in(spans._replace(labels=np.arange(len(tags), dtype=np.int64)))
         excluded = Spans(at, at + 1, wrong.labels).select(np.argsort(at))
         return model.learn(data.excluding(excluded, model.tags), run)
 

@@ -105,4 +105,4 @@ def _transduce(machine: Transducer, symbols: Ids, bounds: Ints, matches: Spans) 
 def transduce(machine: Transducer, symbols: Ids, bounds: Ints) -> Spans:
     """The occurrences within the bounds. A span's label is the number of its sequence."""
     matches = Spans(*np.empty((3, len(symbols)), np.int64))
-    return matches.select(np.arange(_transduce(machine, symbols, bounds, matches)))
+    return matches.select(np.arange(_transduce(machine, symbols, bounds, matches), dtype=np.int64))

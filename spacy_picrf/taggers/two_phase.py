@@ -22,14 +22,14 @@ from ..support.storage import check, strings_in
 from ..text.gold import Gold
 from ..text.rules import TextRules
 from ..text.tokens import Tokens
-from .base import Constraints, Prediction, Tagger
+from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction, Tagger
 from .chain import ChainTagger, best_of
 from .classifier import SpanClassifier
 from .corrections import Corrections
 from .semi_markov import SemiMarkovClassifier
 from .settings import SCHEMES, Plan
 from .skip_chain import SkipChainTagger
-from .voting import LEAST_VOTE, choose_entities, combine_phases, weighted_mean
+from .voting import choose_entities, combine_phases, multiply_phases, overlaid, weighted_mean
 
 
 class TwoPhaseTagger(Tagger):
@@ -135,13 +135,28 @@ class TwoPhaseTagger(Tagger):
 
     def predict(self, tokens: Tokens, constraints: Constraints, confidence: bool) -> Prediction:
         found = self.predict_uncorrected(tokens, constraints, confidence)
+        return self._corrected(found, found.spans, tokens, constraints)
+
+    def likely_spans(self, tokens: Tokens) -> Prediction:
+        floor = min(self.plan.candidates or LEAST_VOTE, LEAST_VOTE)
+        likely = self.votes(tokens, NO_CONSTRAINTS, floor)
+        if self.plan.classifier != "maxent" or self.corrections.rules:
+            # Other classifiers weigh spans together, and the best spans decide where rules apply.
+            found = self.predict_uncorrected(tokens, NO_CONSTRAINTS, True)
+            likely = self._corrected(overlaid(likely, found), found.spans, tokens, NO_CONSTRAINTS)
+        return likely.without_markers(tokens)
+
+    def _corrected(
+        self, given: Prediction, found: Spans, tokens: Tokens, constraints: Constraints
+    ) -> Prediction:
+        """`given`, with the rules' spans in place of its own wherever rules overrule `found`."""
         stay, added = self.corrections.apply(
-            tokens, found.spans, constraints.spans, self.all_labels
+            tokens, found, constraints.spans, self.all_labels, given.spans
         )
-        found = found.select(stay)
-        spans, order = found.spans.merged(added)
+        given = given.select(stay)
+        spans, order = given.spans.merged(added)
         certain = np.ones(len(added.starts))  # a rule's spans
-        return Prediction(spans, np.append(found.probabilities, certain)[order])
+        return Prediction(spans, np.append(given.probabilities, certain)[order])
 
     def predict_uncorrected(
         self, tokens: Tokens, constraints: Constraints, confidence: bool
@@ -165,6 +180,8 @@ class TwoPhaseTagger(Tagger):
         boundaries, values, type_values = self._first_phase(tokens, constraints)
         candidates, of_boundaries = boundaries.likely_spans(floor)
         scores = self.types.log_odds(tokens, type_values, candidates, constraints.spans)
+        if self.plan.candidates is None:
+            return multiply_phases(candidates, of_boundaries, scores)
         of_phases = combine_phases(candidates, of_boundaries, scores)
         if not (chain := self.typed_chain):
             return of_phases
@@ -260,5 +277,5 @@ def _with_nested(targets: Gold, n_positions: int) -> Spans:
     nested = targets.nested.select(targets.nested.labels >= 0)
     nested = nested.select(~nested.overlaps(targets.spans, n_positions))
     losers = find_losers([*zip(nested.starts.tolist(), nested.ends.tolist(), strict=True)])
-    outermost = nested.select(np.delete(np.arange(len(nested.starts)), [*losers]))
+    outermost = nested.select(np.delete(np.arange(len(nested.starts), dtype=np.int64), [*losers]))
     return targets.spans.merged(outermost)[0]

@@ -4,9 +4,8 @@ import numpy as np
 
 from ..crf.tags import Spans, without_overlaps
 from ..support.array_types import Doubles, Floats
-from .base import Prediction
+from .base import LEAST_VOTE, Prediction
 
-LEAST_VOTE = 0.02  # a lower probability counts as 0
 _BOUNDARY_WEIGHT = 0.6
 _CHAIN_SHARE = 0.4
 # Adding a span raises the expected F1 when its probability is over half of that F1. These cuts
@@ -15,12 +14,22 @@ ACCEPT = 0.35
 ENSEMBLE_ACCEPT = 0.45
 
 
-def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
-    """Each candidate with each of its likely types."""
-    is_entity, of_types = weigh_phases(of_boundaries, type_scores)
-    probabilities = of_types * is_entity[:, None]
+def _likely_types(candidates: Spans, probabilities: Doubles) -> Prediction:
+    """Each candidate with each of its likely types, given shape (n_candidates, n_labels)."""
     rows, labels = np.nonzero(probabilities >= LEAST_VOTE)
     return Prediction(candidates.select(rows)._replace(labels=labels), probabilities[rows, labels])
+
+
+def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
+    """The phases' vote on each candidate and type."""
+    is_entity, of_types = weigh_phases(of_boundaries, type_scores)
+    return _likely_types(candidates, of_types * is_entity[:, None])
+
+
+def multiply_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
+    """A cascade's probability of each candidate and type: P1(span) * P2(type)."""
+    odds = np.exp(type_scores - type_scores.max(axis=1, keepdims=True), dtype=np.float64)
+    return _likely_types(candidates, odds[:, 1:] * (of_boundaries / odds.sum(axis=1))[:, None])
 
 
 def weigh_phases(of_boundaries: Doubles, type_scores: Floats) -> tuple[Doubles, Doubles]:
@@ -45,11 +54,20 @@ def choose_entities(votes: Prediction, is_ensemble: bool) -> Prediction:
     return likely.select(without_overlaps(*likely))
 
 
+def overlaid(under: Prediction, over: Prediction) -> Prediction:
+    """The spans of both, in order. One that is in both has its probability in `over`."""
+    both = np.concatenate([over.spans, under.spans], axis=1)
+    spans, firsts = np.unique(both, axis=1, return_index=True)
+    return Prediction(
+        Spans(*spans.copy()), np.append(over.probabilities, under.probabilities)[firsts]
+    )
+
+
 def weighted_mean(of_phases: Prediction, of_chain: Prediction) -> Prediction:
     """An ensemble's probability for each span and type: 0.6 of the phases', 0.4 of the chain's."""
     both = Spans(*map(np.concatenate, zip(of_phases.spans, of_chain.spans, strict=True)))
     order = np.lexsort(both[::-1])
     is_first = np.diff(both.select(order), prepend=-1).any(axis=0)
     votes = (1 - _CHAIN_SHARE) * of_phases.probabilities, _CHAIN_SHARE * of_chain.probabilities
-    means = np.bincount(np.cumsum(is_first) - 1, np.concatenate(votes)[order])
+    means = np.bincount(np.cumsum(is_first, dtype=np.int64) - 1, np.concatenate(votes)[order])
     return Prediction(both.select(order[is_first]), means.astype(np.float64, copy=False))

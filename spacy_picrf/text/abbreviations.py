@@ -56,10 +56,12 @@ def find_definitions(tokens: Tokens) -> Definitions:
     """Every long form that its short form follows in brackets."""
     roles = np.append(tokens.by_word(_role, np.uint8), [_OTHER] * (_MOST_SHORT_TOKENS + 1))
     openings = np.flatnonzero(roles == _OPENING)
-    ahead = roles[openings[:, None] + 1 + np.arange(_MOST_SHORT_TOKENS + 1)]
+    ahead = roles[openings[:, None] + 1 + np.arange(_MOST_SHORT_TOKENS + 1, dtype=np.int64)]
     sizes = (ahead == _CLOSING).argmax(axis=1)
     sequences = np.searchsorted(tokens.bounds, openings, side="right")
-    likely = ((ahead == _SHORT) & (np.arange(_MOST_SHORT_TOKENS + 1) < sizes[:, None])).any(axis=1)
+    likely = (
+        (ahead == _SHORT) & (np.arange(_MOST_SHORT_TOKENS + 1, dtype=np.int64) < sizes[:, None])
+    ).any(axis=1)
     likely &= openings + sizes < tokens.bounds[sequences]
     earliest = np.maximum(tokens.bounds[sequences - 1], openings - 15)
     earliest, openings, sizes = earliest[likely], openings[likely], sizes[likely]
@@ -81,7 +83,7 @@ def find_uses(tokens: Tokens) -> Spans:
     numbers = index.add(
         phrases.of(Spans(defined.short_starts, defined.short_ends, defined.long_ends))
     )
-    definition = np.full(len(index), len(numbers))
-    np.minimum.at(definition, numbers, np.arange(len(numbers)))
+    definition = np.full(len(index), len(numbers), np.int64)
+    np.minimum.at(definition, numbers, np.arange(len(numbers), dtype=np.int64))
     uses = phrases.occurrences(index)
     return uses._replace(labels=definition[uses.labels])

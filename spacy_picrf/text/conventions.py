@@ -114,5 +114,5 @@ def _before_stop(tokens: Tokens, positions: Ints) -> Keys:
 def _word_pairs(tokens: Tokens, positions: Ints, kind: int) -> Keys:
     return hash_pairs(
         hash_pairs(*(tokens.by_word(word_key, np.uint64, at) for at in (positions - 1, positions))),
-        np.full(len(positions), MARKER if kind == MARKER else LINE),
+        np.full(len(positions), MARKER if kind == MARKER else LINE, np.int64),
     )

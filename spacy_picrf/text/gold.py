@@ -117,7 +117,7 @@ def align(
     unknown = np.zeros(len(tokens), bool)
     for doubtful in (gaps, spans.select(~exact)):
         unknown[ranges(doubtful.starts, np.maximum(doubtful.starts, doubtful.ends))[0]] = True
-    docs = np.arange(len(records)).repeat([len(record.entities) for record in records])
+    docs = np.arange(len(records), dtype=np.int64).repeat([len(each.entities) for each in records])
     spans = spans.select(exact)
     unknown[ranges(spans.starts, spans.ends)[0]] = False
     tokens = tokens.keeping_whole(spans)

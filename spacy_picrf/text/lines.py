@@ -121,13 +121,16 @@ class _Lines:
         widths, self._is_title, self._is_colon, self._is_stop = types.table(
             _line_traits, _line_traits
         )[type_ids].T
-        paragraphs = np.cumsum(opens_paragraph[firsts])
-        around = np.arange(len(firsts)) + np.arange(-_NEARBY, _NEARBY + 1)[:, None]
+        paragraphs = np.cumsum(opens_paragraph[firsts], dtype=np.int64)
+        around = (
+            np.arange(len(firsts), dtype=np.int64)
+            + np.arange(-_NEARBY, _NEARBY + 1, dtype=np.int64)[:, None]
+        )
         self._around = around.clip(0, len(firsts) - 1)
         self._is_nearby = (self._around == around) & (paragraphs[self._around] == paragraphs)
         self._is_last = ~self._is_nearby[_NEARBY + 1]
 
-        right_edges = np.cumsum(positions.gaps + widths)
+        right_edges = np.cumsum(positions.gaps + widths, dtype=np.int64)
         left_edges = (right_edges - widths)[firsts]
         self._lengths = right_edges[self.ends - 1] - left_edges
         # A line can wrap at a space, or before a Chinese character.
@@ -179,4 +182,4 @@ class _Lines:
 
 
 def _is_wide(words: list[str]) -> Bools:
-    return np.array([display_width(word[0]) > 1 for word in words])
+    return np.array([display_width(word[0]) > 1 for word in words], bool)

@@ -19,7 +19,7 @@ class Phrases:
     def __init__(self, tokens: Tokens, by_doc: bool, longest: int = 8) -> None:
         n = len(tokens)
         words = np.append(tokens.by_word(word_key, np.uint64), np.zeros(longest, np.uint64))
-        remaining = tokens.bounds[1:].repeat(np.diff(tokens.bounds)) - np.arange(n)
+        remaining = tokens.bounds[1:].repeat(np.diff(tokens.bounds)) - np.arange(n, dtype=np.int64)
         self.keys = np.zeros((longest + 1, n), np.uint64)  # [size, start]
         shorter = (1 + tokens.doc_of * by_doc).astype(np.uint64)
         for size in range(1, longest + 1):

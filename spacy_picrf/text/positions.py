@@ -42,7 +42,7 @@ def _blank_widths(words: list[str]) -> Ints:
 
 
 def _number_parts(words: list[str]) -> Bools:
-    return np.array([(word.isdecimal(), word in (".", "．", "/")) for word in words])
+    return np.array([(word.isdecimal(), word in (".", "．", "/")) for word in words], bool)
 
 
 class Positions:
@@ -127,13 +127,15 @@ class Positions:
 
     @cached_property
     def doc_of(self) -> Ints:
-        return np.repeat(np.arange(len(self.docs)), np.diff(self.doc_bounds))
+        return np.repeat(np.arange(len(self.docs), dtype=np.int64), np.diff(self.doc_bounds))
 
     @cached_property
     def offsets(self) -> Ints:
         """The character offsets in its Doc of each position's start and end, shape (2, n)."""
         starts, lengths = self.all_tokens([IDX, LENGTH]).astype(np.int64).T
-        return np.array([starts[self.token_indices], (starts + lengths)[self.last_indices]])
+        return np.array(
+            [starts[self.token_indices], (starts + lengths)[self.last_indices]], np.int64
+        )
 
     @cached_property
     def gaps(self) -> Ints:

@@ -17,7 +17,15 @@ Rows = Sequence[dict[str, Any]]
 
 _COLUMNS = (
     *("id", "document", "start", "end", "kind", "annotation", "suggestion"),
-    *("suggested_start", "suggested_end", "score", "context", "elsewhere"),
+    *(
+        "suggested_start",
+        "suggested_end",
+        "score",
+        "context",
+        "elsewhere",
+        "annotators",
+        "favoured",
+    ),
 )
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -43,7 +51,7 @@ ins { text-decoration: underline 3px #0a6ebd; text-underline-offset: 0.25em }
 _TABLE = """<table>
 <thead><tr><th style="width: 3.5rem">Score<th style="width: 12%">Where<th style="width: 7%">Kind
 <th style="width: 30%">Context<th><mark>Annotation</mark><th><ins>Suggestion</ins>
-<th>The phrase elsewhere</thead>
+<th>The phrase elsewhere, or who said what</thead>
 """
 
 
@@ -60,12 +68,18 @@ def _write_csv(rows: Rows, stream: TextIO) -> None:
         flat = row | {key: _in_words(row[key]) for key in ("annotation", "suggestion")}
         flat["suggested_start"] = suggested[0]["start"] if suggested else None
         flat["suggested_end"] = suggested[-1]["end"] if suggested else None
+        flat |= {"annotators": _who_said_what(row), "favoured": ", ".join(row["favoured"])}
         cells = (flat[name] for name in _COLUMNS)
         writer.writerow(f"'{c}" if isinstance(c, str) and needs_guard(c) else c for c in cells)
 
 
 def _in_words(spans: Rows) -> str:
     return "; ".join(f"{span['text']} [{span['label']}]" for span in spans)
+
+
+def _who_said_what(row: dict[str, Any]) -> str:
+    said = row["annotators"].items()
+    return " | ".join(f"{name}: {_in_words(spans) or 'nothing'}" for name, spans in said)
 
 
 def _write_page(rows: Rows, stream: TextIO) -> None:
@@ -79,8 +93,12 @@ def _write_page(rows: Rows, stream: TextIO) -> None:
             _marked(row),
             escape(_in_words(row["annotation"])),
             escape(_in_words(row["suggestion"])),
-            escape(row["elsewhere"]),
+            escape(row["elsewhere"] or _who_said_what(row)),
         ]
+        if row["favoured"]:
+            cells[-1] += (
+                f"<br><small>The model favours {escape(', '.join(row['favoured']))}</small>"
+            )
         stream.write("<tr>" + "".join(f'<td dir="auto">{cell}' for cell in cells) + "\n")
     stream.write("</table>\n</body>\n</html>\n")
 
@@ -111,7 +129,7 @@ class _Format(NamedTuple):
 _PAGE = _Format(_write_page, re.escape(_HEAD.partition("</title>")[0]))
 _FORMATS = {
     ".jsonl": _Format(_write_jsonl, r'\{"id": .*, "document": \d+, "start": \d+, "end": \d+, "k'),
-    ".csv": _Format(_write_csv, ",".join(_COLUMNS)),
+    ".csv": _Format(_write_csv, ",".join(_COLUMNS[:12])),
     ".html": _PAGE,
     ".htm": _PAGE,
 }

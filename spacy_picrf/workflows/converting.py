@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..corpus import CorpusWarning, Reading
-from ..corpus.splitting import split_docs
+from ..corpus import CorpusWarning, Reading, Record
 from ..corpus.writers.docbin import write_docs
 from ..support.files import replacing
 from ..support.progress_bar import progress
+from .folds import split
 from .loading import stream_records
 
 
@@ -37,8 +37,12 @@ def convert_corpus(
             sizes = {output: write_docs(docs, draft)}
         else:
             draft.mkdir()
-            parts = split_docs(docs, shares, seed)
-            sizes = {output / name: write_docs(part, draft / name) for name, part in parts.items()}
+            every = list(docs)
+            parts = split([Record.from_doc(doc, layout=False) for doc in every], shares, seed)
+            sizes = {
+                output / name: write_docs((every[index] for index in part), draft / name)
+                for name, part in parts.items()
+            }
         if not reading.summary.documents:
             raise _no_document(reading)
     return sizes

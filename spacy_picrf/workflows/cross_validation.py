@@ -15,6 +15,7 @@ from ..evaluation.sections.held_out import Step, by_fold, compared, learning_cur
 from .folds import Folds, deal
 from .groups import GoldData, Group, read_grouped
 from .held_out import Trial, run_trials
+from .scope import choice_of, scope_of
 
 # Each is twice the last, so together they cost less than the whole does.
 _SHARES = (1 / 8, 1 / 4, 1 / 2)
@@ -31,6 +32,7 @@ def cross_validate(
     components: Sequence[str] | None = None,
     n_process: int = -1,
     verbose: bool = True,
+    keep_old_labels: bool = False,
 ) -> dict[str, Any]:
     """Score each document with a copy of `nlp` that was trained on the other folds.
 
@@ -44,6 +46,7 @@ def cross_validate(
     components: The names to train; by default, every enabled CRF component.
     n_process: How many folds to train at once, or -1 for one on each core. It changes no score.
     verbose: Whether to show progress on a terminal.
+    keep_old_labels: As in `fit`.
     RETURNS: What `cross-validate --output` writes: `scores`, and if asked, `curve` and `configs`.
     """
     pipelines = nlp if isinstance(nlp, Mapping) else {"model": nlp}
@@ -52,8 +55,11 @@ def cross_validate(
             "cross_validate takes a pipeline first, or a dict of several by name: "
             "cross_validate(nlp, data)."
         )
-    trials = {name: Trial(each, components) for name, each in pipelines.items()}
     records, groups = read_grouped(data, group)
+    choice, trials = choice_of(data), {}
+    for name, each in pipelines.items():
+        scope = scope_of(each, components, records, choice, keep_old_labels)
+        trials[name] = Trial(each, components, scope)
     name = str(data.path) if isinstance(data, Reading) else "data"
     dealt = deal(records, folds, seed, groups)
     scored = score_folds(trials, records, dealt, name, curve, n_process, verbose)

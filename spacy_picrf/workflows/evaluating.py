@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -9,9 +10,11 @@ from spacy.tokens import Doc
 from ..components.held_out import describe_unlearned
 from ..components.training_texts import TrainingTexts
 from ..corpus import Reading, Record
+from ..corpus.labels import LabelChoice, relabelled
 from ..evaluation.outcome import Edge, Outcome
 from .loading import stream_records
 from .records import gold_records, predicted_records
+from .related import warn_of_near_duplicates
 
 
 def read_gold(reading: Reading) -> list[Record]:
@@ -25,6 +28,7 @@ def read_gold(reading: Reading) -> list[Record]:
 def run_on_gold(
     pipelines: Sequence[tuple[str, Language]],
     gold: list[Record],
+    choice: LabelChoice,
     *,
     data_name: str = "data",
     train: list[Record] | None = None,
@@ -33,6 +37,7 @@ def run_on_gold(
     """Tag the gold texts, and return the first pipeline's predictions beside the annotation.
 
     pipelines: The pipeline to score and, if wanted, one to compare it with, each after its name.
+    choice: The labels that the gold was read with. It applies to the predictions too.
     train: The training data, which tells seen mentions from unseen ones.
     spans_key: The span group to score instead of `doc.ents`.
     """
@@ -44,34 +49,33 @@ def run_on_gold(
     predictions = [predicted for predicted, _ in runs]
     if spans_key is not None and not any(_has_group(found, spans_key) for found in predictions):
         raise ValueError(f"{names[0]} writes no span group {spans_key!r}. Check --spans-key.")
-    outcome, *others = (
-        Outcome(gold, predicted, name, data_name, train)
-        for name, predicted in zip(names, predictions, strict=True)
-    )
+    outcomes = []
+    for (name, nlp), found in zip(pipelines, predictions, strict=True):
+        declared = {x for each in nlp.pipe_labels.values() for x in each if isinstance(x, str)}
+        known = declared.union(_labels(found))
+        rename = partial(choice.for_prediction, model_labels=known)
+        outcome = Outcome(gold, [relabelled(x, rename) for x in found], name, data_name, train)
+        _warn_if_nothing_can_match(outcome, found)
+        _warn_if_trained_on(outcome, nlp)
+        learned = {rename(label) or label for label in known}
+        if declared and (fault := describe_unlearned(outcome.gold, learned, data_name, name)):
+            warnings.warn(fault, stacklevel=1)
+        outcomes.append(outcome)
+    if train:
+        warn_of_near_duplicates(train, gold, data_name)
+    outcome, *others = outcomes
     outcome.against = next(iter(others), None)
     outcome.edges = next((edges for _, edges in runs if any(edges)), None)
-    for each, (_, nlp) in zip((outcome, *others), pipelines, strict=True):
-        _warn_if_nothing_can_match(each)
-        _warn_if_unfair(each, nlp)
     return outcome
 
 
-def _warn_if_unfair(outcome: Outcome, nlp: Language) -> None:
-    """Warn of texts that the pipeline was trained on, and of gold types that it never learned."""
-    components = [component for _, component in nlp.pipeline]
-    labels = {
-        label for each in nlp.pipe_labels.values() for label in each if isinstance(label, str)
-    }
-    texts = [each.training_texts for each in components if hasattr(each, "training_texts")]
+def _warn_if_trained_on(outcome: Outcome, nlp: Language) -> None:
+    texts = [each.training_texts for _, each in nlp.pipeline if hasattr(each, "training_texts")]
     if outcome.train:
         texts.insert(0, TrainingTexts(record.text for record in outcome.train))
     gold = [record.text for record in outcome.gold]
     if overlap := next(filter(None, (each.overlap(gold) for each in texts)), None):
         warnings.warn(overlap.describe(outcome.data, outcome.model), stacklevel=1)
-    if labels:
-        labels.update(_labels(outcome.predicted))
-        if fault := describe_unlearned(outcome.gold, labels, outcome.data, outcome.model):
-            warnings.warn(fault, stacklevel=1)
 
 
 def _predict(
@@ -94,15 +98,16 @@ def _has_group(records: Sequence[Record], key: str) -> bool:
     return any(key in record.spans for record in records)
 
 
-def _warn_if_nothing_can_match(outcome: Outcome) -> None:
-    wanted, found = _labels(outcome.gold), _labels(outcome.predicted)
+def _warn_if_nothing_can_match(outcome: Outcome, predicted: Sequence[Record]) -> None:
+    """`predicted` has all that the model found, under its own labels."""
+    wanted, found = _labels(outcome.gold), _labels(predicted)
     if not wanted:
         message = f"{outcome.data} has no entities."
     elif not found:
-        keys = [key for record in outcome.predicted for key, group in record.spans.items() if group]
+        keys = [key for record in predicted for key, group in record.spans.items() if group]
         hint = f" To score its span group, pass --spans-key {keys[0]}." if keys else ""
         message = f"{outcome.model} found no entities.{hint}"
-    elif set(wanted).isdisjoint(found):
+    elif set(wanted).isdisjoint(_labels(outcome.predicted)):
         message = (
             f"{outcome.model} found {', '.join(found)}, but {outcome.data} has "
             f"{', '.join(wanted)}. Rename the data's types with --labels OLD=NEW."

@@ -1,15 +1,15 @@
-"""Dealing documents to folds, so that none is scored by a model that has seen its like."""
+"""Dealing documents to folds or parts, so that none is scored by a model that has seen its like."""
 
 import random
 import warnings
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from bisect import bisect_right
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import accumulate
 from numbers import Integral
 from typing import NamedTuple
 
 from ..corpus import Record
-from ..corpus.duplicates import text_key
-from ..corpus.splitting import linked
+from .related import documents_of, related
 
 
 class Folds(NamedTuple):
@@ -55,16 +55,14 @@ def deal(
     groups: Sequence[Hashable] | None = None,
     remedy: str | None = None,
 ) -> Folds:
-    """Deal documents at random to folds of about the same amount of text.
-
-    Those that share an id, a text or a group stay together, and so do chains of such documents.
+    """Deal documents at random to folds of about the same amount of text. `related` ones share one.
 
     groups: A value for each document, beside the groups that its Record names.
     remedy: What to do with too few documents, where the user cannot ask for fewer folds.
     """
     if not isinstance(n_folds, Integral) or n_folds < 2:
         raise ValueError(f"Cross-validation needs at least 2 folds, not {n_folds!r}.")
-    together = linked(_keys(records, groups))
+    together = related(records, groups)
     if len(together) < n_folds:
         raise ValueError(_too_few(len(records), len(together), n_folds, remedy))
     random.Random(seed).shuffle(together)
@@ -81,6 +79,35 @@ def deal(
     return Folds(together, [sorted(fold) for fold in held_out], seed)
 
 
+def split(
+    records: Sequence[Record], shares: Mapping[str, float], seed: int
+) -> dict[str, list[int]]:
+    """Deal records at random to named parts, such as training and test data.
+
+    `shares` gives each part its fraction of the documents, and sums to 1. `related` ones share a
+    part, which has the numbers of its records, document by document in the corpus's order.
+    """
+    documents = {document[0]: document for document in documents_of(records)}
+    groups = [[index for index in group if index in documents] for group in related(records)]
+    ends = [round(share * len(documents)) for share in accumulate(shares.values())]
+    members: list[list[int]] = [[] for _ in shares]
+    n_dealt = 0
+    for group in random.Random(seed).sample(groups, len(groups)):
+        # A group goes to the part in which its middle falls.
+        members[bisect_right(ends, n_dealt + (len(group) - 1) // 2)] += group
+        n_dealt += len(group)
+    parts = {}
+    for name, firsts in zip(shares, members, strict=True):
+        if not firsts:
+            joined = f" Repeated texts join them into {len(groups):,} groups."
+            raise ValueError(
+                f"--split leaves {name} empty, with {len(documents):,} documents to divide."
+                f"{joined if len(groups) < len(documents) else ''} Give it a larger share, or 0."
+            )
+        parts[name] = [index for first in sorted(firsts) for index in documents[first]]
+    return parts
+
+
 def require_entities_outside(folds: Folds, gold: Sequence[Record]) -> None:
     """Refuse folds that leave a model no entity to learn from."""
     n_annotated = sum(any(gold[index].entities for index in fold) for fold in folds.held_out)
@@ -91,22 +118,6 @@ def require_entities_outside(folds: Folds, gold: Sequence[Record]) -> None:
             "All the entities are in one fold, so the model that is scored on it would have "
             "nothing to learn from. Annotate more documents."
         )
-
-
-def _keys(records: Sequence[Record], groups: Sequence[Hashable] | None) -> list[list[Hashable]]:
-    """For each document, the values that tie it to any other that has one of them."""
-    n_parts = Counter(record.id for record in records if record.id)
-    keys: list[list[Hashable]] = []
-    for index, record in enumerate(records):
-        keys.append([("id", record.id)] if record.id else [])
-        keys[-1] += [("field", name) for name in record.groups]
-        text = text_key(record.text)
-        # A heading that is a part of every document must not join them all.
-        if text.is_distinctive or (record.text.strip() and n_parts[record.id or ""] < 2):
-            keys[-1].append(("text", text.digest))
-        if groups is not None:
-            keys[-1].append(("group", groups[index]))
-    return keys
 
 
 def _warn_if_uneven(sizes: list[int], n_folds: int) -> None:

@@ -8,24 +8,25 @@ from typing import Any, NamedTuple, cast
 
 from spacy.language import Language
 
+from ..components.held_out import list_labels
 from ..components.recognizer import CRFRecognizer
 from ..corpus import Record
 from .copies import Job, run_on_copies
 from .folds import Folds, require_entities_outside
 from .records import gold_records, predicted_records
-from .training import fit, gold_to_learn, names_to_train, warn_if_trained_on
+from .scope import EVERY_LABEL, Scope
+from .training import fit_in_scope, gold_to_learn, names_to_train, warn_if_trained_on
 
 # Is given a fold's trained pipeline and its held-out gold. Several may run at once, in threads.
 OnFold = Callable[[Language, list[Record]], Any]
 
-_MOST_LABELS_NAMED = 10
-
 
 class Trial(NamedTuple):
-    """A pipeline, the components to train as in `fit`, and the share of the data to train on."""
+    """A pipeline, the components to train as in `fit`, and the scope and share of its data."""
 
     nlp: Language
     components: Sequence[str] | None = None
+    scope: Scope = EVERY_LABEL
     share: float = 1.0
 
     @property
@@ -52,6 +53,7 @@ def predict_held_out(
     folds: Folds,
     *,
     components: Sequence[str] | None = None,
+    scope: Scope = EVERY_LABEL,
     n_process: int = -1,
     on_fold: OnFold | None = None,
     verbose: bool = True,
@@ -61,7 +63,7 @@ def predict_held_out(
     components: The names to train, as in `fit`.
     n_process: How many folds to train at once, or -1 for one on each core.
     """
-    trials = [Trial(nlp, components)]
+    trials = [Trial(nlp, components, scope)]
     return run_trials(trials, records, folds, n_process, on_fold, verbose)[0]
 
 
@@ -87,10 +89,11 @@ def run_trials(
         held_out = [gold[index] for index in folds.held_out[fold]]
         # A small share may have nothing to learn from. A pipeline then finds what it did before.
         if any(each.entities for each in gold_to_learn(nlp, trial.names, train)):
-            fit(nlp, train, components=trial.names, verbose=False)
+            fit_in_scope(nlp, train, None, trial.names, trial.scope, verbose=False)
         elif not all(cast(Any, nlp.get_pipe(name)).tagger.is_trained for name in trial.names):
             return [Record(each.text) for each in held_out], None
-        predicted = predicted_records(nlp, held_out, trial.spans_key, verbose=False)
+        found = predicted_records(nlp, held_out, trial.spans_key, verbose=False)
+        predicted = [*map(trial.scope.scored, found)]
         return predicted, None if on_fold is None else on_fold(nlp, held_out)
 
     numbers = range(len(folds.held_out))
@@ -113,13 +116,9 @@ def _warn_of_lone_labels(nlp: Language, gold: Sequence[Record], folds: Folds) ->
             folds_with[entity.label].add(fold)
     own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
     known = {label for each in own if each.tagger.is_trained for label in each.labels}
-    lone = sorted(label for label in folds_with.keys() - known if len(folds_with[label]) == 1)
-    if lone:
-        listed = ", ".join(map(repr, lone[:_MOST_LABELS_NAMED]))
-        if len(lone) > _MOST_LABELS_NAMED:
-            listed += f" and {len(lone) - _MOST_LABELS_NAMED:,} more"
+    if lone := [label for label in folds_with.keys() - known if len(folds_with[label]) == 1]:
         warnings.warn(
-            f"These labels occur in one fold only: {listed}. The model that tags that fold has "
-            "never seen them, so it misses them all. Annotate them in more documents.",
+            f"These labels occur in one fold only: {list_labels(lone)}. The model that tags that "
+            "fold has never seen them, so it misses them all. Annotate them in more documents.",
             stacklevel=1,
         )

@@ -139,7 +139,7 @@ class _Ranking:
         spans = Spans(starts, starts + spans.ends - spans.starts, spans.labels)
         new = spans.covers_any(~self._is_marker[rows]) & ~spans.covers_any(self._is_preset[rows])
         codes = np.ravel_multi_index(spans.select(new), self._code_shape(sequence)).tolist()
-        cuts = owners[new].searchsorted(np.arange(len(states) + 1)).tolist()
+        cuts = owners[new].searchsorted(np.arange(len(states) + 1, dtype=np.int64)).tolist()
         return [
             (codes[i:j], log) for (i, j), log in zip(pairwise(cuts), logs.tolist(), strict=True)
         ]

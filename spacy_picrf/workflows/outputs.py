@@ -21,7 +21,7 @@ def guard_files(outputs: Paths, inputs: Paths) -> None:
     A reader may also find files that no argument names, such as the text beside an annotation.
     So the outputs, standard output among them, are reserved, and no reader will open them.
     """
-    files, inputs = list(filter(None, outputs)), list(filter(None, inputs))
+    files, inputs = list(filter(None, outputs)), list(inputs)
     for first, second in combinations(files, 2):
         if _is_within(first, second):
             raise ValueError(f"Two outputs are both {first}. Give each its own file.")
@@ -39,7 +39,7 @@ def guard_files(outputs: Paths, inputs: Paths) -> None:
 
 def guard_folder(output: Path, inputs: Paths, kind: str, own: Iterable[str] = ()) -> None:
     """Refuse an output folder that would harm an input, or that holds any but its `own` files."""
-    inputs = list(filter(None, inputs))
+    inputs = list(inputs)
     _require_kind(output, kind, set(own).issuperset)
     _require_separate(output, inputs)
     _require_outside(output, inputs)
@@ -51,7 +51,7 @@ def guard_pipeline(output: Path, inputs: Paths) -> None:
 
     It may lie in the data's folder, since readers pass over pipelines.
     """
-    _require_separate(output, filter(None, inputs))
+    _require_separate(output, inputs)
     _require_kind(output, "a pipeline", _IN_EVERY_PIPELINE.issubset)
     if output.exists() and (others := set(output.iterdir()) - set(pipeline_files(output))):
         raise ValueError(
@@ -68,14 +68,14 @@ def pipeline_files(folder: Path) -> list[Path]:
     return [folder / name for name in sorted(names)]
 
 
-def _require_separate(output: Path, inputs: Iterable[Path]) -> None:
-    for path in inputs:
+def _require_separate(output: Path, inputs: Paths) -> None:
+    for path in filter(None, inputs):
         if _is_within(path, output):
             raise ValueError(f"Writing {output} would replace {path}. Choose another path.")
 
 
-def _require_outside(output: Path, inputs: Iterable[Path]) -> None:
-    for path in inputs:
+def _require_outside(output: Path, inputs: Paths) -> None:
+    for path in filter(None, inputs):
         if _is_within(output, path):
             raise ValueError(
                 f"{output} is inside {path}, and would be read with it. Choose another path."

@@ -1,7 +1,7 @@
 """Training a pipeline's CRF components in one call, and calibrating their confidences."""
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,10 +22,12 @@ from ..evaluation.counts import match_counts, precision_recall_f1
 from ..evaluation.nesting import inner_recall
 from ..evaluation.reliability import CalibrationData
 from ..support.sharing import sharing
-from ..text.gold import record_of
 from .copies import Job, run_on_copies
 from .folds import deal, require_entities_outside
 from .groups import GoldData, GoldItem, Group, as_record, with_groups
+from .loading import stream_records
+from .related import warn_of_near_duplicates
+from .scope import Scope, choice_of, scope_of
 
 _MANY_OVERLAPPED = 0.05  # of a corpus's spans
 
@@ -39,6 +41,7 @@ def fit(
     verbose: bool = True,
     calibrate: bool = False,
     group: Group = None,
+    keep_old_labels: bool = False,
 ) -> dict[str, dict[str, float]]:
     """Train the pipeline's CRF components, in order. One that is trained already goes on learning.
 
@@ -48,6 +51,8 @@ def fit(
     verbose: Whether to show progress on standard error.
     calibrate: Without `dev`, calibrate the confidences by cross-validation on `train`.
     group: The documents that this keeps together, as in `cross_validate`.
+    keep_old_labels: Take the labels that a trained component has and `train` lacks to be not
+        annotated there. They are then not forgotten, and count in no score or calibration.
     RETURNS: For each component its `loss` and, with `dev`, `ents_p`, `ents_r` and `ents_f`.
         A nested component's cover all its spans, as do its `spans_sc_p`, `_r`, `_f` and `_inner_r`.
     """
@@ -58,19 +63,40 @@ def fit(
         raise ValueError("`dev` already calibrates the confidences. Leave out `calibrate`.")
     if group is not None and not calibrate:
         raise ValueError("`group` has an effect only with calibrate=True. Add that, or drop it.")
+    choice, groups = choice_of(train), None
+    if calibrate:
+        train, groups = with_groups(train, group)
+    items = _items(train, "train", verbose)
+    scope = scope_of(nlp, names, map(as_record, items), choice, keep_old_labels)
+    return fit_in_scope(nlp, items, dev, names, scope, verbose, calibrate, groups)
+
+
+def fit_in_scope(
+    nlp: Language,
+    train: Sequence[Example | Record],
+    dev: GoldData | None,
+    names: Sequence[str],
+    scope: Scope,
+    verbose: bool = True,
+    calibrate: bool = False,
+    groups: Sequence[Hashable] | None = None,
+) -> dict[str, dict[str, float]]:
+    """The same as `fit`, for training data that has been read and whose scope is known."""
+    held_out = [] if dev is None else _items(dev, "dev", verbose)
     with sharing():
         calibrations = {}
         if calibrate:
-            train, groups = with_groups(train, group)
-            calibrations = _cross_calibrations(nlp, train, groups, names, verbose)
-        return _fit(nlp, train, dev, names, verbose, calibrations)
+            calibrations = _cross_calibrations(nlp, train, groups, names, scope, verbose)
+        scope = scope._replace(choice=choice_of(dev))
+        return _fit(nlp, train, held_out, names, scope, verbose, calibrations)
 
 
 def _fit(
     nlp: Language,
-    train: GoldData,
-    dev: GoldData | None,
+    train: Sequence[Example | Record],
+    dev: Sequence[Example | Record],
     names: Sequence[str],
+    scope: Scope,
     verbose: bool,
     calibrations: dict[str, Calibration],
 ) -> dict[str, dict[str, float]]:
@@ -80,13 +106,11 @@ def _fit(
     bare = not any(getattr(component, "reads_lexemes", True) for _, component in pipeline)
     tokenize = scratch_tokenizer(nlp, bare) if alone else nlp.make_doc
     docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
-    dev_docs, dev_records = _prepare(() if dev is None else dev, tokenize, copy=True)
-    for argument, data, prepared in (("train", train, docs), ("dev", dev, dev_docs)):
-        if data is not None and not prepared:
-            raise ValueError(
-                f"`{argument}` has no documents. What spacy_picrf.read returns can be used only "
-                "once: read the file again, or keep list(spacy_picrf.read(...))."
-            )
+    dev_docs, dev_records = _prepare(dev, tokenize, copy=True)
+    if scope.unannotated:
+        dev_records = [*map(Scope(None, scope.unannotated).scored, dev_records)]
+    if dev_records:
+        warn_of_near_duplicates(records, dev_records, "the held-out data")
     if not any(nlp.get_pipe(name).labels for name in names):  # type: ignore[attr-defined]
         _warn_if_swapped(records, dev_records)
     results = {}
@@ -97,16 +121,16 @@ def _fit(
                 warnings.warn(
                     f"Further training discards the calibration of {name!r}, which moves its "
                     "confidences and what a threshold keeps. Give dev data to calibrate again.",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
-            results[name] = {"loss": component.fit(docs, records, verbose)}
+            results[name] = {"loss": component.fit(docs, records, verbose, scope.unannotated)}
             if calibrations:
                 component.calibration = calibrations[name]
             if dev_docs:
-                component.review(dev_records)
-                component.calibrate(dev_docs, dev_records)
+                component.review(dev_records, filter(None, map(scope.name_of, component.labels)))
+                component.calibrate(dev_docs, dev_records, scope.name_of)
                 dev_docs = apply_component(component, dev_docs)
-                results[name].update(_exact_scores(component, dev_docs, dev_records))
+                results[name].update(_exact_scores(component, dev_docs, dev_records, scope))
         else:
             dev_docs = apply_component(component, dev_docs)
         if name != names[-1]:
@@ -116,9 +140,10 @@ def _fit(
 
 def _cross_calibrations(
     nlp: Language,
-    train: Sequence[GoldItem],
+    train: Sequence[Example | Record],
     groups: Sequence[Hashable] | None,
     names: Sequence[str],
+    scope: Scope,
     verbose: bool,
 ) -> dict[str, Calibration]:
     """Each component's calibration, fitted to what its copies find in the folds held out."""
@@ -128,12 +153,13 @@ def _cross_calibrations(
 
     def run(fold: int, copy: Language) -> dict[str, CalibrationData]:
         inside = set(folds.held_out[fold])
-        _fit(copy, (x for i, x in enumerate(train) if i not in inside), None, names, False, {})
+        _fit(copy, [x for i, x in enumerate(train) if i not in inside], [], names, scope, False, {})
         docs, gold = _prepare((train[i] for i in sorted(inside)), copy.make_doc, copy=True)
         found = {}
         for name, component in copy.pipeline[: copy.pipe_names.index(names[-1]) + 1]:
             if name in names:
-                found[name] = cast(CRFRecognizer, component).calibration_data(docs, gold)
+                assert isinstance(component, CRFRecognizer)
+                found[name] = component.calibration_data(docs, gold, scope.name_of)
             docs = apply_component(component, docs)
         return found
 
@@ -174,16 +200,16 @@ def _warn_if_swapped(train: Sequence[Record], dev: Sequence[Record]) -> None:
         warnings.warn(
             f"The dev data has {n_dev:,} characters, and the training data only {n_train:,}. "
             "If they are swapped, give the training data first.",
-            stacklevel=4,
+            stacklevel=5,
         )
 
 
 def _exact_scores(
-    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record]
+    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], scope: Scope
 ) -> dict[str, float]:
     """Exact-match precision, recall and F1 of Docs that the component has tagged."""
     gold = component.targets(records)
-    predicted = component.targets(Record.from_doc(doc, layout=False) for doc in docs)
+    predicted = component.targets(scope.scored(Record.from_doc(doc, layout=False)) for doc in docs)
     values = precision_recall_f1(match_counts(gold, predicted).sum(axis=0))
     scores = {name: float(value) for name, value in zip("prf", values, strict=True)}
     named = {f"ents_{name}": score for name, score in scores.items()}
@@ -206,29 +232,41 @@ def names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
     return [name for name in names if name in wanted]
 
 
-def _prepare(
-    data: GoldData, tokenize: Callable[[str], Doc], copy: bool
-) -> tuple[list[Doc], list[Record]]:
-    """A Doc to tag and the gold Record for each item. `copy` spares an Example's own Doc."""
-    docs, records = [], []
-    for item in data.records() if isinstance(data, Reading) else data:
-        if isinstance(item, Example):
-            docs.append(item.predicted.copy() if copy else item.predicted)
-            records.append(record_of(item))
-            continue
-        if isinstance(item, Doc):
-            item = Record.from_doc(item, layout=False)
-        if not isinstance(item, Record):
+def _items(data: GoldData, argument: str, verbose: bool = False) -> list[Example | Record]:
+    """Gold data without its own tokens, since the pipeline's are the ones that count."""
+    if isinstance(data, Reading):
+        data = stream_records(data) if verbose else data.records()
+    items: list[Example | Record] = []
+    for item in data:
+        if not isinstance(item, GoldItem):
             raise TypeError(
                 f"fit takes gold Docs or Examples, not {type(item).__name__}. For a file, pass "
                 "spacy_picrf.read(path, nlp); for a text and its offsets, Example.from_dict."
             )
-        docs.append(tokenize(item.text))
-        records.append(replace(item, tokens=None))  # the pipeline's tokens are the ones that count
+        items.append(item if isinstance(item, Example) else replace(as_record(item), tokens=None))
+    if not items:
+        raise ValueError(
+            f"`{argument}` has no documents. What spacy_picrf.read returns can be used only "
+            "once: read the file again, or keep list(spacy_picrf.read(...))."
+        )
+    return items
+
+
+def _prepare(
+    items: Iterable[Example | Record], tokenize: Callable[[str], Doc], copy: bool
+) -> tuple[list[Doc], list[Record]]:
+    """A Doc to tag and the gold Record for each item. `copy` spares an Example's own Doc."""
+    docs, records = [], []
+    for item in items:
+        if isinstance(item, Example):
+            docs.append(item.predicted.copy() if copy else item.predicted)
+        else:
+            docs.append(tokenize(item.text))
+        records.append(as_record(item))
     return docs, records
 
 
-def calibrate(nlp: Language, dev: GoldData) -> None:
+def calibrate(nlp: Language, dev: Iterable[Example]) -> None:
     """Fit the confidences of the CRF components that `update` is training to held-out data."""
     learning = [c for _, c in nlp.pipeline if isinstance(c, CRFRecognizer) and c.is_learning]
     if not learning:  # spaCy also saves after a failure, whose error must not be hidden by another
@@ -252,17 +290,15 @@ def warn_unless_held_out(data: Path, dev: Path | None) -> None:
         warnings.warn(message, stacklevel=1)
 
 
-def warning_of_overlaps(nlp: Language, records: Iterable[Record]) -> Iterator[Record]:
-    """Yield the training data, and then warn if the pipeline loses many spans to overlaps."""
+def warn_of_overlaps(nlp: Language, records: Iterable[Record]) -> None:
+    """Warn if the pipeline loses many spans of the training data to overlaps."""
     own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
     if not own or any(each.learns_overlaps for each in own):
-        yield from records
         return
     lost = kept = 0
     for record in records:
         gold = gold_for(record, own[-1].group or ALL_SPANS)
         lost, kept = lost + len(gold.spans.get(NESTED, ())), kept + len(gold.entities)
-        yield record
     if lost and lost >= _MANY_OVERLAPPED * (lost + kept):
         warnings.warn(
             f"{lost:,} of {lost + kept:,} training spans ({lost / (lost + kept):.0%}) overlap "

@@ -165,7 +165,6 @@ def test_a_users_files_in_a_pipeline_are_left_alone(error_of, notes):
     ("command", "message"),
     [
         ("tag blank:en notes.jsonl --output out.spacy", ".spacy file cannot be written"),
-        ("tag blank:en notes.spacy", "reads no .spacy file"),
         ("evaluate notes.jsonl blank:en", "notes.jsonl is neither a pipeline"),
     ],
 )

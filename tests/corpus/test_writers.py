@@ -68,7 +68,7 @@ def written(records, format):
 def test_exact_formats_round_trip(format, records):
     found, summary, _ = round_trip(records, format)
     assert contents(found) == contents(records)
-    assert summary.changes == {}
+    assert set(summary.changes) <= {"labels stored under another name"}
 
 
 @given(corpora())
@@ -117,9 +117,7 @@ def test_a_json_line_is_one_line():
     )
 
 
-@pytest.mark.parametrize(
-    ("format", "id"), [("brat", "a_b,c"), ("pubtator", "a_b,c"), ("conll", "a|b_c")]
-)
+@pytest.mark.parametrize(("format", "id"), [("pubtator", "a_b,c"), ("conll", "a|b_c")])
 def test_what_a_format_cannot_hold_is_replaced_and_counted(format, id):
     document = replace(record("\ufeffNo\0[fever|side effect]"), id="a|b,c")
     (back,), summary, _ = round_trip([document], format)

@@ -1,5 +1,6 @@
 """brat's standoff format: a `.txt` file with the text, and an `.ann` file with its spans."""
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,7 @@ from ..draft import Draft, Mention
 from ..errors import CorpusError, excerpt
 from ..limits import MAX_CHARACTERS, too_large
 from ..options import ReadOptions
-from ..source import Source, find_beside, unpacked_name
+from ..source import Source, find_beside, is_file, unpacked_name
 from ..summary import Summary
 from .standoff.files import LINKS_SKIPPED
 
@@ -17,6 +18,12 @@ _ENTITY = re.compile(
     rf"T\S*\t([^\t]{{0,200}}?) ({_RANGE}(?:; ?{_RANGE})*) *(?:\t(.*))?", flags=re.DOTALL
 )
 _OTHER_ANNOTATION = re.compile(r"[REAMN*]\S*\t|#")
+_CONFIGS = ("annotation.conf", "visual.conf", "tools.conf", "kb_shortcuts.conf")
+
+# Opens a comment in visual.conf that gives a type, and as JSON the label that it stands for. The
+# names that brat displays cannot serve, since any corpus may have some.
+LABEL_COMMENT = "# spacy_picrf reads "
+_LABEL = re.compile(rf'{LABEL_COMMENT}(\S+) as (".+")\s*')
 
 
 def detect(source: Source) -> bool:
@@ -24,9 +31,10 @@ def detect(source: Source) -> bool:
 
 
 def main_file(path: Path) -> Path | None:
-    """For a `.txt` file, the `.ann` file beside it; for brat's config, any of them."""
-    if path.name == "annotation.conf":
-        return next(path.parent.glob("*.ann"), None)
+    """For a `.txt` file, the `.ann` file beside it; for brat's configs, any of them."""
+    if path.name in _CONFIGS:
+        found = (each for each in path.parent.iterdir() if unpacked_name(each).suffix == ".ann")
+        return next(found, None)
     name = unpacked_name(path)
     return find_beside(path, f"{name.stem}.ann") if name.suffix == ".txt" else None
 
@@ -43,8 +51,22 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
     yield Draft(text, list(_mentions(source, summary)), stem)
 
 
+def _original_labels(folder: Path) -> dict[str, str]:
+    """The labels that were written under other names. As in brat, a config serves subfolders."""
+    path = next(filter(is_file, (each / "visual.conf" for each in (folder, folder.parent))), None)
+    labels = {}
+    if path and LABEL_COMMENT in (config := Source(path)).head_text:
+        for number, line in config.filled_lines():
+            if match := _LABEL.fullmatch(line):
+                try:
+                    labels[match[1]] = json.loads(match[2])
+                except ValueError:
+                    raise config.error(number, "the label is not a JSON string. Mend it.") from None
+    return labels
+
+
 def _mentions(source: Source, summary: Summary) -> Iterator[Mention]:
-    size = 0
+    labels, size = _original_labels(source.path.parent), 0
     for number, line in source.filled_lines():
         place = source.place(number)
         size += len(line)
@@ -54,7 +76,8 @@ def _mentions(source: Source, summary: Summary) -> Iterator[Mention]:
             label, ranges, quote = match.groups("")
             pairs = map(str.split, ranges.split(";"))
             fragments = [(int(start), int(end)) for start, end in pairs]
-            yield Mention(fragments, label.strip(), place, quote.strip())
+            label = label.strip()
+            yield Mention(fragments, labels.get(label, label), place, quote.strip())
         elif _OTHER_ANNOTATION.match(line.lstrip()):
             summary.note(LINKS_SKIPPED, place, line)
         else:

@@ -13,10 +13,16 @@ from ..source import Source
 BLOCK_SIZE = 1 << 20
 
 _MARKUP = re.compile(r"<!--.*?(?:-->|\Z)|<([^\s<>/?!]+)", re.DOTALL)
-# The group is a section in which & needs no escape.
-_BARE_AMPERSAND = re.compile(
-    r"(<!\[CDATA\[.*?(?:]]>|\Z)|<!--.*?(?:-->|\Z))|&(?!#?[\w.:-]+;)", re.DOTALL
+# The first group is a section in which & needs no escape. The others are a control character's
+# number, which XML 1.1 allows.
+_AMPERSAND = re.compile(
+    r"(<!\[CDATA\[.*?(?:]]>|\Z)|<!--.*?(?:-->|\Z))|&(?!#?[\w.:-]+;)"
+    r"|&#0*([1-8]|1[124-9]|2[0-9]|3[01]);|&#x0*([1-8BbCcEeFf]|1[0-9A-Fa-f]);",
+    re.DOTALL,
 )
+# expat knows only XML 1.0, so those pass through it as Unicode's 32 noncharacters from here on.
+_STAND_IN = 0xFDD0
+_CONTROLS = {_STAND_IN + code: code for code in range(32)}
 
 
 class _PlacedElement(Element):
@@ -46,8 +52,20 @@ def root_name(source: Source) -> str:
 
 def read_root(source: Source) -> Element:
     """The whole of a file that holds one document. An & that begins no reference is itself."""
-    text = _BARE_AMPERSAND.sub(lambda match: match[1] or "&amp;", source.read_exactly())
-    (root,) = _Collector(source, None).feed(text, final=True)
+    has_controls = False
+
+    def mend(match: re.Match[str]) -> str:
+        nonlocal has_controls
+        if not (match[2] or match[3]):
+            return match[1] or "&amp;"
+        has_controls = True
+        return chr(_STAND_IN + (int(match[2]) if match[2] else int(match[3], 16)))
+
+    (root,) = _Collector(source, None).feed(_AMPERSAND.sub(mend, source.read_exactly()), final=True)
+    for element in root.iter() if has_controls else ():
+        element.attrib = {name: value.translate(_CONTROLS) for name, value in element.items()}
+        element.text = element.text and element.text.translate(_CONTROLS)
+        element.tail = element.tail and element.tail.translate(_CONTROLS)
     return root
 
 

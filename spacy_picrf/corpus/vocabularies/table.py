@@ -7,7 +7,15 @@ from typing import Any
 
 from ..errors import excerpt
 from ..source import Source, unpacked_name
-from ..tables import Row, delimited_rows, find_delimiter, stream_table, table_kind
+from ..tables import (
+    Row,
+    delimited_rows,
+    find_delimiter,
+    is_filled,
+    stream_table,
+    table_kind,
+    without_faults,
+)
 from .columns import find_columns, is_known_header
 from .file import MAX_CLASSES, Notes, Term, VocabularyFile
 
@@ -35,19 +43,21 @@ def detect(source: Source) -> bool:
 def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     """Yield each row's terms with its class. Bars divide a cell into several terms."""
     rows: Iterator[Any] = stream_table(source) if table_kind(source) else delimited_rows(source)
-    sample = list(islice((Row(*row) for row in rows if _is_filled(row[1])), _SAMPLE_ROWS))
+    sample = list(islice((Row(*row) for row in rows if is_filled(row[1])), _SAMPLE_ROWS))
     if not sample:
         return
-    columns = find_columns(sample, source, file)
+    columns = find_columns(
+        [Row(line, without_faults(cells)) for line, cells in sample], source, file
+    )
     notes.format = columns.description
     width, at_terms, at_class = len(sample[0].cells), columns.terms, columns.category
     least = 1 + max(at_terms[0], at_class or 0)
     classes: dict[str, str] = {}
     for line, cells in chain(sample[columns.has_header :], rows):
         if len(cells) != width:
-            if not _is_filled(cells):
+            if not is_filled(cells):
                 continue
-            if len(cells) < least or _is_filled(cells[width:]):
+            if len(cells) < least or is_filled(without_faults(cells[width:])):
                 raise source.error(
                     line,
                     f"the row has {len(cells)} cells, but the first has {width}. Give each row "
@@ -68,13 +78,9 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
         for at in at_terms:
             cell = cells[at]
             if isinstance(cell, str) and "|" not in cell:
-                yield cell, category
+                yield str(cell), category
             else:
                 for term in cell.split("|") if isinstance(cell, str) else cell:
                     yield str(term or ""), category
         if not cells[at_terms[0]] and not any(cells[at] for at in at_terms):
-            notes.left_out["rows without a term"] += _is_filled(cells)
-
-
-def _is_filled(cells: list[Any]) -> bool:
-    return any(str(cell).strip() for cell in cells)
+            notes.left_out["rows without a term"] += is_filled(cells)

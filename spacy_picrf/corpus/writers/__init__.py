@@ -1,7 +1,10 @@
 """Writing a stream of Records, in the formats that other tools take."""
 
+import gzip
+import io
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -13,6 +16,8 @@ from ..summary import Summary
 from . import brat, conll, doccano, jsonl, label_studio, page, pubtator, rows
 from .schema import Schema
 
+_OWN_FIELDS = (*rows.COLUMNS, "spans")
+
 
 class Writer(NamedTuple):
     """An output format: the function that writes it, and what it needs.
@@ -23,6 +28,7 @@ class Writer(NamedTuple):
     keeps_fields: Whether it has a place for a Record's kept fields.
     needs_layout: Whether it writes a Record's tokens and sentences.
     needs_labels: Whether it lists the labels that an annotator may choose.
+    own_fields: The names that a kept field must give way to.
     """
 
     write: Callable[..., None]
@@ -31,6 +37,7 @@ class Writer(NamedTuple):
     keeps_fields: bool = True
     needs_layout: bool = False
     needs_labels: bool = False
+    own_fields: tuple[str, ...] = _OWN_FIELDS
 
 
 WRITERS = {
@@ -39,7 +46,9 @@ WRITERS = {
     "xlsx": Writer(rows.write_excel, (".xlsx",), streams=False),
     "parquet": Writer(rows.write_parquet, (".parquet",), streams=False),
     "html": Writer(page.write, (".html", ".htm")),
-    "label-studio": Writer(label_studio.write, needs_labels=True),
+    "label-studio": Writer(
+        label_studio.write, needs_labels=True, own_fields=(*_OWN_FIELDS, "doc_id")
+    ),
     "doccano": Writer(doccano.write, (".jsonl",)),
     "brat": Writer(brat.write, streams=False, keeps_fields=False, needs_labels=True),
     "pubtator": Writer(pubtator.write, (".pubtator",), keeps_fields=False),
@@ -54,16 +63,18 @@ def write(
 ) -> Summary:
     """Write to a stream, or to a path that appears only when it is complete.
 
-    A document without an id gets its number. A warning lists what the format could not hold.
+    A path that ends in .gz is gzipped. A document without an id gets its number. A warning lists
+    what the format could not hold.
     """
     writer, schema, summary = WRITERS[format], schema or Schema(), Summary()
-    records = _identified(records, summary)
+    records = _prepared(records, writer, summary)
+    schema = schema._replace(kept=_free_names(schema.kept, writer))
     if not isinstance(destination, Path):
         writer.write(records, destination, summary, schema)
     else:
         with replacing(destination) as draft:
             if writer.streams:
-                with draft.open("w", encoding="utf-8", newline="") as stream:
+                with _open_text(draft, gzipped=is_gzipped(destination)) as stream:
                     writer.write(records, stream, summary, schema)
             else:
                 writer.write(records, draft, summary, schema)
@@ -74,7 +85,33 @@ def write(
     return summary
 
 
-def _identified(records: Iterable[Record], summary: Summary) -> Iterator[Record]:
+def is_gzipped(destination: Path) -> bool:
+    return destination.suffix.lower() == ".gz"
+
+
+@contextmanager
+def _open_text(path: Path, *, gzipped: bool) -> Iterator[TextIO]:
+    with path.open("wb") as file:
+        # With no name, since gunzip could restore that of the draft.
+        stream = gzip.GzipFile("", "wb", 6, file, mtime=0) if gzipped else file
+        with io.TextIOWrapper(stream, encoding="utf-8", newline="") as text:
+            yield text
+
+
+def _prepared(records: Iterable[Record], writer: Writer, summary: Summary) -> Iterator[Record]:
     for number, record in enumerate(records, 1):
         summary.count(record)
+        if record.kept and not record.kept.keys().isdisjoint(writer.own_fields):
+            names = _free_names(record.kept, writer)
+            record = replace(record, kept=dict(zip(names, record.kept.values(), strict=True)))
         yield record if record.id else replace(record, id=str(number))
+
+
+def _free_names(kept: Collection[str], writer: Writer) -> list[str]:
+    """What the kept fields are called in the output, which has fields of its own."""
+    names: list[str] = []
+    for name in kept:
+        while name in writer.own_fields or name in names:
+            name = f"input_{name}"
+        names.append(name)
+    return names

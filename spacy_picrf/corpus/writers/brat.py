@@ -1,13 +1,17 @@
 """brat: a folder with a .txt and an .ann file for each document, named by its id."""
 
+import json
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from ..formats.brat import LABEL_COMMENT
 from ..overlaps import has_overlaps
 from ..record import Record
 from ..summary import Summary
-from .limits import ENCODING_MARKS, LINE_BREAKS, NOT_IN_LABEL, Limits, place_of
+from .limits import ENCODING_MARKS, LINE_BREAKS, Limits, place_of
 from .schema import Schema
 
 _MAX_NAME_BYTES = 200
@@ -19,14 +23,23 @@ _LIMITS = Limits(
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 _ALLOW_OVERLAPS = "<OVERLAP>\tArg1:<ENTITY>, Arg2:<ENTITY>, <OVL-TYPE>:<ANY>"
 _LINE = re.compile(f"[^{LINE_BREAKS}]+")
+_TYPE = re.compile(r"(?!-+$)[a-zA-Z0-9_-]+")  # A line of hyphens divides a menu.
+_DRAWING = [
+    "SPAN_DEFAULT\tfgColor:black, bgColor:lightgreen, borderColor:black",
+    "ARC_DEFAULT\tcolor:black",
+]
 
 
 def write(records: Iterable[Record], folder: Path, summary: Summary, schema: Schema) -> None:
-    """Make the folder, and write each Record's two files and `annotation.conf` in it."""
+    """Make the folder, and write each Record's two files and brat's configs in it."""
     folder.mkdir()
     relations: list[str] = []
+    types: dict[str, str] = {}
+    _add_types(types, schema.labels, summary)
     for number, record in enumerate(records, 1):
-        record = _LIMITS.apply(record, summary)
+        _add_types(types, (entity.label for entity in record.entities), summary)
+        entities = [entity._replace(label=types[entity.label]) for entity in record.entities]
+        record = _LIMITS.apply(replace(record, entities=entities), summary)
         if has_overlaps(record):
             relations = [_ALLOW_OVERLAPS]
         name = _free_name(folder, str(record.id), number)
@@ -34,11 +47,36 @@ def write(records: Iterable[Record], folder: Path, summary: Summary, schema: Sch
             summary.note("documents saved under another name", place_of(record), name)
         (folder / f"{name}.txt").write_bytes(record.text.encode())
         (folder / f"{name}.ann").write_bytes("".join(_annotations(record)).encode())
-    labels = sorted({NOT_IN_LABEL.sub("_", label) for label in (*schema.labels, *summary.entities)})
     # brat complains of a section that is missing, even if it would be empty.
-    lines = ["[entities]", *labels, "", "[relations]", *relations]
+    lines = ["[entities]", *sorted(types.values()), "", "[relations]", *relations]
     lines += ["", "[events]", "", "[attributes]", ""]
     (folder / "annotation.conf").write_bytes("\n".join(lines).encode())
+    if renamed := {label: name for label, name in types.items() if name != label}:
+        lines = ["[labels]", *_display_names(renamed), "", "[drawing]", *_DRAWING, ""]
+        (folder / "visual.conf").write_bytes("\n".join(lines).encode())
+
+
+def _add_types(types: dict[str, str], labels: Iterable[str], summary: Summary) -> None:
+    """Give each new label a type of its own that brat accepts: the label itself, if possible."""
+    for label in sorted(set(labels) - types.keys(), key=lambda x: (not _TYPE.fullmatch(x), x)):
+        stem = label
+        if not _TYPE.fullmatch(label):
+            unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
+            stem = re.sub("[^a-zA-Z0-9_-]+", "_", unaccented).strip("_-") or "label"
+        name, number = stem, 1
+        while name in types.values():
+            number += 1
+            name = f"{stem}_{number}"
+        types[label] = name
+        if name != label:
+            hint = "Keep visual.conf, by which it is shown and read back as it was"
+            summary.note("labels stored under another name", name, label, hint)
+
+
+def _display_names(types: dict[str, str]) -> Iterator[str]:
+    for label, name in types.items():
+        yield f"{LABEL_COMMENT}{name} as {json.dumps(label)}"
+        yield f"{name} | {' '.join(label.replace('|', '/').split())}"
 
 
 def _free_name(folder: Path, name: str, number: int) -> str:

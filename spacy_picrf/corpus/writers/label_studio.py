@@ -9,6 +9,7 @@ from typing import Any, TextIO
 from xml.sax.saxutils import quoteattr
 
 from ..record import Record
+from ..source import unpacked_name
 from ..summary import Summary
 from .jsonl import json_id, json_line, spans_of
 from .schema import Schema
@@ -57,4 +58,4 @@ def is_edited(path: Path) -> bool:
 
 def config_path(tasks: Path) -> Path:
     """Where the labelling config of a file of tasks goes."""
-    return tasks.with_suffix(".config.xml")
+    return tasks.with_name(unpacked_name(tasks).stem + ".config.xml")

@@ -13,7 +13,7 @@ LINE_BREAKS = r"\n\r\v\f\x1c-\x1e\x85\u2028\u2029"
 # By these two, a reader tells a file's encoding.
 ENCODING_MARKS = r"\x00\ufeff"
 
-NOT_IN_LABEL = re.compile(rf"[\s{ENCODING_MARKS}]")
+_NOT_IN_LABEL = re.compile(rf"[\s{ENCODING_MARKS}]")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Limits:
 
         text = re.sub(self.not_in_text, blank, record.text)
         entities = [
-            entity._replace(label=rename(entity.label, NOT_IN_LABEL, "labels"))
+            entity._replace(label=rename(entity.label, _NOT_IN_LABEL, "labels"))
             for entity in trim_entities(text, record.entities, note)
         ]
         id = rename(str(record.id), self.not_in_id, "ids")

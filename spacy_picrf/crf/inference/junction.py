@@ -59,7 +59,9 @@ def new_pruning(
     if space.patterns:  # they split the junction into many small blocks
         return None
     n_states = len(space.states)
-    slots = np.full((n_states + 1, n_states + 1), len(space.graph.legal) - 1)  # an illegal slot
+    slots = np.full(
+        (n_states + 1, n_states + 1), len(space.graph.legal) - 1, np.int64
+    )  # an illegal slot
     slots[space.sources, space.targets] = space.slots[: len(space.sources)]
     legal = space.graph.legal[slots] > 0
     closed = np.append(space.graph.final[:n_states] > 0, False)
@@ -86,8 +88,10 @@ def _junction(
     inside = np.outer(is_source, is_target)
 
     blocks = np.unique(targets // LANES) * LANES
-    blocks = np.append(blocks, np.full(-len(blocks) % GROUP, width))  # these write past the states
-    columns = np.minimum(blocks[:, None] + np.arange(LANES), n_states).ravel()
+    blocks = np.append(
+        blocks, np.full(-len(blocks) % GROUP, width, np.int64)
+    )  # these write past the states
+    columns = np.minimum(blocks[:, None] + np.arange(LANES, dtype=np.int64), n_states).ravel()
     dense = np.where(inside, slots, nowhere)[:, columns]
     dense = dense.reshape(len(dense), -1, GROUP * LANES).swapaxes(0, 1)
 
@@ -103,7 +107,7 @@ def _junction(
     lanes = ends % LANES
     starts = np.stack([LANES + origins - lanes, ends - lanes], axis=1)
     diagonals, vector_of = np.unique(starts, axis=0, return_inverse=True)
-    sparse = np.full((len(diagonals), LANES), nowhere)
+    sparse = np.full((len(diagonals), LANES), nowhere, np.int64)
     sparse[vector_of.ravel(), lanes] = slots[origins, ends]
 
     flags = aligned_zeros(width)

@@ -202,7 +202,7 @@ class Paths:
         allowed[0] *= graph.initial
         if masks is not None:
             allowed *= graph.masks[masks]
-        scores = np.full((stop - start + 1, n_states + 1), -np.inf)
+        scores = np.full((stop - start + 1, n_states + 1), -np.inf, np.float64)
         scores[-1, -1] = 0
         own = decoding.scores[start:stop, graph.columns]
         np.copyto(scores[:-1, :-1], own, where=allowed[:, :n_states] > 0)

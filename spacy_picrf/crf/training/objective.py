@@ -63,7 +63,9 @@ class Objective:
         part_bags = np.concatenate([part.bags for part in self.parts])
         self.part_bag_gradient = aligned_zeros(len(part_bags), space.width)
         self.part_starts = starts_of([len(part.bags) for part in self.parts])
-        self.part_rows_of_bag = group_by(part_bags, np.arange(len(part_bags)), n_bags)
+        self.part_rows_of_bag = group_by(
+            part_bags, np.arange(len(part_bags), dtype=np.int64), n_bags
+        )
 
         # The corpus has a gradient row for each bag, then one for each position, if positions
         # have features of their own.
@@ -74,7 +76,8 @@ class Objective:
         # List those rows by the features that they hold.
         features = np.concatenate([observations.bag_features, observations.features.ravel()])
         sizes = np.append(
-            np.diff(observations.bag_starts), np.full(n_positions, observations.features.shape[1])
+            np.diff(observations.bag_starts),
+            np.full(n_positions, observations.features.shape[1], np.int64),
         )
         row_of = np.arange(len(self.rows), dtype=np.uint32).repeat(sizes)
         real = features != NO_FEATURE
@@ -157,7 +160,9 @@ class Objective:
 
     def _sum_rows(self, starts: Ints, members: KeysOrIds, rows: Floats, sums: Floats) -> None:
         """`sum_rows`, cut into jobs with about the same number of terms."""
-        cuts = np.searchsorted(starts, np.arange(_N_PARTS + 1) * starts[-1] // _N_PARTS)
+        cuts = np.searchsorted(
+            starts, np.arange(_N_PARTS + 1, dtype=np.int64) * starts[-1] // _N_PARTS
+        )
         self._each_part(
             lambda i: write_row_sums(
                 starts[cuts[i] : cuts[i + 1] + 1], members, rows, sums[cuts[i] :]

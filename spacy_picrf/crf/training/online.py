@@ -122,7 +122,7 @@ class OnlineLearner(Learner):
             # A minibatch is not worth a thread.
             threaded = run.n_threads > 1 and len(data.masks) > _MIN_THREADED
             for units, sample in made_ahead(samples) if threaded else samples:
-                shares = self._share(self.n_steps + np.arange(len(units.starts)))
+                shares = self._share(self.n_steps + np.arange(len(units.starts), dtype=np.int64))
                 loss += require_finite(self.run_steps(units, sample, shares, lattice, workspace))
                 self.n_steps += len(units.starts)
             run.log_step(f"epoch {epoch}/{epochs}  loss {loss:,.1f}")
@@ -139,7 +139,7 @@ class OnlineLearner(Learner):
     def _average(self, room: Callable[[], Weights]) -> Weights:
         if self.n_steps <= self.n_unaveraged or not self.settings.average:
             return self.weights
-        scale, average = np.float32(-1 / self._share(np.array(self.n_steps))), room()
+        scale, average = np.float32(-1 / self._share(np.array(self.n_steps, np.int64))), room()
         for out, weights, averaging_sum in zip(
             average, self.weights, self.averaging_sum, strict=True
         ):

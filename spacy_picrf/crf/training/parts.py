@@ -42,7 +42,7 @@ def cut_into_parts(space: StateSpace, data: Dataset, n_parts: int) -> list[Part]
     order, batch_starts = _batches(space, data)
     positions_before = starts_of((data.ends - data.starts)[order])[batch_starts]
     # Part i begins with the first batch that has i / n_parts of the positions before it.
-    targets = np.arange(n_parts + 1) * positions_before[-1] // n_parts
+    targets = np.arange(n_parts + 1, dtype=np.int64) * positions_before[-1] // n_parts
     parts = []
     for first, stop in pairwise(np.searchsorted(positions_before, targets)):
         starts = batch_starts[first : stop + 1]
@@ -63,7 +63,7 @@ def _batches(space: StateSpace, data: Dataset) -> tuple[Ints, Ints]:
     buckets = buckets[order]
     bucket_starts = np.searchsorted(buckets, buckets, "left")
     bucket_sizes = np.searchsorted(buckets, buckets, "right") - bucket_starts
-    ranks = np.arange(len(order)) - bucket_starts
+    ranks = np.arange(len(order), dtype=np.int64) - bucket_starts
 
     # A bucket gives as many full batches as it can, and each unit left over goes alone.
     in_full_batch = is_batchable[order] & (ranks < bucket_sizes // LANES * LANES)

@@ -59,6 +59,6 @@ def _curve(data: CalibrationData, counts: Ints) -> list[Scores]:
     curve = []
     for threshold in _THRESHOLDS:
         dropped = data.is_correct[data.confidences < threshold]
-        left = counts - np.array([[dropped.sum(), len(dropped), 0]])
+        left = counts - np.array([[dropped.sum(), len(dropped), 0]], np.int64)
         curve.append({"threshold": threshold, **scores_of(left)})
     return curve

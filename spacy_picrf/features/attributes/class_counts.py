@@ -120,7 +120,7 @@ class ClassCounts:
         pairs, fold_index = KeyIndex(), KeyIndex()
         pair_of, fold_of = pairs.add(hash_pairs(keys, folds)), fold_index.add(folds)
         an_occurrence = np.zeros(len(pairs), np.int64)
-        an_occurrence[pair_of] = np.arange(len(pair_of))
+        an_occurrence[pair_of] = np.arange(len(pair_of), dtype=np.int64)
 
         everywhere = self.evidence(keys[an_occurrence])
         counts = np.maximum(everywhere.counts - batch.by_group(pair_of, len(pairs)), 0)
@@ -139,6 +139,6 @@ def _subtract(counts: Ints, part: Ints) -> Ints:
     rest = counts - part
     changed = np.flatnonzero((rest < 0).any(axis=1))
     totals = rest[changed].sum(axis=1, keepdims=True).clip(min=0)
-    running = rest[changed].clip(min=0).cumsum(axis=1)
+    running = rest[changed].clip(min=0).cumsum(axis=1, dtype=np.int64)
     rest[changed] = np.diff(running * totals // running[:, -1:].clip(min=1), prepend=0)
     return rest

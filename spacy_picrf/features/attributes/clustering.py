@@ -24,7 +24,7 @@ def neighbour_vectors(text: Ids) -> tuple[Ints, Floats]:
     counts[0] = 0
     words = np.argsort(-counts, kind="stable")[: min((counts >= _MIN_COUNT).sum(), _MOST_WORDS)]
     ranks = np.full(len(counts), _MOST_WORDS, np.int32)
-    ranks[words] = np.arange(len(words))
+    ranks[words] = np.arange(len(words), dtype=np.int64)
     rows, columns, weights = _ppmi(ranks[text])
     if not len(weights):
         return words[:0], np.zeros((0, _WIDTH), np.float32)
@@ -101,7 +101,7 @@ def _unit(vectors: Floats) -> Floats:
 def _spread_centres(points: Floats, n_centres: int, random: np.random.Generator) -> Floats:
     """k-means++: each next centre is drawn by its squared distance from those before."""
     chosen: list[int] = []
-    distances = np.full(len(points), 2.0)
+    distances = np.full(len(points), 2.0, np.float64)
     while len(chosen) < n_centres and distances.max() > 1e-5:
         chosen.append(random.choice(len(points), p=distances / distances.sum()))
         distances = np.minimum(distances, 1 - points @ points[chosen[-1]]).clip(0)

@@ -59,8 +59,8 @@ def _clause_position(tokens: Tokens) -> Values:
     opens = np.roll(tokens.by_word(_ends_clause), 1)
     first_of_doc = tokens.doc_bounds[tokens.doc_of]
     opens[first_of_doc] = True
-    clause = np.cumsum(opens) - 1
-    place = np.arange(len(tokens)) - np.flatnonzero(opens)[clause]
+    clause = np.cumsum(opens, dtype=np.int64) - 1
+    place = np.arange(len(tokens), dtype=np.int64) - np.flatnonzero(opens)[clause]
     return 1 + 100 * np.minimum(clause - clause[first_of_doc], 30) + np.minimum(place, 30)
 
 

@@ -65,7 +65,7 @@ def _folded_words(tokens: Tokens) -> list[str]:
     words = tokens.by_word(fold, object).tolist()
     # The word type of a very long token, or of a folded number, is only a part of its text.
     starts, ends = tokens.offsets
-    for at in np.flatnonzero(ends - starts != tokens.by_word(len, int)).tolist():
+    for at in np.flatnonzero(ends - starts != tokens.by_word(len, np.int64)).tolist():
         doc, first = tokens.docs[tokens.doc_of[at]], tokens.doc_starts[tokens.doc_of[at]]
         span = doc[tokens.token_indices[at] - first : tokens.last_indices[at] + 1 - first]
         words[at] = fold(tokens.rules.normalize(span.text))

@@ -37,14 +37,14 @@ class Marginals:
 def _binned(by_label: Floats | Doubles) -> Ints:
     """The likeliest label and its bin, for each column of (n_labels, n)."""
     best = by_label.max(axis=0)
-    labels, likely = np.full(len(best), -1), np.flatnonzero(best >= FLOOR)
+    labels, likely = np.full(len(best), -1, np.int64), np.flatnonzero(best >= FLOOR)
     labels[likely] = by_label[:, likely].argmax(axis=0)
     return _BINS(labels, best)
 
 
 def _best_two(groups: Ints, values: Floats | Doubles) -> Ints:
     """For each group, the index of its greatest value and of the next, or -1."""
-    best = np.full((2, int(groups.max(initial=0)) + 1), -1)
+    best = np.full((2, int(groups.max(initial=0)) + 1), -1, np.int64)
     _rank(groups, values.astype(np.float64), best[0], best[1])
     return best
 
@@ -71,14 +71,14 @@ def _word_at_best(first_pass: Marginals) -> Values:
     first, second = (
         each[first_pass.words] for each in _best_two(first_pass.words, first_pass.best)
     )
-    other = np.where(first == np.arange(len(first)), second, first)
+    other = np.where(first == np.arange(len(first), dtype=np.int64), second, first)
     return np.where(other < 0, 0, 1 + _binned(first_pass.by_label)[other])
 
 
 def _word_on_average(first_pass: Marginals) -> Values:
     """The label of the same word, averaged over its other uses in the Doc."""
     n_others = np.bincount(first_pass.words)[first_pass.words] - 1
-    sums = np.array([np.bincount(first_pass.words, row) for row in first_pass.by_label])
+    sums = np.array([np.bincount(first_pass.words, row) for row in first_pass.by_label], np.float64)
     means = (sums.take(first_pass.words, axis=1) - first_pass.by_label) / np.maximum(n_others, 1)
     return np.where(n_others > 0, 1 + _binned(means), 0)
 

@@ -85,7 +85,7 @@ class Terms:
         edges = text.edges
         furthest = edges[:-1] + self._reach[text.openings() % len(self._reach)]
         furthest = np.minimum(furthest, edges[limits])
-        starts, keys = np.arange(len(words)), np.ones(len(words), np.uint64)
+        starts, keys = np.arange(len(words), dtype=np.int64), np.ones(len(words), np.uint64)
         found, size = [np.zeros((2, 0), np.int64)], 0
         while len(starts):
             size += 1
@@ -94,7 +94,7 @@ class Terms:
             starts = starts[fits]
             keys = text.hashes(edges[starts + size - 1], edges[starts + size], keys[fits])
             matched = starts[self._index.find(keys) > 0]
-            found.append(np.array([matched, matched + size]))
+            found.append(np.array([matched, matched + size], np.int64))
         runs = np.concatenate(found, axis=1)
         starts, ends = runs[:, np.argsort(runs[0], kind="stable")]
         return Spans(starts, ends, np.zeros_like(starts)), edges[ends] - edges[starts]

@@ -34,13 +34,13 @@ def _from_docs(
 ) -> Pairs:
     lots = [np.zeros((0, 2), np.int64)]
     for doc, offset in zip(tokens.docs, tokens.doc_starts, strict=False):
-        pairs = np.array([*find(doc)] or lots[0])
+        pairs = np.array([*find(doc)] or lots[0], dtype=None)  # Its own type is checked.
         valid = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iu"
         if not valid or (pairs < 0).any() or (pairs >= len(doc)).any():
             raise ValueError(f"The edge kind {name!r} must give pairs of the Doc's token indices.")
         lots.append(offset + pairs.astype(np.int64))
-    position_of = np.full(tokens.doc_starts[-1], -1)
-    position_of[tokens.token_indices] = np.arange(len(tokens))
+    position_of = np.full(tokens.doc_starts[-1], -1, np.int64)
+    position_of[tokens.token_indices] = np.arange(len(tokens), dtype=np.int64)
     pairs = position_of[np.concatenate(lots)]
     firsts, seconds = pairs[(pairs >= 0).all(axis=1)].T
     return firsts, seconds
@@ -64,5 +64,5 @@ def finders_of(name: str) -> list[Finder]:
 def find_edges(finders: Sequence[Finder], tokens: Tokens, is_common: Bools) -> Edges:
     """The edges of a batch. The kind of each is the index of its finder."""
     lots = [capped(find(tokens, is_common), len(tokens)) for find in finders]
-    kinds = np.arange(len(lots)).repeat([len(firsts) for firsts, _ in lots] or 0)
+    kinds = np.arange(len(lots), dtype=np.int64).repeat([len(firsts) for firsts, _ in lots] or 0)
     return Edges(*joined([*lots, (kinds[:0], kinds[:0])]), kinds)

@@ -19,7 +19,7 @@ def alike(positions: Ints, scopes: Ints, keys: Keys | Ints, reach: int) -> Pairs
     if len(positions) < 2:
         return positions[:0], positions[:0]
     groups = KeyIndex().add(hash_pairs(1 + scopes, 1 + keys))
-    order = group_by(groups, np.arange(len(groups)), len(groups) + 1)[1]
+    order = group_by(groups, np.arange(len(groups), dtype=np.int64), len(groups) + 1)[1]
     positions, groups = positions[order], groups[order]
     found = []
     for step in range(1, reach + 1):

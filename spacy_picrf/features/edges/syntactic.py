@@ -28,7 +28,7 @@ def _labelled(labels: Keys, names: tuple[str, ...]) -> Bools:
 
 def _climb(heads: Ints, passes: Bools) -> Ints:
     """For each token, the first on its way to the root that is not passed through."""
-    reached = np.where(passes, heads, np.arange(len(heads)))
+    reached = np.where(passes, heads, np.arange(len(heads), dtype=np.int64))
     for _ in range(len(heads).bit_length()):  # each round doubles the distance
         further = reached[reached]
         if (further == reached).all():
@@ -44,7 +44,7 @@ def dependency(tokens: Tokens, is_common: Bools) -> Pairs:
     """
     tokens.require("DEP", "edges follow the dependency parse", "a parser")
     offsets, labels = tokens.all_tokens(["HEAD", "DEP"]).T
-    heads = np.arange(len(offsets)) + offsets.astype(np.int64)
+    heads = np.arange(len(offsets), dtype=np.int64) + offsets.astype(np.int64)
     coordination = _climb(heads, _labelled(labels, _COORDINATION))
     functional = _labelled(labels, _PREPOSITIONS)
     functional[tokens.token_indices] |= tokens.by_word(_is_prepositional)

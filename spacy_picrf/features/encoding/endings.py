@@ -14,7 +14,7 @@ def span_values(endings: Keys, sizes: Ints) -> Keys:
     Byte k of an ending is 1 + the class of the term of k + 1 positions that ends there, or 0.
     The term is the span itself, or else the longest one.
     """
-    lengths = 1 + np.arange(LONGEST_ENDING)
+    lengths = 1 + np.arange(LONGEST_ENDING, dtype=np.int64)
     classes = endings.astype("<u8").view(np.uint8).reshape(-1, LONGEST_ENDING).astype(np.int64)
     best = ((classes > 0) * (lengths + LONGEST_ENDING * (lengths == sizes[:, None]))).argmax(axis=1)
     found = classes[np.arange(len(best)), best]

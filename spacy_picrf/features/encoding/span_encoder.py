@@ -49,7 +49,9 @@ class SpanEncoder:
             keys = None
             for attribute, anchor in template.terms:
                 owners, found = terms.at(attribute, anchor)
-                keys = hash_pairs(np.full(len(found), seed) if keys is None else keys, found)
+                keys = hash_pairs(
+                    np.full(len(found), seed, np.uint64) if keys is None else keys, found
+                )
             assert keys is not None
             yield template, owners, keys
 
@@ -64,9 +66,8 @@ def positions_of(anchor: Anchor, spans: Spans, bounds: Ints) -> tuple[Ints, Ints
     if anchor.offset and (anchor.offset < 0) == (anchor.side == "first"):  # the context
         sequences = np.searchsorted(bounds, spans.starts, side="right")
         low, high = bounds[sequences - 1], bounds[sequences]
-    return np.where((low <= positions) & (positions < high), positions, -1), np.arange(
-        len(positions)
-    )
+    owners = np.arange(len(positions), dtype=np.int64)
+    return np.where((low <= positions) & (positions < high), positions, -1), owners
 
 
 def _opened_brackets(word: str) -> int:
@@ -88,11 +89,11 @@ class SpanValues:
 
     def at(self, attribute: Attribute, anchor: Anchor) -> tuple[Ints, Keys]:
         """The spans and their values: one each, unless the term has several."""
-        every = np.arange(len(self.spans.starts))
+        every = np.arange(len(self.spans.starts), dtype=np.int64)
         if attribute.name == "size":
             return every, np.minimum(self.spans.ends - self.spans.starts, 8).astype(np.uint64)
         if attribute.name == "brackets":
-            depth = starts_of(self.tokens.by_word(_opened_brackets, int))
+            depth = starts_of(self.tokens.by_word(_opened_brackets, np.int64))
             unmatched = (depth[self.spans.ends] - depth[self.spans.starts]).clip(-1, 1)
             return every, (2 + unmatched).astype(np.uint64)
         if attribute.is_of_spans:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...corpus import Entity, Record
 from ...support.array_types import Bools, Doubles
-from .likely import FLOOR, Probabilities
+from .likely import Probabilities, clipped
 from .usage import RangeIndex, Unlabelled, Usage, Uses
 
 # The weights that a small corpus stays near, rounded from a fit to BC5CDR's development set.
@@ -23,10 +23,10 @@ _PRIOR = np.array(
         *(-0.4, 0.2, -0.3),  # the bias, the model's log odds, and its likeliest rival
         *(2.1, -1.5, -1.2, -1.7, -3.6),  # the four counts and the longer phrase, in the document
         *(0.3, -0.3, 0.4, -0.7, -0.9),  # the same in the other documents
-    ]
+    ],
+    np.float64,
 )
 _PRIOR_STRENGTH = 5.0
-_SUREST = 0.999
 
 
 @dataclass(eq=False)
@@ -72,7 +72,7 @@ def weigh(
             # A span that only its own annotation proposes would teach that no evidence is the best.
             is_fair.append(each.is_judged and bool(each.probability or near.same or far.same))
     every = [each for group in candidates for each in group]
-    features, fair = np.array(rows).reshape(-1, len(_PRIOR)), np.array(is_fair, bool)
+    features, fair = np.array(rows, np.float64).reshape(-1, len(_PRIOR)), np.array(is_fair, bool)
     is_annotated = np.array([each.is_annotated for each in every], bool)
     beliefs = _sigmoid(features @ _fit(features[fair], is_annotated[fair]))
     for each, belief in zip(every, beliefs.tolist(), strict=True):
@@ -118,7 +118,7 @@ def _counts(uses: Uses, label: str) -> _Counts:
 def _features(candidate: Candidate, counts: dict[Candidate, list[_Counts]]) -> list[float]:
     """The evidence, in the order of `_PRIOR`. Each has `counts` for its document and the rest."""
     start, end, _ = candidate.span
-    p = min(max(candidate.probability, FLOOR / 2), _SUREST)
+    p = clipped(candidate.probability)
     row = [1, log(p / (1 - p)), max((each.probability for each in candidate.rivals), default=0)]
     longer = [
         counts[each]

@@ -10,16 +10,16 @@ from ...components.batches import batches
 from ...components.recognizer import CRFRecognizer
 from ...components.upstream import apply_component
 from ...corpus import Entity, Record
-from ...taggers.base import NO_CONSTRAINTS, Prediction, Tagger
-from ...taggers.chain import ChainTagger
-from ...taggers.nested import NestedTagger
-from ...taggers.two_phase import TwoPhaseTagger
-from ...taggers.voting import LEAST_VOTE
-from ...text.tokens import Tokens
+from ...taggers.base import LEAST_VOTE
 
 Probabilities = dict[Entity, float]
 
-FLOOR = LEAST_VOTE  # a less probable span is not listed
+_SUREST = 0.999
+
+
+def clipped(probability: float) -> float:
+    """A probability whose odds are neither 0 nor infinite."""
+    return min(max(probability, LEAST_VOTE / 2), _SUREST)
 
 
 def likely_spans(nlp: Language, records: Sequence[Record]) -> list[Probabilities]:
@@ -41,22 +41,7 @@ def _of_component(component: CRFRecognizer, docs: Sequence[Doc]) -> list[Probabi
     found: list[Record] = []
     for batch in batches(docs, len(docs)):
         with component.tokens_of(batch) as tokens:
-            likely = _likely(component.tagger, tokens)
-            likely = likely.select(likely.spans.starts.argsort(kind="stable"))
-            if tokens.ends.is_marker is not None:  # a bullet or an item's number is no entity
-                likely = likely.select(likely.spans.covers_any(~tokens.ends.is_marker))
+            likely = component.tagger.likely_spans(tokens)
             annotations = Entities(tokens, component.tagger, None, overwrite=True)
             found += annotations.records(*likely, [""] * len(batch))
     return [record.confidences for record in found]
-
-
-def _likely(tagger: Tagger, tokens: Tokens) -> Prediction:
-    if isinstance(tagger, ChainTagger):
-        decoding = tagger.decode(tokens, tagger.attributes.values(tokens), NO_CONSTRAINTS)
-        return Prediction(*decoding.likely_spans(FLOOR))
-    assert isinstance(tagger, TwoPhaseTagger)
-    if isinstance(tagger, NestedTagger) and tagger.layers:
-        return tagger.nested_votes(tokens, NO_CONSTRAINTS)[0]
-    if tagger.plan.candidates is None or tagger.corrections.rules:  # these weigh no alternatives
-        return tagger.predict(tokens, NO_CONSTRAINTS, True)
-    return tagger.votes(tokens, NO_CONSTRAINTS, FLOOR)

@@ -10,7 +10,9 @@ from ...corpus import Record
 from ..folds import Folds, deal
 from ..groups import GoldData, Group, read_grouped
 from ..held_out import predict_held_out
+from ..scope import Scope, choice_of, scope_of
 from .beliefs import weigh
+from .disputes import find_disputes
 from .likely import Probabilities, likely_spans
 from .rows import Row, rows_of
 from .suspects import choose
@@ -27,6 +29,7 @@ def audit(
     components: Sequence[str] | None = None,
     n_process: int = -1,
     verbose: bool = True,
+    keep_old_labels: bool = False,
 ) -> list[Row]:
     """List likely annotation mistakes, likeliest first. Neither `nlp` nor the data is changed.
 
@@ -37,8 +40,9 @@ def audit(
     components: The names to train, as in `fit`.
     n_process: How many folds to train at once, or -1 for one on each core.
     verbose: Whether to show progress on standard error.
+    keep_old_labels: As in `fit`.
     RETURNS: For each suspect a dict with `id`, `document`, `start`, `end`, `kind`, `annotation`,
-        `suggestion`, `score`, `context`, `context_start` and `elsewhere`.
+        `suggestion`, `score`, `context`, `context_start`, `elsewhere`, `annotators` and `favoured`.
     """
     if not isinstance(nlp, Language):
         raise TypeError(
@@ -46,14 +50,16 @@ def audit(
         )
     records, groups = read_grouped(data, group)
     dealt = deal(records, folds, seed, groups)
-    return audit_folds(nlp, records, dealt, components, n_process, verbose)
+    scope = scope_of(nlp, components, records, choice_of(data), keep_old_labels)
+    return audit_folds(nlp, records, dealt, components, scope, n_process, verbose)
 
 
 def audit_folds(
     nlp: Language,
     records: Sequence[Record],
     folds: Folds,
-    components: Sequence[str] | None = None,
+    components: Sequence[str] | None,
+    scope: Scope,
     n_process: int = -1,
     verbose: bool = True,
 ) -> list[Row]:
@@ -63,13 +69,15 @@ def audit_folds(
         records,
         folds,
         components=components,
+        scope=scope,
         n_process=n_process,
         on_fold=likely_spans,
         verbose=verbose,
     )
     found: dict[int, Probabilities] = {}
     for indices, likely in zip(folds.held_out, held_out.results, strict=True):
-        found.update(zip(indices, likely, strict=True))
+        for index, spans in zip(indices, likely, strict=True):
+            found[index] = scope.scored(Record("", confidences=spans)).confidences
     own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
     ignored = {label for each in own for label in each.tagger.other_labels}
     return rank(held_out.gold, [found[index] for index in range(len(records))], ignored)
@@ -90,4 +98,5 @@ def rank(
             "layer of overlapping spans, choose its labels with labels=.",
             stacklevel=2,
         )
-    return rows_of(choose(candidates, usage), gold, usage)
+    disputes = find_disputes(gold, probabilities)
+    return rows_of(disputes, choose(candidates, usage), gold, usage)

@@ -15,6 +15,7 @@ _Span = TypeVar("_Span", Entity, Range)
 # Thai to Myanmar, Khmer, and the Chinese and Japanese scripts do not show where a word ends.
 _WORD = re.compile(r"[^\W\u0e00-\u109f\u1780-\u17ff\u2e80-\u9fff]+|\S")
 _BLOCK = 64  # characters
+_LONGEST_ABBREVIATION = 5
 
 
 class Unlabelled(Enum):
@@ -48,8 +49,14 @@ class RangeIndex(Generic[_Span]):
 
 
 def _phrase_of(text: str, start: int, end: int) -> Phrase:
-    """A span's words, whatever their case and spacing."""
-    return tuple(word.casefold() for word in _WORD.findall(text, start, end))
+    """A span's words, whatever their spacing."""
+    return tuple(map(_folded, _WORD.findall(text, start, end)))
+
+
+def _folded(word: str) -> str:
+    """A word without its case, unless it looks like an abbreviation: "WAS" is not "was"."""
+    is_abbreviation = len(word) <= _LONGEST_ABBREVIATION and word[1:] != word[1:].lower()
+    return word if is_abbreviation else word.casefold()
 
 
 class Usage:
@@ -94,7 +101,7 @@ class Usage:
 
 def _find(text: str, phrases: set[Phrase], prefixes: set[Phrase]) -> Iterator[tuple[Range, Phrase]]:
     matches = list(_WORD.finditer(text))
-    words = [match[0].casefold() for match in matches]
+    words = [_folded(match[0]) for match in matches]
     for first in range(len(words)):
         for last in range(first, len(words)):
             if (phrase := tuple(words[first : last + 1])) not in prefixes:

@@ -1,6 +1,6 @@
 """The phases that decide an entity in each kind of tagger."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,16 +9,12 @@ from ...crf.tags import Spans
 from ...features.attributes.attribute_set import AttributeValues
 from ...support.array_types import Doubles
 from ...taggers import nested
-from ...taggers.base import Constraints, Prediction, Tagger
+from ...taggers.base import LEAST_VOTE, Constraints, Prediction, Tagger
 from ...taggers.chain import ChainTagger
 from ...taggers.nested import NestedTagger
 from ...taggers.skip_chain import SkipChainTagger
 from ...taggers.two_phase import TwoPhaseTagger
-from ...taggers.voting import (
-    ACCEPT,
-    ENSEMBLE_ACCEPT,
-    LEAST_VOTE,
-)
+from ...taggers.voting import ACCEPT, ENSEMBLE_ACCEPT
 from ...text.tokens import Tokens
 from .names import SpanNames, TokenNames
 from .phase import Phase
@@ -176,7 +172,6 @@ class _Layers(_TwoPhases):
         self, tagger: NestedTagger, tokens: Tokens, constraints: Constraints, found: Spans
     ) -> None:
         super().__init__(tagger, tokens, constraints)
-        self._vote = partial(tagger.nested_votes, tokens, constraints)
         self._found, self._layers, free = found, [], Constraints(Spans.of([]))
         for depth, layer in enumerate(tagger.layers, 1):
             values = layer.attributes.values(tokens, self._values)
@@ -189,14 +184,6 @@ class _Layers(_TwoPhases):
             return [layer.decision(*span, top), self._type_decision(span, top)]
         return super().decisions(span, top)
 
-    def probability(self, span: Triple) -> float:
-        """The tagger keeps no low vote, so the phases that are shown stand in for one."""
-        if span in self._votes:
-            return self._votes[span]
-        if layer := self._layer_of(span):
-            return layer.taggings.probability(*span)
-        return float(self._of_phases(*span[:2])[span[2]])
-
     def why_not(self, span: Triple) -> Reason:
         vote, (start, end, _) = self._votes.get(span, 0.0), span
         around = [s for s in zip(*self._found, strict=True) if s[0] <= start and end <= s[1]]
@@ -206,10 +193,6 @@ class _Layers(_TwoPhases):
             return Reason(kind="vote", description=why)
         why = "it passed the vote, but crosses or coincides with a likelier span"
         return Reason(kind="overlap", description=why)
-
-    @cached_property
-    def _votes(self) -> dict[Triple, float]:
-        return by_span(self._vote()[0])
 
     def _layer_of(self, span: Triple) -> Phase | None:
         """None for a span that lies in no other, and that the two phases find likelier."""

@@ -134,7 +134,7 @@ class SpanNames:
         self._by_name = values
 
     def __call__(self, position: int) -> NamedKeys:
-        span = self._spans.select(np.array([position]))
+        span = self._spans.select(np.array([position], np.int64))
         for template, owners, keys in self._keys:
             terms = [self._term(attribute, anchor, span) for attribute, anchor in template.terms]
             for key, *values in zip(keys[owners == position].tolist(), *terms, strict=True):

@@ -44,7 +44,7 @@ class Taggings:
     def by_label(self, start: int, end: int) -> Doubles:
         """`probability` for each label."""
         labels = range(len(self.space.tags.labels))
-        return np.array([self.probability(start, end, label) for label in labels])
+        return np.array([self.probability(start, end, label) for label in labels], np.float64)
 
     def contest(self, start: int, end: int, label: int) -> Contest:
         tags, graph, masks = self.space.tags, self.space.graph, self.decoding.masks
@@ -53,7 +53,7 @@ class Taggings:
         first, stop = self.decoding.bounds[sequence - 1 : sequence + 1]
 
         def best_under(scores: Floats, masks: Ids) -> Ids:
-            rows, bounds = slice(first, stop), np.array([0, stop - first])
+            rows, bounds = slice(first, stop), np.array([0, stop - first], np.int64)
             transitions, lattices = self.decoding.transitions, self.decoding.lattices
             part = Decoding(self.space, transitions, scores[rows], masks[rows], bounds, lattices)
             states = self.best.copy()

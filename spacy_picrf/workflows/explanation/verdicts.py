@@ -131,7 +131,7 @@ class Verdicts:
         return mention(self._tokens, *span[:2], self._tagger.all_labels[span[2]])
 
     def _confidence(self, probability: float) -> float:
-        return float(self._recognizer.calibration(np.array([probability]))[0])
+        return float(self._recognizer.calibration(np.array([probability], np.float64))[0])
 
 
 def _overlapping(span: Excerpt, others: list[Excerpt]) -> list[Excerpt]:

@@ -16,10 +16,9 @@ from ...components.upstream import apply_component
 from ...corpus import Record
 from ...features.forms import norm
 from ...support.array_types import Bools, Doubles, Ints
-from ...taggers.doubt import likely_spans
 from ...text.tokens import Tokens
+from ..near_duplicates import Sketches, word_pairs
 from ..tagging import BoundedTagger
-from .near_duplicates import Sketches
 
 N_SLOTS = 1 << 22  # Words are hashed to these, so that tables of words have a fixed size.
 # Both chosen on BC5CDR's development set.
@@ -77,7 +76,8 @@ class Profiler:
     def _profiles(self, component: CRFRecognizer, tokens: Tokens, texts: list[str]) -> Profiles:
         if component not in self._familiarity:
             self._familiarity[component] = Familiarity(component)
-        familiarity, text_of, n = self._familiarity[component], tokens.doc_of, len(texts)
+        familiarity, n = self._familiarity[component], len(texts)
+        text_of = tokens.doc_of.astype(np.int64, copy=False)  # times N_SLOTS, it passes 32 bits
         is_known, is_word = familiarity.known_words(tokens), tokens.by_word(_has_letter)
         # The root keeps a few very doubtful words from outweighing many somewhat doubtful ones.
         values = np.sqrt(_doubt(component, tokens)) * np.where(is_known, _KNOWN_WORD, 1)
@@ -102,24 +102,24 @@ class Profiler:
             n_words=np.bincount(text_of[is_word], minlength=n),
             familiar_shares=n_familiar / n_distinct.clip(min=1),
             is_trained_on=familiarity.trained_on(tokens, texts),
-            sketches=Sketches.of(keys[is_word], text_of[is_word], n, self._seed),
+            sketches=Sketches.of(
+                word_pairs(keys[is_word], text_of[is_word]), text_of[is_word], n, self._seed
+            ),
         )
 
 
 def _doubt(component: CRFRecognizer, tokens: Tokens) -> Doubles:
     """The doubt at each position. A span's is 4p(1 - p), shared out among its positions."""
-    doubt = np.zeros(len(tokens))
     if not len(tokens):
-        return doubt
-    # An entity that an earlier component has set is not this one's to decide.
-    preset = component.propose(tokens, False)[0].constraints.spans if tokens.has_entities else None
-    for likely in likely_spans(component.tagger, tokens):
-        if preset is not None:
-            likely = likely.select(~likely.spans.overlaps(preset, len(tokens)))
-        (starts, ends, _), p = likely.spans, likely.probabilities.clip(0, 1)
-        positions, span_of = ranges(starts, ends)
-        doubt += np.bincount(positions, (4 * p * (1 - p) / (ends - starts))[span_of], len(tokens))
-    return doubt
+        return np.zeros(0)
+    likely = component.tagger.likely_spans(tokens)
+    if tokens.has_entities:  # One that an earlier component has set is not this one's to decide.
+        preset = component.propose(tokens, False)[0].constraints.spans
+        likely = likely.select(~likely.spans.overlaps(preset, len(tokens)))
+    (starts, ends, _), p = likely.spans, likely.probabilities.clip(0, 1)
+    positions, span_of = ranges(starts, ends)
+    shares = (4 * p * (1 - p) / (ends - starts))[span_of]
+    return np.bincount(positions, shares, len(tokens)).astype(np.float64, copy=False)
 
 
 def _added(parts: list[Profiles]) -> Profiles:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...corpus import Record
 from ...support.array_types import Doubles, Ids, Ints
-from .near_duplicates import SketchIndex
+from ..near_duplicates import SketchIndex
 from .profiles import Profiles
 from .ranking import Coverage, Pool, Texts
 
@@ -50,7 +50,7 @@ class Shortlist:
         self._candidates: list[_Candidate] = []
         self._held, self._annotated, self._learned = SketchIndex(), SketchIndex(), SketchIndex()
         self._pool, self._coverage = Pool(), Coverage()
-        self._least_gains = np.full((2, 1), -1.0)
+        self._least_gains = np.full((2, 1), -1.0, np.float64)
 
     def exclude(self, profiles: Profiles) -> None:
         """Skip these annotated texts and their near-duplicates from now on."""
@@ -65,14 +65,14 @@ class Shortlist:
         for i in range(len(records)):
             if reason := self._reason_to_skip(profiles, i, hashes[i], bands[i]):
                 self.skipped[reason] += 1
-            elif any(each.has_near(hashes[i], bands[i]) for each in (self._held, in_batch)):
+            elif any(each.near(hashes[i], bands[i]) for each in (self._held, in_batch)):
                 self.skipped[Skip.DUPLICATE] += 1  # Copies must not make a word look common.
             else:
                 fresh.append(i)
                 in_batch.add(hashes[i], bands[i])
         self._pool.count(profiles, fresh)
         is_contender = np.logical_or(*(self._gains(profiles) > self._least_gains))
-        starts = profiles.text_of.searchsorted(np.arange(len(records) + 1))
+        starts = profiles.text_of.searchsorted(np.arange(len(records) + 1, dtype=np.int64))
         for i in filter(is_contender.__getitem__, fresh):
             record, own = records[i], slice(starts[i], starts[i + 1])
             candidate = _Candidate(
@@ -102,7 +102,7 @@ class Shortlist:
             if len(self._learned) < _MOST_LEARNED:
                 self._learned.add(hashes, bands)
             return Skip.TRAINED
-        if self._annotated.has_near(hashes, bands) or self._learned.has_near(hashes, bands):
+        if self._annotated.near(hashes, bands) or self._learned.near(hashes, bands):
             return Skip.ANNOTATED
         return None
 
@@ -112,7 +112,7 @@ class Shortlist:
 
     def _purge(self) -> bool:
         """Drop near-duplicates of training texts that came after them. Says if any text is left."""
-        kept = [c for c in self._candidates if not self._learned.has_near(c.hashes, c.bands)]
+        kept = [c for c in self._candidates if not self._learned.near(c.hashes, c.bands)]
         self.skipped[Skip.ANNOTATED] += len(self._candidates) - len(kept)
         self._candidates = kept
         return bool(kept)
@@ -120,11 +120,11 @@ class Shortlist:
     def _choose(self) -> tuple[Texts, list[int]]:
         _, slots, values, lengths, familiar_shares, _, _ = zip(*self._candidates, strict=True)
         texts = Texts(
-            np.repeat(np.arange(len(slots)), [*map(len, slots)]),
+            np.repeat(np.arange(len(slots), dtype=np.int64), [*map(len, slots)]),
             np.concatenate(slots),
             np.concatenate(values),
-            np.array(lengths),
-            np.array(familiar_shares),
+            np.array(lengths, np.int64),
+            np.array(familiar_shares, np.float64),
         )
         self._coverage = Coverage()
         return texts, self._coverage.choose(texts, self._pool.terms(texts), self._count)
@@ -133,7 +133,9 @@ class Shortlist:
         """Each text's gain alone and beside the selection so far, shape (2, n_texts)."""
         alone = self._pool.terms(texts)
         both = alone, alone * self._coverage.left(texts.slots)
-        return np.array([np.bincount(texts.text_of, each, len(texts.lengths)) for each in both])
+        return np.array(
+            [np.bincount(texts.text_of, each, len(texts.lengths)) for each in both], np.float64
+        )
 
     def _cut(self) -> None:
         kept = []

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spacy_picrf.workflows.selection.near_duplicates import Sketches, SketchIndex
+from spacy_picrf.workflows.near_duplicates import Sketches, SketchIndex, word_pairs
 from spacy_picrf.workflows.selection.ranking import Coverage, Texts
 
 
@@ -29,8 +29,9 @@ def test_sketches_estimate_the_shared_word_pairs(seed, n_changed, is_near):
     second = first.copy()
     second[rng.choice(200, n_changed, replace=False)] += np.uint64(1)
     a, b = ({*zip([0, *each], each, strict=False)} for each in (first, second))
-    hashes, bands = Sketches.of(np.append(first, second), np.repeat([0, 2], 200), 3, seed)
+    text_of = np.repeat([0, 2], 200)
+    hashes, bands = Sketches.of(word_pairs(np.append(first, second), text_of), text_of, 3, seed)
     assert np.mean(hashes[0] == hashes[2]) == pytest.approx(len(a & b) / len(a | b), abs=0.19)
     index = SketchIndex()
     index.add(hashes[0], bands[0].tolist())
-    assert index.has_near(hashes[2], bands[2].tolist()) == is_near
+    assert index.near(hashes[2], bands[2].tolist()) == [0] * is_near

@@ -6,12 +6,10 @@ import string
 import numpy as np
 import pytest
 import spacy
-from nested_data import group_docs
 from pipelines import NOTES, entities, record, trained
 
 import spacy_picrf
 from spacy_picrf.components.training_texts import TrainingTexts
-from spacy_picrf.taggers.doubt import likely_spans
 from spacy_picrf.workflows import tagging
 from spacy_picrf.workflows.selection import shortlist
 
@@ -59,29 +57,6 @@ def test_every_released_kind_of_model_chooses(saved):
 def test_every_newer_kind_of_model_chooses(name, fixtures):
     texts = ["and the", "The patient was given apixaban for a pulmonary embolism."]
     assert chosen(spacy.load(fixtures / "format2" / name), texts, 2) == texts[::-1]
-
-
-def test_doubt_sees_the_predicted_spans_and_others(saved):
-    docs = [saved.nlp.make_doc(text) for text in (*saved.texts, HARD, LONG)]
-    with saved.component.tokens_of(docs) as tokens:
-        [likely] = likely_spans(saved.component.tagger, tokens)
-        _, predicted = saved.component.propose(tokens, True)
-    predicted = predicted.select(predicted.probabilities < 1)  # less those of correction rules
-    likely, predicted = (
-        dict(zip(zip(*each.spans, strict=True), each.probabilities, strict=True))
-        for each in (likely, predicted)
-    )
-    assert likely.keys() > predicted.keys()
-    assert [likely[span] for span in predicted] == pytest.approx([*predicted.values()], abs=0.05)
-
-
-def test_doubt_sees_the_inner_entities_of_a_nested_model():
-    nlp = spacy.blank("en")
-    component = nlp.add_pipe("twophase_ner", config={"nested": True})
-    spacy_picrf.fit(nlp, group_docs(), verbose=False)
-    with component.tokens_of([nlp.make_doc("No chest pain since aspirin.")]) as tokens:
-        _, inner, *_ = likely_spans(component.tagger, tokens)
-    assert (1, 2, component.tagger.labels.index("body")) in zip(*inner.spans, strict=True)
 
 
 def test_a_text_with_no_prediction_can_be_the_most_doubtful():

@@ -10,11 +10,10 @@ from ...options import ReadOptions
 from ...record import Record
 from ...source import Source
 from ...summary import Summary
-from ...text_fields import look_up
 from ..conll.tags import TagDecoder
 from .choice import choose_spans, prefers_spans
 from .drafts import Annotated, Drafter
-from .fields import Fields, group_names, is_rejected
+from .fields import Fields, group_names, is_rejected, look_up
 from .label_studio import flatten_task, has_own_id, is_task
 from .rows import find_documents
 from .spans import Finder

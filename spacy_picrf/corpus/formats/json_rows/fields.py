@@ -11,6 +11,8 @@ from .names import ID, keys_among
 
 T = TypeVar("T")
 
+ABSENT = object()
+
 _KINDS = {str: "a string", int: "a whole number", list: "a list", dict: "an object"}
 _WHOLE = re.compile(r"(-?\d{1,15})(?:\.0)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -34,6 +36,19 @@ def is_rejected(values: dict[str, Any]) -> bool:
         or any(values[key] is True for key in keys_among(values, _REJECTED_FLAGS))
         or any(str(values.get(key)).lower() in _REJECTED_STATES for key in ("status", "state"))
     )
+
+
+def look_up(row: dict[str, Any], name: str, default: Any = ABSENT) -> Any:
+    """A field by its name or its dotted path, in the row or in a Label Studio task's data."""
+    if name in row:
+        return row[name]
+    for path in (name.split("."), ["data", name]):
+        value: Any = row
+        for key in path:
+            value = value.get(key, ABSENT) if isinstance(value, dict) else ABSENT
+        if value is not ABSENT:
+            return value
+    return default
 
 
 def group_names(value: object) -> tuple[str, ...]:

@@ -19,8 +19,9 @@ from .layers import Annotation, choose_mentions
 _FORMAT = "#FORMAT=WebAnno TSV 3"
 _LAYER = re.compile(r"#T_(SP|CH|RL)=(.*)")
 _ROW = re.compile(r"\d+-\d+(\.\d+)?\t(\d{1,15})-(\d{1,15})\t([^\t]*)\t?(.*)", re.DOTALL)
-_ESCAPE = re.compile(r"\\(->|[][\\|_;*tnrf])")
-_CONTROLS = {"t": "\t", "n": "\n", "r": "\r", "f": "\f"}
+# Up to version 3.1, the text is escaped as a Java string is.
+_ESCAPE = re.compile(r'\\(->|[][\\|_;*"btnrf])|((?:\\u[0-9A-Fa-f]{4})+)')
+_CONTROLS = {"b": "\b", "t": "\t", "n": "\n", "r": "\r", "f": "\f"}
 _STACKED = re.compile(r"(?:\\.|[^|])+")
 _SPAN_ID = re.compile(r"\[\d+\]$")
 
@@ -233,4 +234,9 @@ def _split_id(entry: str) -> tuple[str, str]:
 
 
 def _unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda match: _CONTROLS.get(match[1], match[1]), text)
+    def character(match: re.Match[str]) -> str:
+        if match[2]:
+            return bytes.fromhex(match[2].replace("\\u", "")).decode("utf-16-be", "replace")
+        return _CONTROLS.get(match[1], match[1])
+
+    return _ESCAPE.sub(character, text)

@@ -11,8 +11,15 @@ from itertools import islice
 from ...errors import CorpusError
 from ...source import HEAD_SIZE, Source
 from ...summary import Summary
-from ...tables import Cell, Row, find_delimiter, stream_table, table_kind
-from ..conll.layout import MAX_TITLE_ROWS
+from ...tables import (
+    Cell,
+    Row,
+    count_title_rows,
+    find_delimiter,
+    stream_table,
+    table_kind,
+    without_faults,
+)
 
 SAMPLE_ROWS = 200
 
@@ -23,6 +30,7 @@ _DATA = re.compile(r"[\d\s.,;:-]*\d|\s*[\[{(].*|.{60,}", re.DOTALL)
 class Table:
     """A table's column names and first rows. Without a header, the names are "1", "2" and so on.
 
+    sample: The first rows of data, with faulty cells empty.
     preamble: The number of rows above the data, the header among them.
     """
 
@@ -42,19 +50,21 @@ class Table:
         rows = []
         if not table_kind(source):
             lines = io.StringIO(source.head_text)
-            reader = csv.reader(lines, delimiter=find_delimiter(source) or ",")
+            delimiter = find_delimiter(source) or ","
+            reader = csv.reader(lines, delimiter=delimiter)
             with suppress(csv.Error):
                 rows = [Row(0, list(row)) for row in islice(filter(any, reader), SAMPLE_ROWS)]
+            if delimiter == "\t" and any("\n" in cell for row in rows for cell in row.cells):
+                with suppress(CorpusError):  # Only the whole file shows if the marks are stray.
+                    return cls.open(source)
             if len(source.head_text) < HEAD_SIZE:
                 return cls._from_rows(source, None, rows)
         return cls._from_rows(source, None, rows[:-1]) if len(rows) > 2 else cls.open(source)
 
     @classmethod
     def _from_rows(cls, source: Source, sheet: str | None, rows: list[Row]) -> "Table":
-        cells = [row.cells for row in rows] or [[]]
-        widths = [sum(cell != "" for cell in row) for row in cells]
-        # A title fills one cell.
-        first = next((i for i, n in enumerate(widths[: MAX_TITLE_ROWS + 1]) if n > 1), 0)
+        cells = [without_faults(row.cells) for row in rows] or [[]]
+        first = count_title_rows(cells)
         top = cells[first]
         if any(not isinstance(cell, str) or _DATA.fullmatch(cell) for cell in top):
             names = [""] * max(map(len, cells[first:]))
@@ -87,16 +97,20 @@ class Table:
         rows = stream_table(self.source, self.sheet)
         for line, cells in islice(rows, self.preamble):
             if sum(cell != "" for cell in cells) == 1:
-                summary.note("title rows skipped", self.source.place(line), str(cells[0]))
+                summary.note(
+                    "title rows skipped",
+                    self.source.place(line),
+                    "".join(map(str, without_faults(cells))),
+                )
         for line, cells in rows:
-            if any(cells[width:]):
+            if any(without_faults(cells[width:])):
                 raise self.source.error(
                     line,
                     f"expected {width} columns but found {len(cells)}. "
                     "Put quotation marks around a cell that holds the separator.",
                 )
             # Joined files repeat the header.
-            if cells != self.names and any(str(cell).strip() for cell in cells):
+            if cells != self.names:
                 yield Row(line, _fill(cells, width))
 
 

@@ -11,7 +11,7 @@ from ...draft import Mention
 from ...errors import CorpusError
 from ...source import Source, unpacked_name
 from ...summary import Summary
-from ...tables import Cell
+from ...tables import Cell, without_faults
 from .. import json_rows
 from ..json_rows.stream import stream_rows
 from .entity_columns import bears_out, find_entity_columns, id_columns
@@ -57,7 +57,8 @@ def find_text_table(
 def _read(source: Source, mentions: Mapping[str, list[Mention]]) -> TextTable | None:
     """The columns are those that have the ids, and whose texts bear out most mentions."""
     names, stream = _rows(source)
-    rows = [[str(cell) for cell in row] for row in stream]
+    given = list(stream)
+    rows = [[str(cell) for cell in without_faults(row)] for row in given]
     columns = range(len(names))
     order = [*id_columns(names), *columns]
     key = max(order, key=lambda c: len(mentions.keys() & {r[c].strip() for r in rows}), default=0)
@@ -83,8 +84,9 @@ def _read(source: Source, mentions: Mapping[str, list[Mention]]) -> TextTable | 
     if best is None or 2 * fit(best) < len(checks):
         return None
     parts: dict[str, list[str]] = {}
-    for row in rows:
-        name, text = row[key].strip(), [row[column] for column in best]
+    for row, cells in zip(rows, given, strict=True):
+        name = row[key].strip()
+        text = [str((cells if name in mentions else row)[column]) for column in best]
         if parts.setdefault(name, text) != text and name in mentions:
             raise CorpusError(f"{source.path}: two texts have the id {name!r}. Give each its own.")
     return TextTable(source.path, parts)

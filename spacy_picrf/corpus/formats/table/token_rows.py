@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from ...options import ReadOptions
 from ...source import Source
 from ...tables import stream_table
-from ..conll.layout import SAMPLE_LINES
+from ..conll.layout import SAMPLE_LINES, find_layout
 
 
 @dataclass
@@ -25,16 +26,19 @@ class SheetAsCsv(Source):
 
     @contextmanager
     def open_lines(self, newline: str | None = None) -> Iterator[Iterator[str]]:
-        yield self._lines()
+        layout = find_layout(self.head_lines, ReadOptions())
+        yield self._lines({layout.word, layout.tag, layout.sentence, layout.document})
 
     def contains(self, needles: Collection[str]) -> bool:
         return any(needle in line for line in self._lines() for needle in needles)
 
-    def _lines(self) -> Iterator[str]:
+    def _lines(self, used: Collection[int | None] = ()) -> Iterator[str]:
         previous = 0
         for line, cells in stream_table(Source(self.path), self.sheet):
             yield from ["\n"] * (line - previous - 1)
             previous = line
+            # This refuses a faulty cell.
+            cells = [str(cell) if index in used else cell for index, cell in enumerate(cells)]
             text = io.StringIO()
             csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n").writerow(cells)
             yield text.getvalue()

@@ -39,7 +39,9 @@ class VocabularyAttribute:
             return
         store, classes_by_file = made_once(self._settings, lambda: _read(self._settings, run))
         entities = gold.spans.select(gold.spans.labels >= 0)
-        listed = Facets(store, np.arange(len(store.classes))).classes_of(tokens, entities)
+        listed = Facets(store, np.arange(len(store.classes), dtype=np.int64)).classes_of(
+            tokens, entities
+        )
         for title, classes in classes_by_file.items():
             shares = _coverage(listed[:, classes].sum(axis=1) > 0, entities.labels, labels)
             run.log(f"{title} covers these shares of the training entities: {shares}")

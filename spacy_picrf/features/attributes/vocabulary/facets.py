@@ -72,7 +72,7 @@ class Facets:
         filled = np.flatnonzero(np.diff(spelled.bounds))
         last = spelled.bounds[filled + 1] - 1  # a token may hold several words
         keys = word_keys(spelled)
-        wanted = np.array([keys.word[last], keys.head[last], keys.family[last]])
+        wanted = np.array([keys.word[last], keys.head[last], keys.family[last]], np.uint64)
         word, head, family = self.store.profiles.find(wanted).astype(np.int64)
         classes, shares = self.store.guesser.guess(spelled, last)
         spelling = (1 + classes << PROFILE_SHIFT) + 4 * np.searchsorted(_SPELLING_STEPS, shares)

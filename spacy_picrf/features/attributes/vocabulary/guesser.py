@@ -65,7 +65,7 @@ class Examples:
             )
             for each in largest
         ]
-        targets = np.repeat(np.arange(len(largest)), [*map(len, steps)])
+        targets = np.repeat(np.arange(len(largest), dtype=np.int64), [*map(len, steps)])
         order = random.permutation(len(targets))
         n_buckets = min(_MOST_WEIGHTS // len(largest), 20 * len(rows)) if len(largest) > 1 else 1
         weights = np.zeros((n_buckets, len(largest)), np.float32)
