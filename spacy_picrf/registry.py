@@ -66,14 +66,14 @@ def corpus(
     layer: str | None = None,
     texts: str | None = None,
     sheet: str | None = None,
+    annotator: str | None = None,
     limit: int = 0,
 ) -> Callable[[Language], Iterable[Example]]:
     """A reader of Examples for `spacy train`, with the formats and options of `read`."""
     from .corpus.examples import ExampleReader
 
-    return ExampleReader(
-        path, format, encoding, limit, columns, labels, drop, tag_names, fields, layer, texts, sheet
-    )
+    options = columns, labels, drop, tag_names, fields, layer, texts, sheet, annotator
+    return ExampleReader(path, format, encoding, limit, *options)
 
 
 @registry.batchers("spacy_picrf.WholeCorpus.v1")

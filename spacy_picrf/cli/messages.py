@@ -6,7 +6,7 @@ _KEYWORD = re.compile(
     r"""
     (?<!\w) (?: '[^']*' | "[^"]*" )  # a quotation from the user's file stays as it is
     | (?<![^\s(`])
-      (?P<name> format|encoding|columns|labels|drop|tag_names|fields|layer|texts|sheet ) =
+      (?P<name> format|encoding|columns|labels|drop|tag_names|fields|layer|texts|sheet|annotator ) =
       (?P<value> \([^()]*\) | \[[^\[\]]*\] | \{[^{}]*\} | '[^']*' | "[^"]*" )?
     """,
     re.VERBOSE,

@@ -86,6 +86,9 @@ def bind_reader(
         Path | None, _flag("PATH", "The folder or table with the texts that the data only names.")
     ] = None,
     sheet: Annotated[str | None, _flag("NAME", "The sheet to read from a workbook.")] = None,
+    annotator: Annotated[
+        str | None, _flag("NAME", "Whose version to take of a text that several annotated.")
+    ] = None,
 ) -> Reader:
     column_pair = None if columns is None else _parse_columns(columns)
     renames = None if labels is None else _parse_labels(labels)
@@ -105,6 +108,7 @@ def bind_reader(
         layer=layer,
         texts=texts,
         sheet=sheet,
+        annotator=annotator,
     )
 
 

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from . import limits
 from .errors import CorpusError, excerpt
-from .projects import final_versions
+from .projects import without_working_files
 from .source import Source, find_files, is_file
 from .summary import Summary
 
@@ -38,7 +38,7 @@ def corpus_files(
     if is_archive(path):
         yield from _archive_files(path, summary, _Usage(), 1)
         return
-    for file in final_versions(find_files(path), summary):
+    for file in without_working_files(find_files(path), summary):
         if not is_archive(file):
             yield file
             continue
@@ -81,7 +81,7 @@ def _archive_files(
         except _DAMAGE as error:
             raise _damaged(path, error) from None
         usage.add(path, archive.infolist())
-        for member in final_versions(find_files(_as_folder(path, archive)), summary):
+        for member in without_working_files(find_files(_as_folder(path, archive)), summary):
             if skip_unpacked and _is_unpacked(member, path):
                 summary.note(
                     "archived files skipped for unpacked ones of the same name", str(member)

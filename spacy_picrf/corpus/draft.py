@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from .record import Entity, Range
 
+CURATED = "curated"  # in place of an annotator's name, for the version that was agreed on
+
 
 class Mention(NamedTuple):
     """An annotated span as its file gives it, with offsets that are not yet checked.
@@ -13,12 +15,14 @@ class Mention(NamedTuple):
     label: Empty if it is unknown.
     place: The file and line.
     quote: The mention's text, if the file repeats it.
+    annotator: Who marked it, if the file says so for each span.
     """
 
     fragments: list[Range]
     label: str
     place: str
     quote: str = ""
+    annotator: str = ""
 
     def shifted(self, distance: int) -> "Mention":
         moved = [(start + distance, end + distance) for start, end in self.fragments]
@@ -42,7 +46,9 @@ class Mention(NamedTuple):
 class Draft:
     """A text and its mentions, which `resolve` checks and turns into a Record.
 
-    `partial` means that the text outside the mentions is unknown, not outside any entity.
+    partial: The text outside the mentions is unknown, not outside any entity.
+    annotator: Whose version this is, if the file says.
+    has_exact_offsets: The format leaves no doubt how offsets count, so odd spans are meant.
     """
 
     text: str
@@ -52,3 +58,5 @@ class Draft:
     spans: dict[str, list[Entity]] = field(default_factory=dict)
     partial: bool = False
     groups: tuple[str, ...] = ()
+    annotator: str = ""
+    has_exact_offsets: bool = False

@@ -30,6 +30,7 @@ class ExampleReader:
     layer: str | None = None
     texts: str | os.PathLike[str] | None = None
     sheet: str | None = None
+    annotator: str | None = None
 
     def __post_init__(self) -> None:
         # spaCy first reads the dev corpus after a step, which may be the whole of the training.
@@ -56,6 +57,7 @@ class ExampleReader:
             layer=self.layer,
             texts=self.texts,
             sheet=self.sheet,
+            annotator=self.annotator,
         )
         docs = filter(len, reading)
         return (

@@ -1,7 +1,8 @@
 """The settings of one reading that a format may need."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ class ReadOptions:
     layer: The annotation layer to read, in a format that has several.
     texts: Where the texts are, for annotation that does not hold them.
     sheet: The sheet of a workbook.
+    annotator: Whose version to take of a text that several annotated.
     group: The JSON field or the column whose values are a document's `groups`.
     vocab: Where a format that stores Docs loads them; None keeps them out of any pipeline.
     label_features: For each layer read so far, the feature that was found to hold its labels.
@@ -35,6 +37,7 @@ class ReadOptions:
     layer: str | None = None
     texts: Path | None = None
     sheet: str | None = None
+    annotator: str | None = None
     group: str | None = None
     vocab: Vocab | None = None
     label_features: dict[str, str] = field(default_factory=dict)
@@ -80,6 +83,13 @@ class WatchedOptions(ReadOptions):
     def peek(self, name: str) -> Any:
         """An option's value, without counting it as used."""
         return vars(self)[name]
+
+    def afresh(self) -> "WatchedOptions":
+        """The same options for another pass, which leaves these and the vocabulary as they are."""
+        own = {
+            each.name: copy(self.peek(each.name)) for each in fields(self) if each.name != "vocab"
+        }
+        return WatchedOptions(**own)
 
     def __getattribute__(self, name: str) -> Any:
         super().__getattribute__("__dict__").get("unused", set()).discard(name)

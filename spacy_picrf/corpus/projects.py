@@ -1,4 +1,4 @@
-"""The folders of annotation projects, which hold several versions of each document.
+"""The folders of annotation projects, whose paths say whose version of a document a file is.
 
 INCEpTION has annotation/DOCUMENT/USER and curation/DOCUMENT/CURATION_USER, each perhaps zipped.
 eHOST has saved/ and adjudication/.
@@ -6,47 +6,68 @@ eHOST has saved/ and adjudication/.
 
 from pathlib import Path
 
+from .appearance import is_pipeline_folder
+from .draft import CURATED
+from .source import unpacked_name
 from .summary import Summary
 
+_STAGES = ("annotation", "curation")
 _WORKING_FOLDERS = ("source", "annotation_ser", "curation_ser", "log", "kb", "META-INF")
+_MARKER = "exportedproject*.json"
 
 
 def annotated_document(path: Path) -> str | None:
     """The document's name, for a file that INCEpTION named after its annotator."""
-    folder = path.parent.parent if path.parent.suffix == ".zip" else path.parent
-    return folder.name if _is_document(folder, "annotation", "curation") else None
+    folder = _document_folder(path)
+    return folder.name if folder else None
 
 
-def final_versions(paths: list[Path], summary: Summary) -> list[Path]:
-    """A folder's files, without a project's working files and the versions that others replace."""
-    present = set(paths)
-    folders = {path.parent for path in paths}
-    projects = {path.parent for path in paths if path.match("exportedproject*.json")}
-    kept, annotated = [], set()
+def annotator_of(path: Path) -> str:
+    """Whose file this is, by its place in a project. Empty if that does not say."""
+    if folder := _document_folder(path):
+        return CURATED if folder.parent.name == "curation" else unpacked_name(path).stem
+    return CURATED if path.parent.name == "adjudication" else ""
+
+
+def without_working_files(paths: list[Path], summary: Summary) -> list[Path]:
+    """A folder's files, less a project's own, and those of any pipeline that was saved there."""
+    projects = {path.parent for path in paths if path.match(_MARKER)}
+    pipelines = {
+        path.parent
+        for path in paths
+        if path.name == "meta.json" and is_pipeline_folder(path.parent)
+    }
+    for folder in sorted(pipelines):
+        summary.note("pipeline folders skipped", str(folder))
+    kept = []
     for path in paths:
-        parent = path.parent
-        in_annotation = _is_document(parent, "annotation")
-        if path.stem == "INITIAL_CAS" or _is_working_file(path, projects):
+        if path.stem == "INITIAL_CAS" or (projects and _is_working_file(path, projects)):
             summary.note("working files of a project skipped", str(path))
-        elif (in_annotation and parent.parent.parent / "curation" / parent.name in folders) or (
-            parent.name == "saved" and parent.parent / "adjudication" / path.name in present
-        ):
-            summary.note("annotators' versions skipped for the agreed one", str(path))
-        else:
+        elif not pipelines or pipelines.isdisjoint(path.parents):
             kept.append(path)
-            if in_annotation and path.name.lower() != "typesystem.xml":
-                if parent in annotated:
-                    summary.note("further annotators' versions of a document read", str(path))
-                annotated.add(parent)
     return kept
 
 
-def _is_document(folder: Path, *stages: str) -> bool:
-    """Whether a folder is named after a file, such as note.txt, and lies in one of these."""
-    return folder.parent.name in stages and folder.suffix[1:].isalpha()
+def _document_folder(path: Path) -> Path | None:
+    """A file's folder, if that is named after a document. annotation/alice/ is not."""
+    folder = path.parent.parent if path.parent.suffix == ".zip" else path.parent
+    if folder.parent.name not in _STAGES:
+        return None
+    project = folder.parent.parent
+    is_document = (
+        folder.suffix[1:].isalpha()
+        or unpacked_name(path).stem == "CURATION_USER"
+        or _has(project, _MARKER)
+        or _has(project / "curation" / folder.name, "CURATION_USER.*")
+    )
+    return folder if is_document else None
+
+
+def _has(folder: Path, pattern: str) -> bool:
+    return folder.is_dir() and any(each.match(pattern) for each in folder.iterdir())
 
 
 def _is_working_file(path: Path, projects: set[Path]) -> bool:
-    return path.match("exportedproject*.json") or any(
-        folder.name in _WORKING_FOLDERS and folder.parent in projects for folder in path.parents
-    )
+    if path.parent in projects and (path.match(_MARKER) or path.name == "event.log"):
+        return True
+    return any(each.name in _WORKING_FOLDERS and each.parent in projects for each in path.parents)

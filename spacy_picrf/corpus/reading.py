@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
 from pathlib import Path
 
 import spacy
@@ -13,21 +12,22 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..support.settings import suggestion
-from .appearance import appearance_of, is_pipeline_folder
-from .archives import corpus_files, is_archive
+from .agreement import spans_in
+from .appearance import is_pipeline_folder
 from .draft import Draft
 from .errors import CorpusError, CorpusWarning
+from .files import CorpusFiles, Found
 from .formats import FORMATS, Format, describe_formats
 from .label_slips import warn_of_slips
 from .labels import LabelChoice, Labels
+from .misfits import Misfits
 from .options import WatchedOptions
 from .overlaps import NESTED, SET_ASIDE
-from .record import Record
+from .record import Entity, Record
 from .resolution import resolve, separate
-from .source import Source, codec_name
+from .source import codec_name
 from .summary import Summary
-
-Item = Draft | Record | Doc
+from .versions import Versions, one_of_each
 
 
 def read(
@@ -44,6 +44,7 @@ def read(
     layer: str | None = None,
     texts: str | os.PathLike[str] | None = None,
     sheet: str | None = None,
+    annotator: str | None = None,
 ) -> "Reading":
     """Read gold Docs from a file, a gzipped file, a folder or a zip archive.
 
@@ -62,6 +63,7 @@ def read(
     layer: The layer to read from a file that has several, such as an export of INCEpTION.
     texts: The folder or table with the texts, for annotation that only names them.
     sheet: The sheet to read from a workbook.
+    annotator: Whose version to take of a text that several annotated and nobody curated.
     """
     if isinstance(path, Language):
         raise TypeError("The arguments are swapped. Call read(path, nlp).")
@@ -76,7 +78,7 @@ def read(
             f"Unknown encoding {encoding!r}. Use a Python codec name, such as 'cp1252'."
         )
     text_path = None if texts is None else Path(texts)
-    options = WatchedOptions(columns, tag_names, fields or {}, layer, text_path, sheet)
+    options = WatchedOptions(columns, tag_names, fields or {}, layer, text_path, sheet, annotator)
     return Reading(path, nlp, formats, codec, options, labels, drop)
 
 
@@ -108,15 +110,16 @@ class Reading(Iterator[Doc]):
         self.file = path  # that of the document read last
         self.summary = Summary()
         self._given_nlp = nlp
-        self._formats = formats
-        self._encoding = encoding
+        self._files = CorpusFiles(path, formats, encoding, options, self.summary)
         self._options = options
         self._choice = LabelChoice(labels, drop, self.summary)
+        self._unnoted_choice = LabelChoice(labels, drop, Summary())
+        self._misfits = Misfits()
         self._items = self._read_items()
 
     def __next__(self) -> Doc:
         vocab = self._options.vocab = self._nlp.vocab
-        item, place = next(self._items)
+        item, place, _ = next(self._items)
         if isinstance(item, Record):
             if item.tokens is None and len(item.text) > self._nlp.max_length:
                 raise CorpusError(
@@ -132,9 +135,10 @@ class Reading(Iterator[Doc]):
     def records(self) -> Iterator[Record]:
         """Yield the remaining documents as Records, adding nothing to the pipeline's vocabulary."""
         self._options.vocab = None
-        for item, place in self._items:
+        for item, place, versions in self._items:
             if not isinstance(item, Record):
                 item = Record.from_doc(item, on_change=self.summary.noter(place))
+            item.versions = versions
             self.summary.count(item)
             yield item
 
@@ -151,32 +155,44 @@ class Reading(Iterator[Doc]):
     def _nlp(self) -> Language:
         return spacy.blank("xx") if self._given_nlp is None else self._given_nlp
 
-    def _finish(self, item: Item, place: str) -> Record | Doc:
-        """Turn a Draft into a Record, and apply the choice of labels."""
+    def _finish(self, found: Found, *, is_taken: bool = True) -> Record | Doc:
+        """Turn a Draft into a Record, and apply the choice of labels. Only one taken counts."""
+        item = found.item
+        choice = self._choice if is_taken else self._unnoted_choice
+        summary = self.summary if is_taken else Summary()
         if isinstance(item, Draft):
-            return replace(resolve(item, self._choice, self.summary), groups=item.groups)
+            tally = (self._misfits if is_taken else Misfits()).tally(found.owner)
+            return replace(resolve(item, choice, summary, tally), groups=item.groups)
         if isinstance(item, Record):
             nested = item.spans.pop(NESTED, [])
-            item.entities = self._choice.apply(item.entities + nested)
+            item.entities = choice.apply(item.entities + nested)
             if nested:  # An inner entity stays if the label around it is left out.
-                places = dict.fromkeys(item.entities, place)
-                item.entities, nested = separate(places, item.text, self.summary)
+                places = dict.fromkeys(item.entities, found.place)
+                item.entities, nested = separate(places, item.text, summary)
                 item.spans.update({NESTED: nested} if nested else {})
         else:
-            self._choice.apply_to_doc(item)
+            choice.apply_to_doc(item)
         return item
 
-    def _read_items(self) -> Iterator[tuple[Record | Doc, str]]:
-        formats = set()
-        is_folder = self.path.is_dir() or is_archive(self.path)
-        for source, format, items in self._folder() if is_folder else [self._file()]:
-            formats.add(format.name)
-            self.file, number = source.path, 0
-            for number, item in enumerate(items, 1):
-                place = f"{source.path}, document {number}"
-                yield self._finish(item, place), place
-            if not number:
-                self.summary.note("files without a document", str(source.path))
+    def _compare(self, versions: Versions, taken: Record | Doc) -> dict[str, list[Entity]]:
+        """Count the annotators' agreement. Returns each one's spans, unless a curator settled it."""
+        marked = {}
+        for name, found in versions.annotators.items():
+            try:
+                own = taken if found is versions.taken else self._finish(found, is_taken=False)
+                marked[name] = spans_in(taken.text, own)
+            except CorpusError as error:
+                self.summary.note("annotators' versions not compared", found.place, hint=str(error))
+        self.summary.agreement.add(marked)
+        return {} if versions.is_curated else marked
+
+    def _read_items(self) -> Iterator[tuple[Record | Doc, str, dict[str, list[Entity]]]]:
+        for versions in one_of_each(self._files):
+            self.file = versions.taken.path
+            item = self._finish(versions.taken)
+            yield item, versions.taken.place, self._compare(versions, item)
+        self._misfits.check()
+        formats = self._files.formats_seen
         self._require_layers()
         self._choice.note_never_seen(str(self.path))
         self._note_unused_options(formats)
@@ -201,75 +217,8 @@ class Reading(Iterator[Doc]):
 
     def _note_unused_options(self, formats: set[str]) -> None:
         unused = sorted(self._options.unused)
-        if self._encoding is not None and formats == {"spacy"}:
+        if self._files.encoding is not None and formats == {"spacy"}:
             unused.append("encoding")
         for name in unused:
             hint = f"Leave out {name}= for this {' and '.join(sorted(formats))} data."
             self.summary.note("options that had no effect", str(self.path), hint=hint)
-
-    def _file(self) -> tuple[Source, Format, Iterator[Item]]:
-        source = Source(self._main_file(self.path) or self.path, self._encoding)
-        format = self._detect(source) or self._named_format(source)
-        return source, format, format.read(source, self._options, self.summary)
-
-    def _named_format(self, source: Source) -> Format:
-        """The format for a file that none recognises. Unless one was named, it is refused."""
-        if not source.head:
-            raise CorpusError(
-                f"{self.path}: the file is empty. Check the path, or export it again."
-            )
-        if len(self._formats) > 1:
-            kind, remedy = appearance_of(source)
-            raise CorpusError(
-                f"{self.path}: this appears to be {kind}, which is in none of the known formats "
-                f"({', '.join(FORMATS)}). {remedy}"
-            )
-        return self._formats[0]
-
-    def _folder(self) -> Iterator[tuple[Source, Format, Iterator[Item]]]:
-        """Yield the files that have a format. Beside sure annotation, a stray file is no error."""
-        found = is_sure = False
-        advice = ""
-        errors: list[CorpusError] = []
-        for path in corpus_files(self.path, self.summary, errors.append):
-            if self._main_file(path):
-                continue
-            source = Source(path, self._encoding)
-            if not (path.is_file() and (format := self._detect(source))):
-                self.summary.note("unrecognised files skipped", str(path))
-                if not (found or advice) and path.is_file():  # An archive's member opens only now.
-                    kind, remedy = appearance_of(source)
-                    advice = f"Its file {path.name} appears to be {kind}. {remedy}"
-                continue
-            found = True
-            may_be_stray = format.may_be_stray(source)
-            is_sure |= not may_be_stray
-            try:
-                items = format.read(source, self._options, self.summary)
-                first = list(islice(items, 1))
-            except CorpusError as error:
-                if not may_be_stray:
-                    raise
-                errors.append(error)
-            else:
-                yield source, format, chain(first, items)
-        if errors and not is_sure:
-            raise errors[0]
-        for each in errors:
-            self.summary.note("files that could not be read skipped", str(each).rstrip("."))
-        if not found:
-            raise CorpusError(
-                f"{self.path}: the folder has no file in {describe_formats(self._formats)}. "
-                + (advice or "Check the path.")
-            )
-
-    def _detect(self, source: Source) -> Format | None:
-        fields = self._options.peek("fields")
-        for format in self._formats:
-            if format.detect(source) or (format.has_fields and format.has_fields(source, fields)):
-                return format
-        return None
-
-    def _main_file(self, path: Path) -> Path | None:
-        found = (format.main_file(path) for format in self._formats if format.main_file)
-        return next(filter(None, found), None)

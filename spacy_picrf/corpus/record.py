@@ -40,6 +40,7 @@ class Record:
     confidences: For the predicted entities that have one.
     kept: Fields of the input to copy to the output.
     groups: Its values, such as a patient's id, in the field that `Reading.group_by` names.
+    annotator: Whose version this is, if the file says.
     versions: If several people annotated the text, each one's spans. Those taken come first.
     """
 
@@ -53,6 +54,7 @@ class Record:
     confidences: dict[Entity, float] = field(default_factory=dict)
     kept: dict[str, Any] | None = None
     groups: tuple[str, ...] = ()
+    annotator: str = ""
     versions: dict[str, list[Entity]] = field(default_factory=dict)
 
     @classmethod

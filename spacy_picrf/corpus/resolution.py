@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 
 from .draft import Draft, Mention
 from .labels import LabelChoice
+from .misfits import Tally
 from .offsets import align, is_inside_word, recount
 from .overlaps import NESTED, SET_ASIDE, find_losers
 from .record import Entity, Range, Record, trim_entities
 from .summary import Summary
 
 
-def resolve(draft: Draft, choice: LabelChoice, summary: Summary) -> Record:
+def resolve(draft: Draft, choice: LabelChoice, summary: Summary, tally: Tally) -> Record:
     """Turn a Draft into a Record, noting every repair in the summary.
 
     Offsets are checked against their quotes, labels are chosen, and discontinuous mentions are
@@ -21,10 +22,15 @@ def resolve(draft: Draft, choice: LabelChoice, summary: Summary) -> Record:
     text = draft.text
     unknown = [(0, len(text))] if draft.partial else []
     places: dict[Entity, str] = {}
+    kept, misquoted = [], []
     for given in draft.mentions:
         label = choice.choose(given.label) if given.label else ""
-        if label is None or (mention := align(given, text, summary)) is None:
+        if label is None:
             continue
+        if (mention := align(given, text, summary)) is None:
+            misquoted.append(given)
+            continue
+        kept.append(mention)
         if not label:
             summary.note("unlabelled spans taken as unknown", mention.place, mention.text_in(text))
             unknown += mention.fragments
@@ -33,6 +39,8 @@ def resolve(draft: Draft, choice: LabelChoice, summary: Summary) -> Record:
             if entity in places:
                 summary.note("repeated entities dropped", mention.place, mention.text_in(text))
             places.setdefault(entity, mention.place)
+    if not draft.has_exact_offsets:
+        tally.add(text, kept, misquoted)
     entities, nested = separate(places, text, summary)
     spans = {key: choice.apply(group, tally=False) for key, group in draft.spans.items()}
     if nested:

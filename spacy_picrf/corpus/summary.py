@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .agreement import Agreement
 from .errors import excerpt
 from .label_slips import describe_slips
 from .record import OnChange, Record
@@ -49,6 +50,7 @@ class Summary:
     left_out: Counter[str] = field(default_factory=Counter)
     unknown_ranges: int = 0
     changes: dict[str, Change] = field(default_factory=dict)
+    agreement: Agreement = field(default_factory=Agreement)
 
     def count(self, record: Record) -> None:
         """Add a document to the totals."""
@@ -92,4 +94,5 @@ class Summary:
             lines.append(f"entities left out by label: {', '.join(counts)}")
         if self.unknown_ranges:
             lines.append(f"stretches without annotation: {self.unknown_ranges:,}")
+        lines += self.agreement.describe()
         return "\n".join(lines + self.describe_changes() + describe_slips(self.entities))

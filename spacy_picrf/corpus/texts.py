@@ -13,10 +13,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
-from spacy.tokens import Doc
-
 from .appearance import signature_of
 from .errors import CorpusError, CorpusWarning
+from .files import id_of
 from .formats import FORMATS, Format
 from .formats.json_rows.stream import stream_rows
 from .options import ReadOptions
@@ -181,8 +180,7 @@ def _corpus_records(source: Source, name: str, format: Format) -> Iterator[Recor
     )
     try:
         for number, item in enumerate(format.read(source, ReadOptions(), Summary()), 1):
-            id = item.user_data.get("id") if isinstance(item, Doc) else item.id
-            yield Record(item.text, id=numbered_id(name, number) if id is None else str(id))
+            yield Record(item.text, id=id_of(item) or numbered_id(name, number))
     except CorpusError as error:
         raise CorpusError(
             f"{error} For an option that this command lacks, give the corpus to `convert`, and "

@@ -25,7 +25,8 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
             if section.tag != "articleinfo":
                 text.add_section(section)
         article_id = article.findtext("articleinfo/bibliomisc", "").strip().removeprefix("MEDLINE:")
-        yield Draft("".join(text.pieces), text.mentions, article_id or None, text.sentence_starts)
+        id, starts = article_id or None, text.sentence_starts
+        yield Draft("".join(text.pieces), text.mentions, id, starts, has_exact_offsets=True)
 
 
 class _RunningText:

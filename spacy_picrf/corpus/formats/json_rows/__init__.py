@@ -1,10 +1,11 @@
 """JSON and JSON Lines, read by their shape."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from ...draft import Draft
+from ...draft import CURATED, Draft
 from ...errors import CorpusError, excerpt
 from ...options import ReadOptions
 from ...record import Record
@@ -13,8 +14,9 @@ from ...summary import Summary
 from ..conll.tags import TagDecoder
 from .choice import choose_spans, prefers_spans
 from .drafts import Annotated, Drafter
-from .fields import Fields, group_names, is_rejected, look_up
+from .fields import Fields, annotator_in, group_names, is_rejected, look_up
 from .label_studio import flatten_task, has_own_id, is_task
+from .names import ROW_ANNOTATOR
 from .rows import find_documents
 from .spans import Finder
 from .stream import stream_rows
@@ -80,17 +82,11 @@ def _annotated(
 ) -> Iterator[Annotated | Record]:
     """Yield each row with its spans, or as a Record if it has a tag for each token."""
     decoder = TagDecoder(source)
-    wanted = options.fields.get("spans")
     any_annotated = False
     last = None
-    for last in _documents(rows, finder, options.group):
-        row = last
-        if "id" in options.fields or has_own_id(row):
-            data = row["data"] if isinstance(row["data"], dict) else {}
-            name = options.fields.get("id", "doc_id")
-            row = replace(row, values={**row.values, "id": {**data, **row.values}.get(name)})
-        if is_task(row.values):
-            row = flatten_task(row, summary, wanted)
+    documents = _documents(rows, finder, options.group)
+    for document, row, annotator in _versions(documents, options, summary):
+        last = document
         if is_rejected(row.values):
             answer = str(row["answer"] or "")
             summary.note("rows that were not accepted skipped", row.place, answer)
@@ -98,9 +94,11 @@ def _annotated(
             row, keys[1][0], finder, summary
         ):
             record = read_tokens(row, keys, options.tag_names, decoder, summary)
-            yield replace(record, groups=row.groups)
-        elif (spans := choose_spans(row, finder, summary)) is not None:
-            yield Annotated(row, spans)
+            yield replace(record, groups=row.groups, annotator=annotator)
+        elif (versions := choose_spans(row, finder, summary)) is not None:
+            yield from (
+                Annotated(row, spans, name or annotator) for name, spans in versions.items()
+            )
         else:
             summary.note("rows without annotation skipped", row.place)
             continue
@@ -108,6 +106,30 @@ def _annotated(
     if last is not None and not any_annotated:
         raise _nothing_annotated(last)
     decoder.report(summary)
+
+
+def _versions(
+    documents: Iterable[Fields], options: ReadOptions, summary: Summary
+) -> Iterator[tuple[Fields, Fields, str]]:
+    """Each document as it was given, then as a row with its id, and the annotator that it names."""
+    task, counts = None, Counter[str]()
+    for document in documents:
+        row = document
+        if "id" in options.fields or has_own_id(row):
+            data = row["data"] if isinstance(row["data"], dict) else {}
+            name = options.fields.get("id", "doc_id")
+            row = replace(row, values={**row.values, "id": {**data, **row.values}.get(name)})
+        wanted = options.fields.get("spans")
+        if task is None or document["id"] != task:
+            task, counts = document["id"], Counter()
+        for version in flatten_task(row, summary, wanted) if is_task(row.values) else [row]:
+            name = annotator_in(version.values, ROW_ANNOTATOR) or str(version["_session_id"] or "")
+            if version["_view_id"] == "review" or isinstance(version["versions"], list):
+                name = CURATED
+            elif "annotation_id" in version.values:  # In Label Studio, one user may make several.
+                counts[name] += 1
+                name = name if name and counts[name] == 1 else f"{name} ({counts[name]})".strip()
+            yield document, version, name
 
 
 def _documents(rows: Iterable[Fields], finder: Finder, group: str | None) -> Iterator[Fields]:

@@ -21,8 +21,11 @@ _MAX_LISTS = 100
 Lists = dict[str, list[Span]]
 
 
-def choose_spans(row: Fields, finder: Finder, summary: Summary) -> list[Span] | None:
-    """A row's accepted spans, or None if nobody annotated it. All others are noted."""
+def choose_spans(row: Fields, finder: Finder, summary: Summary) -> Lists | None:
+    """A row's accepted spans, or None if nobody annotated it. All others are noted.
+
+    They are listed by annotator, or under "" unless the row has a list for each.
+    """
     lists: Lists = defaultdict(list)
     for span in finder.find(row.values):
         if plain(span.path.rpartition(".")[2]) not in names.LAYOUT or _is_entity(span, finder):
@@ -45,12 +48,21 @@ def choose_spans(row: Fields, finder: Finder, summary: Summary) -> list[Span] | 
     if not (lists or empty or row.first_key(_REVIEW_KEYS)):
         return None
     lists = {path: _accepted(spans, row, summary) for path, spans in lists.items()}
-    if len(lists) > 1:
-        _check_rivals(lists, row, finder, summary)
+    signed = dict.fromkeys(
+        span.annotator for spans in lists.values() for span in spans if span.annotator
+    )
+    versions = {}
+    for name in signed or [""]:
+        own = {
+            path: [s for s in spans if s.annotator in (name, "")] for path, spans in lists.items()
+        }
+        if len(own := {path: spans for path, spans in own.items() if spans}) > 1:
+            _check_rivals(own, row, finder, summary)
+        versions[name] = [span for spans in own.values() for span in spans]
     for key in keys_among(row.values, names.RELATIONS):
         for relation in row[key] if isinstance(row[key], list) else ():
             summary.note("relations skipped", row.place, str(relation))
-    return [span for spans in lists.values() for span in spans]
+    return versions
 
 
 def prefers_spans(row: Fields, tags: str, finder: Finder, summary: Summary) -> bool:
@@ -133,13 +145,10 @@ def _is_label_studios(spans: list[Span]) -> bool:
 
 
 def _accepted(spans: list[Span], row: Fields, summary: Summary) -> list[Span]:
-    """The first annotator's spans that were not rejected."""
     accepted: list[Span] = []
     for span in spans:
         if span.is_rejected:
             summary.note("spans that were not accepted skipped", row.place, str(span.values))
-        elif accepted and span.annotator != accepted[0].annotator:
-            summary.note("spans of further annotators skipped", row.place, str(span.values))
         else:
             accepted.append(span)
     return accepted

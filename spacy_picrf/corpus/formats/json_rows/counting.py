@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from ...draft import Draft, Mention
-from ...errors import CorpusError
 from ...offsets import character_positions, cuts_word, recountings, translate
 from ...summary import Summary
 
@@ -18,8 +17,6 @@ _SHIFTS = {
 _RECOUNTED = "documents whose offsets were recounted"
 _PUNCTUATION = ",.;:\uff0c\u3002\uff1b\u3001"
 _MIN_ODDS = 4
-_MIN_SPANS = 4
-_MAX_CUT_SHARE = 0.6
 
 
 class Counting:
@@ -31,9 +28,6 @@ class Counting:
         self._fitting: Counter[Shift] = Counter()
         self._n_spans = 0
         self._utf16_lead = 0
-        self._n_unquoted = 0
-        self._n_cut = 0
-        self._first_cut = ""
 
     def learn(self, draft: Draft) -> None:
         self._utf16_lead += _n_misfits(draft) - _n_misfits(_in_utf16(draft))
@@ -64,22 +58,7 @@ class Counting:
             if recounted.mentions != draft.mentions or recounted.text != draft.text:
                 summary.note(_RECOUNTED, place)
             draft = recounted
-            cut = [mention for mention in draft.mentions if cuts_word(mention, draft.text)]
-            self._n_unquoted += len(draft.mentions)
-            self._n_cut += len(cut)
-            if cut and not self._first_cut:
-                self._first_cut = place
         return draft
-
-    def check(self) -> None:
-        """Refuse a file in which most spans cut a word, however they are counted."""
-        if self._n_cut >= max(_MIN_SPANS, _MAX_CUT_SHARE * self._n_unquoted):
-            raise CorpusError(
-                f"{self._first_cut}: {self._n_cut:,} of {self._n_unquoted:,} spans begin or end "
-                "inside a word, so the offsets count tokens or belong to another text. Count "
-                "characters, or name the right text, such as fields={'text': 'note'}. If parts "
-                "of words are meant, give each span its 'text'."
-            )
 
     def _shift(self) -> Shift | None:
         shift = max(_SHIFTS, key=lambda each: self._gains[each] - self._losses[each])

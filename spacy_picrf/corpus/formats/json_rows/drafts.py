@@ -14,10 +14,11 @@ from .token_offsets import TokenCounting, tokens_of
 
 
 class Annotated(NamedTuple):
-    """A row, with the spans that were chosen from it."""
+    """A row, with the spans that were chosen from it, and whose they are if it says."""
 
     row: Fields
     spans: list[Span]
+    annotator: str
 
 
 class Drafter:
@@ -34,32 +35,42 @@ class Drafter:
 
     def drafts(self, batch: list[Annotated]) -> list[Draft]:
         """A draft for each row. Every row is learned from before any is settled."""
-        paths = [self._texts.learn(*item) for item in batch]
+        paths = [self._texts.learn(item.row, item.spans) for item in batch]
         unsettled = []
         for item, path in zip(batch, paths, strict=True):
             joined = None if "text" in self._finder.roles and path else tokens_of(item.row)
-            text, tokens = joined or (self._texts.text(*item, path), [])
+            text, tokens = joined or (self._texts.text(item.row, item.spans, path), [])
             draft = self._draft(item, text)
             if tokens:
                 self._token_counting.learn(draft, tokens)
             else:
                 self._counting.learn(draft)
             unsettled.append((draft, tokens, "Comments" in item.row.values))
-        drafts = [
+        return [
             self._token_counting.apply(draft, tokens)
             if tokens
             else self._counting.apply(draft, is_doccanos, self._summary)
             for draft, tokens, is_doccanos in unsettled
         ]
-        self._counting.check()
-        return drafts
 
     def _draft(self, item: Annotated, text: str) -> Draft:
-        row, spans = item
+        row, spans, annotator = item
         mentions = [
             mention
             for span in spans
             for mention in self._finder.mentions(span, row, text, self._summary)
         ]
-        # In Prodigy's yes-or-no interface, an answer says nothing about the rest of the text.
-        return Draft(text, mentions, row.id, partial=row["_view_id"] == "ner", groups=row.groups)
+        partial = _is_yes_or_no(row)
+        return Draft(
+            text, mentions, row.id, partial=partial, groups=row.groups, annotator=annotator
+        )
+
+
+def _is_yes_or_no(row: Fields) -> bool:
+    """Whether a row is an answer to Prodigy about one span, which says nothing of the rest."""
+    if row["_view_id"] is not None or row["answer"] is None:
+        return bool(row["_view_id"] == "ner")
+    # Older versions name no interface. Their manual one adds the tokens.
+    asked = [each for each in row["spans"] or () if isinstance(each, dict)]
+    is_scored = all("rank" in each or "score" in each for each in asked) and not row["tokens"]
+    return bool(asked) and (all("answer" in each for each in asked) or is_scored)

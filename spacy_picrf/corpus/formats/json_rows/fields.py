@@ -38,6 +38,17 @@ def is_rejected(values: dict[str, Any]) -> bool:
     )
 
 
+def annotator_in(values: dict[str, Any], keys: Iterable[str]) -> str:
+    """The name or number under the first of these keys. A user may be an object."""
+    for key in keys_among(values, keys):
+        user = values[key]
+        if isinstance(user, dict):
+            user = next(filter(None, map(user.get, ("email", "username", "name", "id"))), None)
+        if name := ", ".join(group_names(user)):
+            return _SURROGATE.sub("?", name)
+    return ""
+
+
 def look_up(row: dict[str, Any], name: str, default: Any = ABSENT) -> Any:
     """A field by its name or its dotted path, in the row or in a Label Studio task's data."""
     if name in row:

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from ...draft import CURATED
 from ...summary import Summary
-from .fields import Fields
+from .fields import Fields, annotator_in
 
 _ANNOTATION_KEYS = ("annotations", "completions")
 
@@ -26,38 +27,51 @@ def has_own_id(row: Fields) -> bool:
     return data.get("doc_id") is not None
 
 
-def flatten_task(task: Fields, summary: Summary, wanted: str | None) -> Fields:
-    """A task as a row with the spans of its ground-truth annotation, or else of its first.
+def flatten_task(task: Fields, summary: Summary, wanted: str | None) -> list[Fields]:
+    """A task as a row for each annotation, as JSON-MIN has it.
 
     `wanted` may be "predictions", or the name of one Labels tag.
     """
     key = task.first_key([wanted] if wanted == "predictions" else _ANNOTATION_KEYS)
     annotations = [each for each in task.children(key) if not each["was_cancelled"]] if key else []
     data = task.get("data", dict)
-    values = {"id": task["id"], "data": data}
     if not annotations:
         if task["predictions"]:
             summary.note("predictions skipped", task.place, "predictions")
-        return replace(task, values={"id": task["id"]})
-    chosen, *others = sorted(annotations, key=lambda annotation: not annotation["ground_truth"])
-    for _ in others:
-        summary.note("further annotations of a task skipped", task.place)
-    values["annotation_id"] = chosen["id"] or 0
-    for result in chosen.children("result"):
+        return [replace(task, values={"id": task["id"]})]
+    # What was imported with the text, such as a model's spans, is not the annotator's work.
+    for name, value in data.items():
+        if value and isinstance(value, list) and isinstance(value[0], list | dict):
+            summary.note("lists imported with a task skipped", task.place, name)
+    data = {name: value for name, value in data.items() if not isinstance(value, list)}
+    rows = []
+    for number, annotation in enumerate(annotations, 1):
+        name = annotator_in(annotation.values, ("completedby", "modelversion")) or str(number)
+        values = {
+            "id": task["id"],
+            "data": data,
+            "annotation_id": annotation["id"] or 0,
+            "annotator": CURATED if annotation["ground_truth"] else name,
+        }
+        rows.append(replace(task, values=values | _results(annotation, key, wanted, summary)))
+    return rows
+
+
+def _results(
+    annotation: Fields, key: str | None, wanted: str | None, summary: Summary
+) -> dict[str, Any]:
+    """An annotation's spans: those that are wanted under that name, and others as "result"."""
+    values: dict[str, Any] = {}
+    for result in annotation.children("result"):
         value = result["value"] if isinstance(result["value"], dict) else {}
         if "labels" in value:
             is_wanted = wanted in (key, result["from_name"])
             values.setdefault(wanted if wanted and is_wanted else "result", []).append(value)
         elif "hypertextlabels" in value or "paragraphlabels" in value:
-            raise task.error(
+            raise annotation.error(
                 "the spans are placed in HTML or in paragraphs, not in a plain text. "
                 "Export a project that shows its text with the Text tag."
             )
         else:
-            summary.note("results other than labels skipped", task.place, str(result["type"]))
-    # What was imported with the text, such as a model's spans, is not the annotator's work.
-    values["data"] = {name: value for name, value in data.items() if not isinstance(value, list)}
-    for name, value in data.items():
-        if value and isinstance(value, list) and isinstance(value[0], list | dict):
-            summary.note("lists imported with a task skipped", task.place, name)
-    return replace(task, values=values)
+            summary.note("results other than labels skipped", annotation.place, str(result["type"]))
+    return values

@@ -51,7 +51,9 @@ POSITION = (
     *("positions", "range", "ranges", "pos", "charspan", "textsegment", "mentions", "data"),
     *("idx", "indices", "textspan"),
 )
-ANNOTATOR = ("userid", "user", "annotator", "annotatorid", "author", "completedby", "workerid")
+ROW_ANNOTATOR = ("annotator", "annotatorid", "completedby", "workerid")
+# Beside a text, these more often say who wrote it.
+ANNOTATOR = (*ROW_ANNOTATOR, "userid", "user", "author")
 WORDS = ("tokens", "words", "token", "word", "tokenizedtext", "sentence", "text", "orth", "form")
 TAGS = ("nertags", "tags", "labels", "ner", "nerlabels", "nertag", "tag", "label")
 # Lists with offsets that divide the text, and mark nothing.

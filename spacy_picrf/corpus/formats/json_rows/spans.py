@@ -8,7 +8,7 @@ from ...draft import Mention
 from ...offsets import MAX_SHIFT
 from ...summary import Summary
 from . import names
-from .fields import Fields, is_rejected, is_whole
+from .fields import Fields, annotator_in, is_rejected, is_whole
 from .names import keys_among, plain
 
 Object = dict[str, Any]
@@ -22,7 +22,7 @@ class Span:
     """A span as an object, with the keys of `Finder.roles` or the usual ones.
 
     parts: The objects that hold its offsets: itself, or some within it.
-    annotator: Tells one annotator's list from the next, where a row has several.
+    annotator: Whose list it is in, where a row has one for each annotator.
     implied_label: The key that the span is listed under, in a mapping from labels to spans.
     """
 
@@ -30,7 +30,7 @@ class Span:
     parts: list[Object]
     path: str
     is_rejected: bool = False
-    annotator: int = 0
+    annotator: str = ""
     implied_label: str | None = None
 
 
@@ -39,7 +39,7 @@ class _Context(NamedTuple):
 
     path: tuple[str, ...]
     is_rejected: bool = False
-    annotator: int = 0
+    annotator: str = ""
     in_list: bool = False
 
     def span(self, values: Object, parts: list[Object]) -> Span:
@@ -80,13 +80,18 @@ class Finder:
                 yield at.span(values, self.parts(values))
                 return
             at = at._replace(in_list=at.in_list or len(at.path) == 1)
-            for index, child in enumerate(value):
+            signed: set[str] = set()
+            for number, child in enumerate(value, 1):
                 is_signed = (
                     isinstance(child, dict)
                     and keys_among(child, names.ANNOTATOR)
                     and not self.parts(child)
                 )
-                yield from self._find(child, at._replace(annotator=index) if is_signed else at)
+                if is_signed:
+                    name = annotator_in(child, names.ANNOTATOR)
+                    name = name if name and name not in signed else f"{name} ({number})".strip()
+                    signed.add(name)
+                yield from self._find(child, at._replace(annotator=name) if is_signed else at)
 
     def parts(self, values: Object) -> list[Object]:
         """The objects that hold an object's offsets. There are none unless it is a span."""
@@ -109,12 +114,14 @@ class Finder:
 
     def mentions(self, span: Span, row: Fields, text: str, summary: Summary) -> Iterator[Mention]:
         """Yield a mention for each of a span's labels, at each of its positions."""
+        annotator = annotator_in(span.values, names.ANNOTATOR)
         for part in span.parts:
             start, end = self.offsets(part, row)
             holders = [part, span.values] if len(span.parts) == 1 else [part]
             quote_key, quote = self.quote(holders, text, start, end)
             for label in self._labels(span, quote_key, row, summary):
-                yield Mention([(start, end)], label, row.place, row.check(quote, str, "a quote"))
+                quote = row.check(quote, str, "a quote")
+                yield Mention([(start, end)], label, row.place, quote, annotator)
 
     def offsets(self, part: Object, row: Fields) -> tuple[int, int]:
         fields = row.child(part, "a span")

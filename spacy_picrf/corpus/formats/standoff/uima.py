@@ -57,7 +57,9 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
         sofa = min(sofas, key=lambda each: each.get("sofaID") != "_InitialView")
         annotations = _annotations(structures, sofa, summary)
         mentions = choose_mentions(annotations, str(source.path), options, summary)
-        yield Draft(sofa.get("sofaString"), mentions, document_id(source.path))
+        yield Draft(
+            sofa.get("sofaString"), mentions, document_id(source.path), has_exact_offsets=True
+        )
 
 
 def _annotations(

@@ -124,7 +124,8 @@ class _Document:
         for start, end in (fragment for each in mentions for fragment in each.fragments):
             inside[start + 1 : end] = b"x" * (end - start - 1)
         starts = [start for start in self.sentence_starts if not inside[start]]
-        return Draft("".join(self.parts), mentions, document_id(self.source.path), starts)
+        id = document_id(self.source.path)
+        return Draft("".join(self.parts), mentions, id, starts, has_exact_offsets=True)
 
     def _grow(self, size: int, line: int) -> None:
         self.size += size

@@ -15,7 +15,7 @@ from ..conll.layout import named
 from ..conll.tags import is_tag
 from ..json_rows import read_rows
 from ..json_rows.fields import Fields
-from .entity_columns import id_columns
+from .entity_columns import annotator_column, id_columns
 from .literals import looks_like_literal, parse_literal
 from .sample import Table
 
@@ -78,12 +78,15 @@ def _token_rows(
     tags = given["spans"] if "spans" in given else _choose_tags(table, candidates)
     tokens = given["text"] if "text" in given else _choose_tokens(table, tags)
     ids = given.get("id", next(iter(id_columns(table.names)), None))
+    annotator = annotator_column(table.names)
     for line, cells in table.rows(summary):
         row = Fields({}, table.source, line, line)
         if cells[tags] != "":
             row.values = {"tokens": _words(cells[tokens]), "ner_tags": _tags(cells[tags])}
         if ids is not None and cells[ids] != "":
             row.values["id"] = cells[ids]
+        if annotator is not None:
+            row.values["annotator"] = cells[annotator]
         if "group" in given:
             row.values["group"] = cells[given["group"]]
         yield row

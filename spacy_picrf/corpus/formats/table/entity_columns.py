@@ -9,6 +9,7 @@ from ...record import Range
 from ...tables import Cell
 from ..conll.columns import Column
 from ..conll.layout import DOCUMENT_KIN, named
+from ..json_rows.names import ROW_ANNOTATOR, plain
 from .sample import Table
 
 _AROUND = "(entity|ent|span|mention|char|character|offset|pos|position|index|idx|annotation)*"
@@ -38,6 +39,7 @@ class EntityColumns:
     labels: The columns that could equally hold the label.
     ids: The columns that could name the document, best first.
     part: A column that says whether the offsets count in the title (T) or the abstract (A).
+    annotator: A column that says who marked the entity.
     inclusive: An end is the offset of the last character.
     """
 
@@ -47,6 +49,7 @@ class EntityColumns:
     labels: list[int] = field(default_factory=list)
     ids: list[int] = field(default_factory=list)
     part: int | None = None
+    annotator: int | None = None
     inclusive: bool = False
 
     def ranges(self, cells: Sequence[Cell]) -> list[Range] | None:
@@ -65,6 +68,10 @@ def id_columns(names: Sequence[str]) -> list[int]:
     return [column for pattern in _ID_NAMES for column in named(names, pattern)]
 
 
+def annotator_column(names: Sequence[str]) -> int | None:
+    return next((i for i, name in enumerate(names) if plain(name) in ROW_ANNOTATOR), None)
+
+
 def find_entity_columns(table: Table, fields: Mapping[str, str]) -> EntityColumns | None:
     """Each column's role, by `fields`, the header and the cells. None if there are no offsets."""
     given = {role: table.find(name) for role, name in fields.items()}
@@ -75,6 +82,7 @@ def find_entity_columns(table: Table, fields: Mapping[str, str]) -> EntityColumn
     labels = next(filter(None, (named(names, pattern) for pattern in _LABEL_NAMES)), [])
     labels = [given["label"]] if "label" in given else labels
     ids = [given["id"]] if "id" in given else id_columns(names)
+    found.annotator = annotator_column(names)
 
     def free() -> list[int]:
         taken = {*found.offsets, *labels, *given.values(), found.quote, found.text, found.part}

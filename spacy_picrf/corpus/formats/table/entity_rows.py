@@ -168,8 +168,9 @@ def _add(
             "Write both as whole numbers, or remove the row."
         )
     label = _text(table, cells, columns.labels[0]) if columns.labels else DEFAULT_LABEL
+    annotator = _text(table, cells, columns.annotator).strip()
     for each in parse_literal(label) or [label]:
-        mentions.append(Mention(ranges, str(each).strip(), place, quote))
+        mentions.append(Mention(ranges, str(each).strip(), place, quote, annotator))
     if len(mentions) > MAX_TOKENS:
         raise too_large(place, MAX_TOKENS, "entities")
 
