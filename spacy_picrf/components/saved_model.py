@@ -40,7 +40,7 @@ class SavedModel(NamedTuple):
             tagger.check_parts()
             conventions.load(data)
             texts.load(data)
-            lexicons = list(storage.strings_in(data.get("lexicons", [])))
+            lexicons = storage.strings_in(data.get("lexicons", []), distinct=False)
             slope, intercept = data["calibration"]
             storage.check(type(slope) is type(intercept) is float, "its calibration is missing")
             calibration = Calibration(slope, intercept)

@@ -133,7 +133,7 @@ def _parallel_owners(alike: Iterable[Sequence[Copy]]) -> set[tuple[Owner, Owner]
 
 
 def names_of(copies: Sequence[Copy]) -> list[str]:
-    """A name for each copy's annotator: the one stated, or else the part of its path that differs."""
+    """A name for each copy's annotator: the one stated, or else what sets its path apart."""
     stated = [each.annotator for each in copies]
     owners = _differing([(*each.owner, each.annotator) for each in copies], "/")
     words = _differing([re.split(r"[-_. /\\]", each.file) for each in copies], "_")

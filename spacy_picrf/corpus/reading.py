@@ -175,7 +175,7 @@ class Reading(Iterator[Doc]):
         return item
 
     def _compare(self, versions: Versions, taken: Record | Doc) -> dict[str, list[Entity]]:
-        """Count the annotators' agreement. Returns each one's spans, unless a curator settled it."""
+        """Count the annotators' agreement. Returns each one's spans, unless it is curated."""
         marked = {}
         for name, found in versions.annotators.items():
             try:

@@ -95,12 +95,12 @@ def unpack_array(content: bytes, dtype: str, length: int | None = None) -> NDArr
     return array.astype(array.dtype.newbyteorder("="))
 
 
-def strings_in(values: object) -> list[str]:
-    """A stored list of distinct, non-empty strings."""
+def strings_in(values: object, *, distinct: bool = True) -> list[str]:
+    """A stored list of non-empty strings."""
     if not isinstance(values, list):
         raise ValueError("a list is missing")
     check(all(isinstance(value, str) and value for value in values), "a name is not text")
-    check(len(set(values)) == len(values), "a name is listed twice")
+    check(not distinct or len(set(values)) == len(values), "a name is listed twice")
     return values
 
 

@@ -18,7 +18,7 @@ from .configs import Overrides, check_overrides, in_language, overridden, tokeni
 from .loading import load_pipeline
 
 _NER_FACTORIES = ("ner", "beam_ner")
-_CLONE = Path(__file__).parents[2]
+_ROOT = Path(__file__).parents[2]
 
 Log = Callable[[str], None]
 
@@ -76,12 +76,22 @@ def inherited_strings(nlp: Language) -> list[str]:
 
 
 def save_pipeline(nlp: Language, output: Path, *, keep_strings: Iterable[str] = ()) -> None:
-    """Save a pipeline without the words of its training text, replacing what is at `output`."""
+    """Save a pipeline without the words of its training text, replacing what is at `output`.
+
+    Nothing is replaced unless the new files load.
+    """
     saved = forget_words(nlp)
     for string in keep_strings:
         saved.vocab.strings.add(string)
     with replacing(output) as draft:
         saved.to_disk(draft)
+        try:
+            load_pipeline(draft)
+        except ValueError as error:
+            raise ValueError(
+                f"{output} was not written, since the new pipeline would not load: "
+                f"{error.__cause__ or error}"
+            ) from error
 
 
 def blank_pipeline(lang: str) -> Language:
@@ -168,16 +178,23 @@ def find_config(given: Path) -> Path:
     """The path of a config, given as a file or as the name of one that the package ships."""
     if given.is_file():
         return given
-    files = [Path(str(file.locate())) for file in metadata.files("spacy_picrf") or ()]
-    installed = [file for file in files if file.parent.name == "configs"]
-    # An editable install copies no data files, but lies in the clone that has them.
-    shipped = {file.stem: file for file in installed or _CLONE.glob("configs/*.cfg")}
+    shipped = {file.stem: file for file in _shipped_configs()}
     if (name := str(given).removesuffix(".cfg")) not in shipped:
         raise ValueError(
             f"--config {given} is not a file. Give a path, or one of {', '.join(sorted(shipped))}."
             + suggestion(name, shipped)
         )
     return shipped[name]
+
+
+def _shipped_configs() -> list[Path]:
+    # `pip install --target` moves data files from where it has recorded them.
+    if beside := list(_ROOT.glob("share/spacy_picrf/configs/*.cfg")):
+        return beside
+    if (_ROOT / "setup.cfg").is_file():  # An editable install copies no data files.
+        return list(_ROOT.glob("configs/*.cfg"))
+    files = [Path(str(file.locate())) for file in metadata.files("spacy_picrf") or ()]
+    return [file for file in files if file.parent.name == "configs"]
 
 
 def _add_recognizer(nlp: Language, name: str | None, log: Log) -> str:

@@ -20,6 +20,8 @@ ROW = {
     "context": MARKUP,
     "context_start": 100,
     "elsewhere": "2 <b>",
+    "annotators": {},
+    "favoured": [],
 }
 
 

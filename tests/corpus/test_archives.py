@@ -48,8 +48,8 @@ def test_a_project_gives_its_curated_documents(load_files):
         "annotation/b.txt/ann.zip": zipped({"ann.tsv": tsv("Only")}),
     }
     loaded = load_files({"project.zip": zipped(files)})
-    assert [record.id for record in loaded.records] == ["b", "a"]
-    assert loaded.mentions == [("pain", "Only"), ("pain", "Agreed")]
+    assert [record.id for record in loaded.records] == ["a", "b"]
+    assert loaded.mentions == [("pain", "Agreed"), ("pain", "Only")]
     assert loaded.changes["annotators' versions skipped for the agreed one"] == 1
 
 

@@ -85,7 +85,7 @@ def test_label_studio_prefers_the_ground_truth(load_file):
     ]
     loaded = load_file(json.dumps(tasks))
     assert (len(loaded.records), loaded.mentions) == (1, [("aspirin", "drug")])
-    assert loaded.changes["further annotations of a task skipped"] == 1
+    assert loaded.changes["annotators' versions skipped for the agreed one"] == 1
     assert loaded.changes["results other than labels skipped"] == 1
     assert (
         loaded.summary.changes["rows without annotation skipped"]

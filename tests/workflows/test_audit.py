@@ -122,7 +122,7 @@ def test_context_is_whole_words_around_the_span():
 
 
 def test_usage_counts_whole_words_and_never_the_place_itself():
-    notes = ["[Pain|a], PAIN, painful, [chest pain|b], [pain|?]", "[pain|b] [头痛|a]无头痛"]
+    notes = ["[Pain|a], pain, PAIN, painful, [chest pain|b], [pain|?]", "[pain|b] [头痛|a]无头痛"]
     gold = [*map(record, notes)]
     usage = Usage(gold, [each.entities for each in gold])
     assert usage.elsewhere(0, (0, 4)) == ({Unlabelled.BARE: 1, Unlabelled.INSIDE: 1}, {"b": 1})

@@ -22,7 +22,7 @@ from ...compiled.simd import (
     total,
     where_less,
 )
-from ...support.array_types import Floats, Ids, Vector
+from ...support.array_types import Doubles, Floats, Ids, Vector
 from ..states import Graph
 from .junction import Pruning
 from .lattice import IMPOSSIBLE, Lattice
@@ -32,6 +32,7 @@ from .pruning import backward_step, forward_step
 # probability so lost is at most NEGLIGIBLE * backward / scale, which MAX_BETA keeps under 1e-7.
 NEGLIGIBLE = 1e-25
 MAX_BETA = 1e18
+_LEAST_SUM = 1e-14  # beside which some thousand NEGLIGIBLE terms are a rounding error
 
 
 @inlined
@@ -145,31 +146,65 @@ def _log_add(a: float, b: float) -> float:
 
 
 @subroutine
+def _log_product(
+    starts: Ids,
+    states: Ids,
+    factors: Floats,
+    weights: Floats,
+    lattice: Lattice,
+    row: Doubles,
+    result: Doubles,
+) -> None:
+    """result = log(exp(row) @ exp(weights)), by the usual product wherever that is exact enough.
+
+    So one state that is out of float32's range does not cost a logarithm for every transition.
+    """
+    scaled, sums, top = lattice.row, lattice.scratch[0], IMPOSSIBLE
+    for value in row:
+        top = max(top, value)
+    for state in range(len(scaled)):
+        scaled[state] = row[state] - top if state < len(row) else IMPOSSIBLE
+    for at in range(0, len(scaled), LANES):
+        values = exp(load(scaled, at))
+        store(scaled, at, where_less(values, splat(NEGLIGIBLE), splat(0), values))
+    for block in range(len(scaled) // LANES):
+        store(sums, block * LANES, _product(starts, states, factors, scaled, block))
+    for target in range(len(result)):
+        if sums[target] > _LEAST_SUM:
+            result[target] = top + lattice.shift[0] + math.log(sums[target])
+            continue
+        result[target] = IMPOSSIBLE
+        for k in range(starts[target // LANES], starts[target // LANES + 1]):
+            weight = weights[k * LANES + target % LANES]
+            if weight > IMPOSSIBLE / 2 and row[states[k]] > IMPOSSIBLE / 2:
+                result[target] = _log_add(result[target], row[states[k]] + weight)
+
+
+@subroutine
 def _log_forward_backward(graph: Graph, lattice: Lattice, n: int) -> float:
     """Forward-backward in float64 log space. Returns log Z.
 
     Leaves `log_forward` less log Z, and `log_backward` with the state's own score.
     """
-    n_states, n_tags = len(graph.tags), graph.successors.shape[1]
-    forward, backward = lattice.log_forward, lattice.log_backward
-    for t in range(n):
-        for state in range(n_states):
-            forward[t, state] = 0.0 if t == 0 else IMPOSSIBLE
-            backward[t, state] = 0.0 if t == n - 1 else IMPOSSIBLE
+    n_states, forward, backward = len(graph.tags), lattice.log_forward, lattice.log_backward
+    for lane in range(len(graph.out_slots)):
+        lattice.transposed_transitions[lane] = lattice.transitions[graph.out_slots[lane]]
+    into = graph.in_starts, graph.in_states, lattice.factors, lattice.transitions
+    out_of = (
+        graph.out_starts,
+        graph.out_states,
+        lattice.transposed_factors,
+        lattice.transposed_transitions,
+    )
+    forward[0], backward[n - 1] = 0.0, 0.0
     for t in range(n):
         u = n - 1 - t
+        if t:
+            _log_product(*into, lattice, forward[t - 1, :n_states], forward[t, :n_states])
+            _log_product(*out_of, lattice, backward[u + 1, :n_states], backward[u, :n_states])
         for state in range(n_states):
             forward[t, state] += lattice.scores[t, state]
             backward[u, state] += lattice.scores[u, state]
-        for state in range(n_states if u > 0 else 0):
-            for tag in range(n_tags):
-                target = graph.successors[state, tag]
-                if target >= 0:
-                    weight = lattice.transitions[graph.slots[state, tag]]
-                    reached = forward[t, state] + weight
-                    forward[t + 1, target] = _log_add(forward[t + 1, target], reached)
-                    reached = backward[u, target] + weight
-                    backward[u - 1, state] = _log_add(backward[u - 1, state], reached)
     log_z = IMPOSSIBLE
     for state in range(n_states):
         log_z = _log_add(log_z, forward[n - 1, state])

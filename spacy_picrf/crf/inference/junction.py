@@ -59,9 +59,8 @@ def new_pruning(
     if space.patterns:  # they split the junction into many small blocks
         return None
     n_states = len(space.states)
-    slots = np.full(
-        (n_states + 1, n_states + 1), len(space.graph.legal) - 1, np.int64
-    )  # an illegal slot
+    illegal = len(space.graph.legal) - 1
+    slots = np.full((n_states + 1, n_states + 1), illegal, np.int64)
     slots[space.sources, space.targets] = space.slots[: len(space.sources)]
     legal = space.graph.legal[slots] > 0
     closed = np.append(space.graph.final[:n_states] > 0, False)
@@ -88,9 +87,8 @@ def _junction(
     inside = np.outer(is_source, is_target)
 
     blocks = np.unique(targets // LANES) * LANES
-    blocks = np.append(
-        blocks, np.full(-len(blocks) % GROUP, width, np.int64)
-    )  # these write past the states
+    spare = np.full(-len(blocks) % GROUP, width, np.int64)  # these write past the states
+    blocks = np.append(blocks, spare)
     columns = np.minimum(blocks[:, None] + np.arange(LANES, dtype=np.int64), n_states).ravel()
     dense = np.where(inside, slots, nowhere)[:, columns]
     dense = dense.reshape(len(dense), -1, GROUP * LANES).swapaxes(0, 1)

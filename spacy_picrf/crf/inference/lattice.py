@@ -43,7 +43,7 @@ class Lattice(NamedTuple):
     transitions: Floats  # (n_slots,): IMPOSSIBLE where illegal
     factors: Floats  # (n_slots,): exp(transition - shift)
     transposed_factors: Floats  # in the order of `graph.out_slots`
-    transposed_transitions: Floats  # likewise; set only for max-marginals
+    transposed_transitions: Floats  # likewise; set only by the steps that need it
     edge_factors: Floats  # [2 * kind + whether this end is the first, own class, other class]
     shift: Doubles  # (1,): the greatest transition weight
     log_forward: Doubles  # used only when scaling is not enough
