@@ -92,9 +92,8 @@ class TagSet:
         self.continues = np.array([role in "IL" for role in self.roles], bool)
         firsts = 1 + len(self._label_roles) * np.arange(len(labels), dtype=np.int64)
         # Each label's tag for the first, an inner, the last and the only position of a span.
-        self.role_tags = firsts[:, None] + np.array(
-            _ROLE_OFFSETS[scheme], np.int64
-        )  # (n_labels, 4)
+        offsets = np.array(_ROLE_OFFSETS[scheme], np.int64)
+        self.role_tags = firsts[:, None] + offsets  # (n_labels, 4)
         self.any_tag = len(self)
         self.no_continuation = len(self) + 1
 

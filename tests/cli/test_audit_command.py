@@ -87,3 +87,11 @@ def test_text_stays_text_in_the_page(tmp_path):
     page = path.read_text("utf-8")
     assert not any(tag in page for tag in ("<script", "<b>", "<i>"))
     assert "<mark>=1+1 </mark><mark><ins>&lt;sc</ins></mark><ins>ript&gt;</ins>&amp;" in page
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.html"])
+def test_audit_says_who_said_what(name, output_of, data, tmp_path):
+    row = json.loads(data.read_text().splitlines()[0])
+    data.with_name("other.jsonl").write_text(json.dumps(row | {"label": row["label"][1:]}))
+    assert "disagreement: 1" in output_of("audit", data.parent, "-o", name, "--folds", 2)
+    assert "notes: warfarin [drug] | other: nothing" in (tmp_path / name).read_text("utf-8")

@@ -72,13 +72,14 @@ def test_records_leave_the_vocabulary_alone(conll, docbin, nlp):
 
 def test_a_folder_is_read_in_order_and_reports_what_it_skips(tmp_path, conll, docbin):
     (tmp_path / "c").mkdir()
-    (tmp_path / "c" / "packed.gz").write_bytes(gzip.compress(docbin.read_bytes()))
+    packed = DocBin(docs=[Doc(spacy.blank("en").vocab, words=["Rash"])]).to_bytes()
+    (tmp_path / "c" / "packed.gz").write_bytes(gzip.compress(packed))
     (tmp_path / ".hidden").write_text(CONLL)
     (tmp_path / "README").write_text("Notes that\nI wrote\nfor plan B\n")
     (tmp_path / "logo.png").write_bytes(bytes(range(256)))
     with pytest.warns(CorpusWarning, match="files skipped: 2 .*README.*logo.png"):
         words = [doc[-1].text for doc in read(tmp_path)]
-    assert words == ["helps", "helps", "help", "Fever", "None", "helps", "helps"]
+    assert words == ["helps", "helps", "help", "Fever", "None", "Rash"]
 
 
 def test_documents_arrive_before_the_file_is_parsed_to_its_end(conll):

@@ -151,3 +151,18 @@ def test_audit_finds_a_mistake_and_changes_nothing():
     assert data == before and not component.labels
     with pytest.raises(TypeError, match="pipeline first"):
         spacy_picrf.audit(data, nlp)
+
+
+def test_an_abbreviation_is_not_the_word_that_it_spells():
+    gold = [record("[WAS|disease] was found. Was it WAS?")]
+    assert Usage(gold, [gold[0].entities]).elsewhere(0, (0, 3))[0] == {Unlabelled.BARE: 1}
+
+
+def test_disagreements_come_first_with_the_side_that_the_model_takes():
+    short, right = record(RIGHT.replace("[chest pain", "chest [pain")), record(RIGHT)
+    versions = {"ana": short.entities[:1], "ben": right.entities[:1], "cy": short.entities[:1]}
+    first, second = rows_for(replace(short, entities=short.entities[:1], versions=versions))
+    assert brief(first) == ("disagreement", 9, 13, [("pain", "problem")], [PAIN])
+    said = {name: spans[0]["text"] for name, spans in first["annotators"].items()}
+    assert said == {"ana": "pain", "ben": "chest pain", "cy": "pain"}
+    assert (first["favoured"], second["kind"]) == (["ben"], "missed")

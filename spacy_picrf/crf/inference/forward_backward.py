@@ -25,7 +25,7 @@ from ...compiled.simd import (
 from ...support.array_types import Doubles, Floats, Ids, Vector
 from ..states import Graph
 from .junction import Pruning
-from .lattice import IMPOSSIBLE, Lattice
+from .lattice import IMPOSSIBLE, Lattice, transpose_transitions
 from .pruning import backward_step, forward_step
 
 # Values under NEGLIGIBLE become zero, before they can become slow subnormal numbers. The
@@ -187,8 +187,7 @@ def _log_forward_backward(graph: Graph, lattice: Lattice, n: int) -> float:
     Leaves `log_forward` less log Z, and `log_backward` with the state's own score.
     """
     n_states, forward, backward = len(graph.tags), lattice.log_forward, lattice.log_backward
-    for lane in range(len(graph.out_slots)):
-        lattice.transposed_transitions[lane] = lattice.transitions[graph.out_slots[lane]]
+    transpose_transitions(graph, lattice)
     into = graph.in_starts, graph.in_states, lattice.factors, lattice.transitions
     out_of = (
         graph.out_starts,

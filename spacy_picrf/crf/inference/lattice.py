@@ -43,7 +43,7 @@ class Lattice(NamedTuple):
     transitions: Floats  # (n_slots,): IMPOSSIBLE where illegal
     factors: Floats  # (n_slots,): exp(transition - shift)
     transposed_factors: Floats  # in the order of `graph.out_slots`
-    transposed_transitions: Floats  # likewise; set only by the steps that need it
+    transposed_transitions: Floats  # likewise; set only by `transpose_transitions`
     edge_factors: Floats  # [2 * kind + whether this end is the first, own class, other class]
     shift: Doubles  # (1,): the greatest transition weight
     log_forward: Doubles  # used only when scaling is not enough
@@ -107,6 +107,13 @@ def set_transitions(graph: Graph, lattice: Lattice, weights: Floats) -> None:
                     slot
                 ]
                 slot += 1
+
+
+@subroutine
+def transpose_transitions(graph: Graph, lattice: Lattice) -> None:
+    """Lay out the transition weights for a backward pass over logarithms."""
+    for lane in range(len(graph.out_slots)):
+        lattice.transposed_transitions[lane] = lattice.transitions[graph.out_slots[lane]]
 
 
 @subroutine

@@ -30,9 +30,9 @@ from ..links import Links
 from ..states import Graph
 from .forward_backward import forward_backward
 from .junction import Pruning
-from .lattice import Lattice, add_messages, set_scores
+from .lattice import Lattice, add_messages, set_scores, transpose_transitions
 from .pruning import Scratch
-from .viterbi import max_marginals, transpose_transitions
+from .viterbi import max_marginals
 
 _MESSAGE_ERROR = 1e-3  # the greatest share of a sum that the classes left out can have
 _LEAST_SHIFT = 0.015  # of a chain's beliefs; for less, a pruned chain is not run again

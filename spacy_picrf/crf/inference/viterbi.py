@@ -60,13 +60,6 @@ def _best_scores(
 
 
 @subroutine
-def transpose_transitions(graph: Graph, lattice: Lattice) -> None:
-    """Lay out the transition weights for the backward pass of `max_marginals`."""
-    for lane in range(len(graph.out_slots)):
-        lattice.transposed_transitions[lane] = lattice.transitions[graph.out_slots[lane]]
-
-
-@subroutine
 def max_marginals(graph: Graph, lattice: Lattice, n: int, wanted: Ints, origin: int) -> None:
     """marginals[t, state] = the best path through it, as a share of the best of all.
 
