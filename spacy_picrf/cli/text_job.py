@@ -13,7 +13,7 @@ from typer.models import OptionInfo
 from ..corpus import Record
 from ..corpus.text_fields import TextFields
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
-from ..corpus.writers import WRITERS, Schema, label_studio, write
+from ..corpus.writers import WRITERS, Schema, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
 from ..support.files import write_text
 from ..support.progress_bar import progress
@@ -25,6 +25,7 @@ from .options import CodeOption, with_options
 OutputFormat = Enum("OutputFormat", {name: name for name in WRITERS}, type=str)  # type: ignore[misc]
 
 _OTHER_SUFFIXES = (".spacy", ".ann", ".xml", ".xls")
+_OTHER_PACKINGS = (".zip", ".bz2", ".xz", ".zst", ".7z", ".tar")
 
 
 def _field_flag(metavar: str, help: str) -> OptionInfo:
@@ -105,7 +106,7 @@ class TextJob:
             self._config = label_studio.config_path(output)
         self.protect([*(inputs or [STANDARD_INPUT]), code, *files_of(model)])
         labels = entity_labels(model, code) if writer.needs_labels else ()
-        self._schema = Schema(labels, fields.kept_names)
+        self._schema = Schema(labels, kept)
         self.tag_options = TagOptions(spans_key, threshold, writer.needs_layout)
 
     def protect(self, inputs: list[Path | None]) -> None:
@@ -158,13 +159,18 @@ def _choose_format(wanted: str | None, output: Path | None) -> str:
             kind = "folder" if wanted == "brat" else "file"
             raise ValueError(f"--to {wanted} writes a {kind}. Name it with --output.")
         return wanted or "jsonl"
-    suffix = output.suffix.lower()
+    suffix = Path(output.stem if is_gzipped(output) else output).suffix.lower()
+    if suffix in _OTHER_PACKINGS:
+        raise ValueError(f"A {suffix} file cannot be written. To compress, end the name in .gz.")
     if suffix in _OTHER_SUFFIXES:
         raise ValueError(
-            f"A {output.suffix} file cannot be written. Use .jsonl, .csv, .xlsx, or another format "
+            f"A {suffix} file cannot be written. Use .jsonl, .csv, .xlsx, or another format "
             "of --to; `convert` turns .jsonl into .spacy."
         )
     implied = [name for name, writer in WRITERS.items() if suffix in writer.suffixes]
     if wanted and implied and wanted not in implied:
         raise ValueError(f"--to {wanted} contradicts the extension of {output}. Change one.")
-    return wanted or next(iter(implied), "jsonl")
+    format = wanted or next(iter(implied), "jsonl")
+    if is_gzipped(output) and not WRITERS[format].streams:
+        raise ValueError(f"The {format} format cannot be gzipped. Leave out the .gz.")
+    return format

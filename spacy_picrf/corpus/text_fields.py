@@ -34,10 +34,6 @@ class TextFields:
         """Whether a row has the name of the text's column."""
         return _plain(self.text or "text") in (_plain(str(cell).strip()) for cell in row)
 
-    @property
-    def kept_names(self) -> tuple[str, ...]:
-        return self.keep
-
 
 def names_id(row: Sequence[Cell]) -> bool:
     """Whether a row has a usual name for the column of ids."""

@@ -35,7 +35,7 @@ def _files(tmp_path, model):
         "tag M notes -o notes/a.csv",
         "tag M notes -o notes/new.jsonl",
         "tag M n.csv -o notes/../n.csv",
-        "select M notes -o notes/p.jsonl",
+        "select M notes -n 1 -o notes/p.jsonl",
         "evaluate M gold -o gold/test.json",
         "evaluate M gold -o M/meta.json",
         "evaluate M gold --report M/picrf_ner/model.msgpack",
@@ -68,12 +68,11 @@ def test_nor_through_standard_input(tmp_path):
 
 
 def test_an_edited_labelling_config_is_kept(output_of):
-    command = "tag M n.csv --to label-studio -o tasks.json".split()
+    command = ["tag", "M", "n.csv", "--to", "label-studio", "-o", "tasks.json"]
     output_of(*command)
     edited = Path("tasks.config.xml").read_text().replace("<Label ", '<Label hotkey="1" ')
     Path("tasks.config.xml").write_text(edited)
-    with pytest.warns(UserWarning, match="tasks.config.xml"):
-        output_of(*command)
+    assert "Saved tasks.config.xml" not in output_of(*command)
     assert Path("tasks.config.xml").read_text() == edited
 
 
@@ -88,7 +87,7 @@ def test_what_is_replaced_keeps_its_permissions(command, mode, output_of):
     assert stat.S_IMODE(Path("out").stat().st_mode) == mode
 
 
-@pytest.mark.parametrize("paths", [["drugs/terms.txt", "signs/terms.txt"], ["${x}/${y}.txt"]])
+@pytest.mark.parametrize("paths", [["drugs/terms.txt", "signs/terms.txt"], ["${x}/$y.txt"]])
 def test_any_path_of_a_vocabulary_gives_a_pipeline_that_loads(paths, output_of, recwarn):
     for path in map(Path, paths):
         path.parent.mkdir()

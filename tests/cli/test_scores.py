@@ -29,7 +29,12 @@ def prose(seed, n_words=60):
 @pytest.mark.filterwarnings("ignore:.*train")
 @pytest.mark.parametrize(
     ("flags", "count"),
-    [("--labels drug", 5), ("--drop drug", 3), ("--labels drug=D,problem=P", 8), ("--labels *=X", 8)],
+    [
+        ("--labels drug", 5),
+        ("--drop drug", 3),
+        ("--labels drug=D,problem=P", 8),
+        ("--labels *=X", 8),
+    ],
 )
 def test_a_choice_of_labels_applies_to_predictions_too(flags, count, model, output_of):
     output_of("evaluate", model, saved("a.jsonl", NOTES), "-o", "s.json", *flags.split())

@@ -16,16 +16,16 @@ import pytest
 from pipelines import record
 
 from spacy_picrf.corpus import CorpusError, read
-from spacy_picrf.corpus.vocabularies import VocabularyFile, read_vocabulary
+from spacy_picrf.corpus.vocabularies import VocabularyFile, read_terms
 from spacy_picrf.corpus.writers import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 
 
 @pytest.fixture
-def texts_of(output_of):
+def texts_of(model, output_of):
     def texts_of(*arguments, **options):
-        lines = output_of("tag", "blank:en", *arguments, **options).splitlines()
+        lines = output_of("tag", model, *arguments, **options).splitlines()
         return {row["id"]: row["text"] for row in map(json.loads, lines)}
 
     return texts_of
@@ -66,7 +66,7 @@ def test_a_table_may_come_slowly(texts_of, tmp_path):
 def test_a_vocabulary_through_a_pipe_is_whole(tmp_path):
     terms = [f"term {number}" for number in range(9000)]
     path = fifo(tmp_path / "terms", "\n".join(terms).encode())
-    assert [term for term, _ in read_vocabulary(VocabularyFile(path))] == terms
+    assert [term for term, _ in read_terms(VocabularyFile(path))] == terms
 
 
 @pytest.mark.parametrize("format", ["pubtator", "conll"])
@@ -99,15 +99,17 @@ def test_a_tsv_file_may_quote_its_cells(texts_of):
     assert texts_of("a.tsv") == texts
 
 
-def test_a_tsv_file_that_reads_both_ways_is_refused(error_of):
+def test_a_tsv_file_that_reads_both_ways_is_refused(model, error_of):
     Path("a.tsv").write_text('who\ttext\nana\t"A cough\nben\tA rash"\n')
-    assert "line 2: a quotation mark" in error_of("tag", "blank:en", "a.tsv")
+    assert "line 2: a quotation mark" in error_of("tag", model, "a.tsv")
 
 
 @pytest.mark.parametrize(("cell", "fault"), [("=A1", "no saved value"), ("#N/A", "error #N/A")])
-def test_a_cell_without_a_value_is_refused_only_where_it_is_needed(cell, fault, texts_of, error_of):
+def test_a_cell_without_a_value_is_refused_only_where_it_is_needed(
+    cell, fault, model, texts_of, error_of
+):
     assert texts_of(workbook("a.xlsx", ["id", "text", "x"], ["a", "Rash", cell])) == {"a": "Rash"}
-    assert fault in error_of("tag", "blank:en", workbook("b.xlsx", ["id", "text"], ["a", cell]))
+    assert fault in error_of("tag", model, workbook("b.xlsx", ["id", "text"], ["a", cell]))
     rows = [["text", "start", "end", "label"], ["Rash", 0, 4, "a"], ["Cough", 0, 5, cell]]
     with pytest.raises(CorpusError, match=f"cell D3: .*{fault}"):
         list(read(workbook("c.xlsx", *rows)))
@@ -119,17 +121,17 @@ def test_a_title_may_stand_above_the_notes(texts_of):
     assert texts_of("a.csv") == texts_of(book) == {"a": "Rash"}
 
 
-def test_parquet_may_have_nanoseconds(output_of):
+def test_parquet_may_have_nanoseconds(model, output_of):
     times = pyarrow.array([1_000_000_001], pyarrow.timestamp("ns"))
     pyarrow.parquet.write_table(pyarrow.table({"text": ["Rash"], "at": times}), "a.parquet")
-    row = json.loads(output_of("tag", "blank:en", "a.parquet", "--keep", "at"))
+    row = json.loads(output_of("tag", model, "a.parquet", "--keep", "at"))
     assert row["at"] == "1970-01-01 00:00:01.000000001"
 
 
-def test_a_kept_field_never_replaces_the_id(output_of):
+def test_a_kept_field_never_replaces_the_id(model, output_of):
     Path("a.csv").write_text("id,doc_id,text\na,b,Rash\n")
     (task,) = json.loads(
-        output_of("tag", "blank:en", "a.csv", "--keep", "doc_id", "--to", "label-studio")
+        output_of("tag", model, "a.csv", "--keep", "doc_id", "--to", "label-studio")
     )
     assert (task["data"]["doc_id"], task["data"]["input_doc_id"]) == ("a", "b")
 
@@ -137,6 +139,11 @@ def test_a_kept_field_never_replaces_the_id(output_of):
 def test_a_gzipped_output_has_the_format_of_its_name(model, output_of):
     output_of("tag", model, "-o", "x.csv.gz", stdin=b"Started warfarin for flutter.")
     assert "1,8,16,drug,warfarin" in gzip.decompress(Path("x.csv.gz").read_bytes()).decode()
+
+
+@pytest.mark.parametrize("name", ["x.csv.bz2", "x.zip", "x.xlsx.gz", "x.spacy.gz"])
+def test_no_other_output_is_compressed(name, model, error_of):
+    assert "cannot be" in error_of("tag", model, "-o", name, stdin=b"Rash")
 
 
 def test_brat_gets_labels_that_it_accepts_and_they_read_back_from_an_archive(tmp_path):

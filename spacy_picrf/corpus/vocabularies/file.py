@@ -15,7 +15,7 @@ MAX_CLASSES = 250
 
 _OPTIONS = ("term", "category", "language", "encoding")
 _OPTION = re.compile(r",\s*([a-z]+)=")
-_ESCAPED = "$\\{"  # A config takes ${ for a variable, and has no escape of its own for it.
+_DOLLAR = "<dollar>"  # A config takes $ for a variable, and has no escape that lasts.
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class VocabularyFile:
     @classmethod
     def parse(cls, text: str | Path) -> "VocabularyFile":
         """From a path with any options after it, as in `drugs.csv,term=Brand,category=Kind`."""
-        path, *rest = _OPTION.split(str(text).replace(_ESCAPED, "${"))
+        path, *rest = _OPTION.split(str(text).replace(_DOLLAR, "$"))
         options = dict(zip(rest[::2], rest[1::2], strict=True))
         for name in options:
             require_one_of(f"after {path}", name, _OPTIONS)
@@ -52,7 +52,7 @@ class VocabularyFile:
         if self.language == usual_language:
             del options["language"]
         given = (f",{name}={value}" for name, value in options.items() if value is not None)
-        return f"{self.path}{''.join(given)}".replace("${", _ESCAPED)
+        return f"{self.path}{''.join(given)}".replace("$", _DOLLAR)
 
 
 @dataclass
