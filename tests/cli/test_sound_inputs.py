@@ -110,7 +110,7 @@ def test_a_cell_without_a_value_is_refused_only_where_it_is_needed(
 ):
     assert texts_of(workbook("a.xlsx", ["id", "text", "x"], ["a", "Rash", cell])) == {"a": "Rash"}
     assert fault in error_of("tag", model, workbook("b.xlsx", ["id", "text"], ["a", cell]))
-    rows = [["text", "start", "end", "label"], ["Rash", 0, 4, "a"], ["Cough", 0, 5, cell]]
+    rows = [["text", "start", "end", "label"], ["A rash", 2, 6, "a"], ["A cough", 2, 7, cell]]
     with pytest.raises(CorpusError, match=f"cell D3: .*{fault}"):
         list(read(workbook("c.xlsx", *rows)))
 
