@@ -10,7 +10,7 @@ from ..workflows.converting import convert_corpus, describe_corpus
 from ..workflows.outputs import guard_files, guard_folder
 from ..workflows.pipelines import blank_pipeline
 from .messages import name_flags
-from .options import Reader, texts_path, with_reader_options
+from .options import Reader, with_reader_options
 
 _PARTS = ("train.spacy", "dev.spacy", "test.spacy")
 
@@ -45,7 +45,7 @@ def convert(
             raise ValueError("--split needs a folder to write the parts to. Add --output.")
         typer.echo(name_flags(describe_corpus(reader(data, blank_pipeline(lang)))))
         return
-    _check_output(output, [data, texts_path(reader)], is_split=split is not None)
+    _check_output(output, [data], is_split=split is not None)
     reading = reader(data, blank_pipeline(lang))
     sizes = convert_corpus(reading, output, shares, seed or 0)
     typer.echo(name_flags(str(reading.summary)))

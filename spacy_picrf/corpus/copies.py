@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from spacy.tokens import Doc
 
@@ -19,7 +19,7 @@ from .files import Found, id_of
 from .projects import annotator_of
 
 _LONG_TEXT = 400  # characters, which do not recur in another file by chance
-_PARALLEL_SHARE = 0.8  # of the smaller owner's texts
+_PARALLEL_SHARE = 0.8  # of the smaller owner's texts, or of the ids that files share
 _MOST_OWNERS = 20  # A text that more have is a common sentence.
 
 Owner = tuple[str, ...]
@@ -36,6 +36,10 @@ class Copy(NamedTuple):
     owner: Owner
     annotator: str
 
+    @property
+    def source(self) -> tuple[str, str]:
+        return self.file, self.annotator
+
     @classmethod
     def of(cls, found: Found) -> "Copy":
         item, text = found.item, found.item.text
@@ -47,34 +51,36 @@ class Copy(NamedTuple):
             id_of(item),
             str(found.path),
             found.owner,
-            signature_of(found) or annotator_of(found.path),
+            stated_annotator(found) or annotator_of(found.path),
         )
 
 
-def signature_of(found: Found) -> str:
+def stated_annotator(found: Found) -> str:
     """The annotator that a document itself names, if any."""
     return "" if isinstance(found.item, Doc) else found.item.annotator
 
 
-def by_annotator(documents: Iterable[Found]) -> Iterator[Found]:
-    """The documents, with one for each annotator where several people's spans overlap.
-
-    Where none do, they have worked on one version together.
-    """
-    for found in documents:
-        draft = found.item
-        if not (isinstance(draft, Draft) and _has_rival_spans(draft)):
-            yield found
-            continue
-        for name in dict.fromkeys(filter(None, (each.annotator for each in draft.mentions))):
-            own = [each for each in draft.mentions if each.annotator in (name, "")]
-            yield found._replace(item=replace(draft, mentions=own, annotator=name))
+def span_annotators(found: Found) -> list[str]:
+    """Those whom a document's spans name."""
+    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
+    return list(dict.fromkeys(each.annotator for each in mentions if each.annotator))
 
 
-def _has_rival_spans(draft: Draft) -> bool:
+def by_annotator(found: Found) -> list[Found]:
+    """A document as one for each annotator that its spans name."""
+    if len(names := span_annotators(found)) < 2:
+        return [found]
+    draft = cast(Draft, found.item)
+    own = {name: [m for m in draft.mentions if m.annotator in (name, "")] for name in names}
+    return [found._replace(item=replace(draft, mentions=own[n], annotator=n)) for n in names]
+
+
+def has_rival_spans(found: Found) -> bool:
+    """Whether two people's spans overlap. Where none do, they may have shared the work."""
+    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
     ends: dict[str, int] = {}
     for (start, end), name in sorted(
-        (each.fragments[0], each.annotator) for each in draft.mentions if each.annotator
+        (each.fragments[0], each.annotator) for each in mentions if each.annotator
     ):
         if any(start < reach for other, reach in ends.items() if other != name):
             return True
@@ -88,32 +94,50 @@ def find_copies(documents: Sequence[Copy]) -> list[list[int]]:
     for number, document in enumerate(documents):
         by_text[document.text].append(number)
     alike = [[documents[number] for number in numbers] for numbers in by_text.values()]
-    parallel = _parallel_owners(alike)
+    parallel, ids_agree = _parallel_owners(alike), _ids_agree(documents)
     sets = defaultdict(list)
     for (text, numbers), same in zip(by_text.items(), alike, strict=True):
-        for number, key in zip(numbers, _keys(same, parallel), strict=True):
+        for number, key in zip(numbers, _keys(same, parallel, ids_agree), strict=True):
             sets[number if key is None else (text, key)].append(number)
     return sorted(sets.values())
 
 
-def _keys(same: Sequence[Copy], parallel: set[tuple[Owner, Owner]]) -> Iterator[Hashable]:
+def _keys(
+    same: Sequence[Copy], parallel: set[tuple[Owner, Owner]], ids_agree: bool
+) -> Iterator[Hashable]:
     """For documents with one text, a value that copies share, or None."""
-    sources = {(each.id, each.file, each.annotator) for each in same if each.id}
-    share_ids = len({id for id, _, _ in sources}) < len(sources)
+    ids = [each.id and (each.id, "" if ids_agree else each.file) for each in same]
+    sources = defaultdict(set)
+    for id, each in zip(ids, same, strict=True):
+        sources[id].add(each.source)
+    shared = {id: sources[id] for id in sources if id and len(sources[id]) > 1}
+    first_shared, its_sources = next(iter(shared.items()), (None, set()))
     owners = {each.owner for each in same}
     pairs = combinations(sorted(owners), 2) if len(owners) <= _MOST_OWNERS else ()
     twins = {owner for pair in parallel.intersection(pairs) for owner in pair}
+    is_signed = any(each.annotator and not each.id for each in same)
     # If one source repeats a text, its second goes with the second of the others.
     counts: Counter[Hashable] = Counter()
-    for each in same:
-        id = each.id if share_ids else None
-        counts[id, each.file, each.annotator] += 1
+    for id, each in zip(ids, same, strict=True):
         if each.is_partial:
             yield each.id, each.file
-        elif id or each.is_long or each.owner in twins or (each.annotator and not each.id):
-            yield id, counts[id, each.file, each.annotator]
+        elif id in shared or each.is_long or each.owner in twins or (is_signed and not id):
+            if id not in shared:  # It joins those that share an id, unless its source is there.
+                id = None if each.source in its_sources else first_shared
+            counts[id, each.source] += 1
+            yield id, counts[id, each.source]
         else:
             yield None
+
+
+def _ids_agree(documents: Iterable[Copy]) -> bool:
+    """Whether an id mostly means the same text in every file. Each may number its own from 1."""
+    texts: dict[str, dict[str, set[Hashable]]] = defaultdict(lambda: defaultdict(set))
+    for each in documents:
+        if each.id:
+            texts[each.id][each.file].add(each.text)
+    agree = [len({*map(frozenset, own.values())}) == 1 for own in texts.values() if len(own) > 1]
+    return sum(agree) >= _PARALLEL_SHARE * len(agree)
 
 
 def _parallel_owners(alike: Iterable[Sequence[Copy]]) -> set[tuple[Owner, Owner]]:

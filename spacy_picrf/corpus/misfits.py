@@ -9,6 +9,7 @@ from .offsets import cuts_word
 
 _LEAST_MISFITS = 4
 _MOST_SHARE = 0.6
+_STRAY_SHARE = 0.1
 _ENOUGH_SPANS = 1000  # to judge before the end
 
 _MISQUOTED = "quote words that are not at their offsets"
@@ -51,12 +52,12 @@ class Tally:
         n_faulty = self._faults.total()
         if n_faulty < max(_LEAST_MISFITS, _MOST_SHARE * self._n_spans):
             return
+        n_repeats = self._faults[_REPEATED]
+        is_in_lines = 2 * self._n_in_lines > n_faulty
+        if n_faulty - n_repeats <= _STRAY_SHARE * (self._n_spans - n_repeats):
+            return  # Sound spans are listed once for each code or annotator, which loses nothing.
         found = [fault for fault, _ in self._faults.most_common()]
-        if found == [_REPEATED]:
-            cause = "They are probably listed once for each annotator or code. List each once"
-        else:
-            is_in_lines = 2 * self._n_in_lines > n_faulty
-            cause = f"The offsets probably {_IN_LINES if is_in_lines else _OTHER_TEXT}"
+        cause = f"The offsets probably {_IN_LINES if is_in_lines else _OTHER_TEXT}"
         raise CorpusError(
             f"{self._place}: {n_faulty:,} of {self._n_spans:,} spans {', or '.join(found)}. "
             f"{cause}.{'' if _MISQUOTED in found else _IF_MEANT}"

@@ -1,5 +1,6 @@
 """Reconciling offsets with the text that a file quotes for them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate, product
@@ -10,6 +11,7 @@ from .summary import Summary
 
 MAX_SHIFT = 20
 
+_PUNCTUATION = ",.;:\uff0c\u3002\uff1b\u3001"
 _SHIFTS = sorted(range(-MAX_SHIFT, MAX_SHIFT + 1), key=abs)
 _UNIT_BYTES = {"utf-32-le": 4, "utf-16-le": 2, "utf-8": 1}
 
@@ -52,6 +54,32 @@ def align(mention: Mention, text: str, summary: Summary) -> Mention | None:
     return None
 
 
+def by_lines(drafts: list[Draft], line_of: Mapping[str, str], summary: Summary) -> list[Draft]:
+    """Each annotated line as a document, if the offsets fit better there than in the whole texts.
+
+    line_of: For a mention's place, its line's number in the text. That may count from 0 or 1.
+    """
+    numbers = [line_of[each.place] for draft in drafts for each in draft.mentions]
+    if not numbers or not all(map(str.isdecimal, numbers)):
+        return drafts
+
+    def divided(first: int) -> list[Draft]:
+        parts: dict[tuple[int, int], Draft] = {}
+        for index, draft in enumerate(drafts):
+            lines = dict(enumerate(re.split("\r?\n", draft.text), first))
+            for mention in draft.mentions:
+                number = int(line_of[mention.place])
+                part = replace(draft, text=lines.get(number, ""), mentions=[])
+                part.id = f"{draft.id}-{number}"
+                parts.setdefault((index, number), part).mentions.append(mention)
+        return [parts[key] for key in sorted(parts)]
+
+    best = min(drafts, divided(0), divided(1), key=lambda each: sum(map(count_misfits, each)))
+    if best is not drafts:
+        summary.note("tables whose offsets were counted within lines", best[0].mentions[0].place)
+    return best
+
+
 def is_inside_word(text: str, position: int) -> bool:
     """Whether a position lies between two letters."""
     # Scripts without case, such as Chinese and Thai, may not show where a word ends.
@@ -63,6 +91,23 @@ def is_inside_word(text: str, position: int) -> bool:
 def cuts_word(mention: Mention, text: str) -> bool:
     """Whether a mention begins or ends between two letters."""
     return any(is_inside_word(text, edge) for fragment in mention.fragments for edge in fragment)
+
+
+def count_misfits(draft: Draft) -> int:
+    return sum(not fits_text(mention, draft.text) for mention in draft.mentions)
+
+
+def fits_text(mention: Mention, text: str) -> bool:
+    """Whether a span is its quote or, lacking one, whole words and no more."""
+    found = mention.text_in(text)
+    if not mention.lies_in(text):
+        return False
+    if mention.quote:
+        return found == mention.quote
+    is_trim = bool(found) and found == found.strip().strip(_PUNCTUATION)
+    edges = [edge for fragment in mention.fragments for edge in fragment if 0 < edge < len(text)]
+    cuts_number = any(text[edge - 1 : edge + 1].isdecimal() for edge in edges)
+    return is_trim and not cuts_number and not cuts_word(mention, text)
 
 
 def character_positions(text: str, encoding: str, first: int = 0) -> dict[int, int]:

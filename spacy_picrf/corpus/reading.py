@@ -25,9 +25,9 @@ from .options import WatchedOptions
 from .overlaps import NESTED, SET_ASIDE
 from .record import Entity, Record
 from .resolution import resolve, separate
-from .source import codec_name
+from .source import Source, codec_name
 from .summary import Summary
-from .versions import Versions, one_of_each
+from .versions import Repeats, Versions, one_of_each
 
 
 def read(
@@ -84,6 +84,8 @@ def read(
 
 def require_corpus(path: Path) -> None:
     """Refuse a path that is neither a file nor a folder, or that holds a pipeline."""
+    if path == Path("-") or Source(path).is_pipe:
+        raise CorpusError(f"{path}: annotated data cannot be read from a pipe. Save it to a file.")
     if not (path.is_file() or path.is_dir()):
         raise CorpusError(f"{path}: there is no such file or folder. Check the path.")
     if is_pipeline_folder(path):
@@ -187,9 +189,11 @@ class Reading(Iterator[Doc]):
         return {} if versions.is_curated else marked
 
     def _read_items(self) -> Iterator[tuple[Record | Doc, str, dict[str, list[Entity]]]]:
+        repeats = Repeats(self.summary)
         for versions in one_of_each(self._files):
             self.file = versions.taken.path
             item = self._finish(versions.taken)
+            repeats.add(item, versions.taken.place)
             yield item, versions.taken.place, self._compare(versions, item)
         self._misfits.check()
         formats = self._files.formats_seen

@@ -57,6 +57,9 @@ class Record:
     annotator: str = ""
     versions: dict[str, list[Entity]] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(vars(Record("")) | state)  # An older pickle lacks the newer fields.
+
     @classmethod
     def from_doc(
         cls, doc: Doc, *, layout: bool = True, on_change: OnChange | None = None

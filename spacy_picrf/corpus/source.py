@@ -15,7 +15,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import IO, Any, cast
 
-from ..support.files import require_unreserved
+from ..support.files import require_not_piped, require_unreserved
 from .errors import CorpusError
 from .limits import MAX_CHARACTERS, too_large
 
@@ -152,8 +152,8 @@ class _PipeReader(io.RawIOBase):
 
 
 @cache
-def _pipe_at(path: Path, inode: int) -> _Pipe:
-    """The one _Pipe of a path, however many Sources are made of it."""
+def _nameless_pipe(path: Path, inode: int) -> _Pipe:
+    """The one _Pipe of a path such as /dev/fd/63, which nobody can fill again."""
     return _Pipe(path.open("rb"))
 
 
@@ -179,6 +179,11 @@ class Source:
         """Whether this is standard input, or the path of a pipe or a terminal."""
         path = self.path
         return bool(self._pipe) or (not is_file(path) and (path.is_fifo() or path.is_char_device()))
+
+    @property
+    def is_nameless(self) -> bool:
+        """Whether the path is that of an open file, such as /dev/stdin or /dev/fd/63."""
+        return self.path.parent.as_posix() in ("/dev", "/dev/fd", "/proc/self/fd")
 
     @contextmanager
     def open_last(self) -> Iterator[IO[bytes]]:
@@ -296,8 +301,11 @@ class Source:
     def _open(self) -> io.BufferedReader:
         if not self.is_pipe:
             return self.path.open("rb")
-        self._pipe = self._pipe or _pipe_at(self.path, self.path.stat().st_ino)
+        if not self._pipe and self.is_nameless:
+            self._pipe = _nameless_pipe(self.path, self.path.stat().st_ino)
+        self._pipe = self._pipe or _Pipe(self.path.open("rb"))
         self._pipe.read(len(_GZIP_MAGIC) - 1, 1)  # A peek sees only what has come.
+        require_not_piped(self._pipe.read(0, HEAD_SIZE), str(self.path))
         return io.BufferedReader(_PipeReader(self._pipe))
 
     def _blocks(self, stream: IO[str]) -> Iterator[str]:

@@ -34,7 +34,8 @@ class Change:
     def add(self, place: str, text: str = "", hint: str = "") -> None:
         self.count += 1
         if len(self.examples) < MAX_EXAMPLES:
-            self.examples.append(Occurrence(place, text, hint))
+            is_told = any(each.hint == hint for each in self.examples)
+            self.examples.append(Occurrence(place, text, "" if is_told else hint))
 
 
 @dataclass
@@ -51,6 +52,9 @@ class Summary:
     unknown_ranges: int = 0
     changes: dict[str, Change] = field(default_factory=dict)
     agreement: Agreement = field(default_factory=Agreement)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(vars(Summary()) | state)  # An older pickle lacks the newer fields.
 
     def count(self, record: Record) -> None:
         """Add a document to the totals."""

@@ -104,10 +104,12 @@ def without_faults(cells: Iterable[Cell]) -> list[Cell]:
 def count_title_rows(
     rows: Sequence[Sequence[Cell]], is_header: Callable[[Sequence[Cell]], bool] = lambda row: False
 ) -> int:
-    """How many rows stand above a table: those above a known header, or that fill one cell."""
+    """How many rows stand above a table: narrower ones above a known header, or of one cell."""
     top = rows[: MAX_TITLE_ROWS + 1]
-    known = [index for index, row in enumerate(top) if is_header(row)]
-    wide = [index for index, row in enumerate(top) if sum(cell != "" for cell in row) > 1]
+    widths = [sum(cell != "" for cell in row) for row in top]
+    is_widest = [width > max(widths[:index], default=0) for index, width in enumerate(widths)]
+    known = [index for index, row in enumerate(top) if is_widest[index] and is_header(row)]
+    wide = [index for index, width in enumerate(widths) if width > 1]
     return (known or wide or [0])[0]
 
 
@@ -148,6 +150,12 @@ def find_delimiter(source: Source) -> str | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
+def is_padded(source: Source, delimiter: str) -> bool:
+    """Whether a space follows each delimiter of the first row, and so belongs to no cell."""
+    first = source.head_text.partition("\n")[0]
+    return delimiter != "\t" and 0 < first.count(delimiter) == first.count(f"{delimiter} ")
+
+
 def delimited_rows(source: Source) -> Iterator[tuple[int, list[Any]]]:
     """Yield each row of delimited text after its line, blank ones too. It is the faster way."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
@@ -158,6 +166,7 @@ def delimited_rows(source: Source) -> Iterator[tuple[int, list[Any]]]:
         reader = csv.reader(
             lines,
             delimiter=delimiter,
+            skipinitialspace=is_padded(source, delimiter),
             quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
             strict=True,
         )

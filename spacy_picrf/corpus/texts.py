@@ -5,6 +5,7 @@ import io
 import json
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ _ABOUT_THE_FOLDER = re.compile(r"(read_?me|licen[cs]e|copying|changelog|sha\d+su
 _BY_FIELD = ("json", "table")
 _SAMPLE_LINES = 100
 _MANY_TAGS = 10
+_EVEN_SHARE = 0.7
 _FILES_SHOWN = 3
 
 
@@ -85,9 +87,8 @@ def _find_sources(path: Path, encoding: str | None) -> Iterator[tuple[Source, st
             name = file.relative_to(path).with_name(unpacked_name(file).stem)
             yield Source(file, encoding), name.as_posix()
     elif path.exists():
-        # The name of /dev/stdin or /dev/fd/63 says nothing of its texts.
-        is_nameless = path.parts[:2] == ("/", "dev") and path.parent.name in ("dev", "fd")
-        yield Source(path, encoding), "" if is_nameless else unpacked_name(path).stem
+        source = Source(path, encoding)
+        yield source, "" if source.is_nameless else unpacked_name(path).stem
     else:
         raise CorpusError(
             f"{path}: there is no such file or folder. To tag a text, pipe it in and give -."
@@ -165,9 +166,11 @@ def _has_tag_lines(source: Source) -> bool:
     prefixes = _TAG.findall("".join(lines))
     is_mixed = "" in prefixes and (any(prefixes) or len(prefixes) >= _MANY_TAGS)
     is_dense = len(prefixes) > max(2, len(lines) / 2)
-    return (
-        is_mixed and is_dense and not table_kind(source) and not _has_header(source, TextFields())
-    )
+    if not (is_mixed and is_dense) or table_kind(source) or _has_header(source, TextFields()):
+        return False
+    # Prose has a different number of words on each line.
+    widths = Counter(len(line.split()) for line in lines)
+    return "|" in lines[0] or max(widths.values()) >= _EVEN_SHARE * len(lines)
 
 
 def _corpus_records(source: Source, name: str, format: Format) -> Iterator[Record]:
@@ -250,11 +253,11 @@ def _has_header(source: Source, fields: TextFields) -> bool:
     if not is_stream and (fields.text or "text").casefold() not in "".join(lines).casefold():
         return False
     try:
-        rows = list(csv.reader(lines, delimiter=find_delimiter(source) or ","))
+        rows = list(csv.reader(lines, delimiter=(delimiter := find_delimiter(source)) or ","))
     except csv.Error:
         return False
     n_titles = count_title_rows(rows, fields.names_text)
-    if len(rows) < n_titles + 2:
+    if len(rows) < n_titles + 2 or (n_titles and not delimiter):
         return False
     header = rows[n_titles]
     if not fields.names_text(header):

@@ -42,6 +42,16 @@ def require_unreserved(file: Path | int, name: str) -> None:
         )
 
 
+def require_not_piped(head: bytes, name: str) -> None:
+    """Refuse a pipe that opens with these bytes, if an output does too: `cat a | tag -o a`."""
+    for path in filter(Path.is_file, map(Path, _reserved.values())):
+        with path.open("rb") as file:
+            if head and file.read(len(head)) == head:
+                raise InputIsOutputError(
+                    f"Writing {path} would replace what {name} is reading. Choose another path."
+                )
+
+
 def _identity(file: Path | int) -> tuple[int, int] | None:
     """The device and number of a regular file, which all its names share."""
     with suppress(OSError):

@@ -129,7 +129,7 @@ class _Format(NamedTuple):
 _PAGE = _Format(_write_page, re.escape(_HEAD.partition("</title>")[0]))
 _FORMATS = {
     ".jsonl": _Format(_write_jsonl, r'\{"id": .*, "document": \d+, "start": \d+, "end": \d+, "k'),
-    ".csv": _Format(_write_csv, ",".join(_COLUMNS[:12])),
+    ".csv": _Format(_write_csv, ",".join(_COLUMNS).partition(",annotators")[0]),
     ".html": _PAGE,
     ".htm": _PAGE,
 }

@@ -33,6 +33,8 @@ def guard_files(outputs: Paths, inputs: Paths) -> None:
         reserve(file, str(file))
     if (descriptor := _descriptor(sys.stdout)) is not None:
         reserve(descriptor, "standard output")
+    for path in filter(None, inputs):
+        require_unreserved(path, str(path))
     if Path("-") in inputs and (descriptor := _descriptor(sys.stdin)) is not None:
         require_unreserved(descriptor, "standard input")
 
@@ -71,7 +73,9 @@ def pipeline_files(folder: Path) -> list[Path]:
 def _require_separate(output: Path, inputs: Paths) -> None:
     for path in filter(None, inputs):
         if _is_within(path, output):
-            raise ValueError(f"Writing {output} would replace {path}. Choose another path.")
+            raise ValueError(
+                f"Writing {output} would replace {path}, which is an input. Choose another path."
+            )
 
 
 def _require_outside(output: Path, inputs: Paths) -> None:

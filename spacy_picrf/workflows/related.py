@@ -19,6 +19,7 @@ from ..evaluation.segmentation import UNSPACED
 # Wording is boilerplate in over a fifth of the documents, within these bounds on their number.
 _BOILERPLATE_SHARE, _FEWEST_SHARERS, _MOST_SHARERS = 0.2, 3, 50
 _FEWEST_PAIRS = 10  # of words, apart from boilerplate. Shorter texts are alike by chance.
+_LEAST_OWN = 0.15  # of a text's pairs of words
 _LEAST_PART = 0.25  # of a document's text. Notes share many smaller parts, which would chain them.
 _WORD = re.compile(rf"[{UNSPACED}]|[^\W\d_{UNSPACED}]+")
 
@@ -118,6 +119,9 @@ def _near_duplicates(texts: Sequence[str]) -> list[list[int]]:
     text_of = np.arange(len(rows), dtype=np.int64).repeat([*map(len, rows)])
     _, pair_of, n_sharers = np.unique(pairs, return_inverse=True, return_counts=True)
     is_own = n_sharers[pair_of] <= _most_sharers(len(rows))
+    # Many copies of one note look like boilerplate too, but leave them almost no wording.
+    sizes, n_own = (np.bincount(text_of, each, len(rows)) for each in (None, is_own))
+    is_own |= (n_own < _LEAST_OWN * sizes)[text_of] & (2 * n_sharers[pair_of] <= len(rows))
     pairs, text_of = pairs[is_own], text_of[is_own]
     hashes, bands = Sketches.of(pairs, text_of, len(rows), seed=0)
     compared = np.flatnonzero(np.bincount(text_of) >= _FEWEST_PAIRS).tolist()

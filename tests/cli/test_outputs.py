@@ -137,3 +137,7 @@ def test_a_signal_leaves_no_worker_and_no_draft(number, tmp_path):
         assert process.wait(60) == 128 + number
         assert b"Traceback" not in process.stderr.read()  # This ends only when the workers have.
     assert set(tmp_path.iterdir()) == before
+
+
+def test_nor_through_a_pipe(error_of):
+    assert "is reading" in error_of("tag", "M", "-o", "n.csv", stdin=Path("n.csv").read_bytes())

@@ -79,3 +79,12 @@ def test_evaluate_warns_of_notes_that_nearly_repeat_training_ones(model, output_
     test = saved("test.jsonl", [f"[x|drug] again {prose(seed)}" for seed in range(3, 8)])
     with pytest.warns(UserWarning, match="2 of 5 documents in test.jsonl nearly repeat"):
         output_of("evaluate", model, test, "--train", train, "--brief")
+
+
+@pytest.mark.parametrize(("n_patients", "n_notes"), [(4, 10), (20, 60)])
+def test_a_note_may_be_copied_forward_many_times(n_patients, n_notes):
+    notes = [
+        f"{prose(p)} {prose(f'{p} {n}', 1)}" for p in range(n_patients) for n in range(n_notes)
+    ]
+    with pytest.warns(UserWarning, match="nearly repeat"):
+        assert len(related([*map(record, notes)])) == n_patients

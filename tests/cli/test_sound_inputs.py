@@ -174,3 +174,20 @@ def test_webanno_3_1_escapes_letters_as_java_does(tmp_path):
     )
     (doc,) = read(tmp_path / "a.tsv")
     assert (doc.text, doc.ents[0].text) == ("β cell", "cell")
+
+
+def test_a_cell_that_says_text_is_no_header(model, error_of):
+    Path("a.csv").write_text("id,type,body\n1,text,Has a fever\n2,scan,Rash\n")
+    assert "--text-field" in error_of("tag", model, "a.csv")
+
+
+def test_prose_is_neither_a_table_nor_a_corpus(texts_of):
+    assert len(texts_of(stdin=b"Call her back\nphone,text,email\nNo rash\nNo fever\n")) == 4
+    note = "Blood group O\nB-cell lymphoma\nType O negative\nHep B-positive donor O"
+    Path("a.txt").write_text(note)
+    assert texts_of("a.txt") == {"a": note}
+
+
+def test_a_space_after_each_comma_is_no_part_of_a_cell(texts_of):
+    Path("a.csv").write_text('id, text\na, "Rash, mild"\nb, Cough\n')
+    assert texts_of("a.csv") == {"a": "Rash, mild", "b": "Cough"}

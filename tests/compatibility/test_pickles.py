@@ -27,7 +27,7 @@ def test_results_and_registered_functions(fixtures):
     results = unpickled(fixtures, "results")
     assert "warfarin" in str(results["explanations"])
     assert "problem" in str(results["precursors"])
-    assert results["records"][0].entities and results["summary"].documents > 0
+    assert results["records"][0].entities and "documents: " in str(results["summary"])
     _, batcher, make_tokenizer, _ = results["registered"]
     assert list(batcher(range(2))) == [[0, 1]]
     assert len(make_tokenizer(spacy.blank("en"))("mg/kg")) == 3

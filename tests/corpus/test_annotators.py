@@ -198,3 +198,52 @@ def test_a_backup_of_inception_gives_each_document_once(load, name):
 def test_a_pipeline_among_the_data_is_not_read(load):
     files = {"a.iob": conll("A cough"), "m/config.cfg": "", "m/meta.json": "{}", "m/x": conll("y")}
     assert len(load(files)[0]) == 1
+
+
+def test_a_manual_annotation_of_prodigy_is_whole(load):
+    row = {"text": TEXT, "spans": spans(ANA, answer="accept"), "answer": "accept"}
+    records, _ = load({"a.jsonl": lines(row | {"tokens": [{"text": "She", "start": 0, "end": 3}]})})
+    assert marked_in(records) == [ANA] and not records[0].unknown
+
+
+def test_a_signed_list_may_be_empty(load):
+    lists = [{"annotator": "ana", "spans": spans(ANA)}, {"annotator": "ben", "spans": []}]
+    records, summary = load({"a.jsonl": lines({"text": TEXT, "by": lists})}, annotator="ben")
+    assert marked_in(records) == [[]] and summary.agreement.pairs["ana", "ben"].f1() == 0
+
+
+def test_one_overlap_shows_that_all_signed_spans_are_versions(load):
+    apart = {"id": 1, "text": TEXT, "spans": spans([DRUG], user=1) + spans([PROBLEM], user=2)}
+    rivals = {"id": 2, "text": TEXT, "spans": spans(BEN, user=2) + spans(ANA, user=1)}
+    assert marked_in(load({"a.jsonl": lines(apart, rivals)})[0]) == [[DRUG], ANA]
+
+
+def test_files_that_number_their_own_sentences_have_no_copies(load):
+    files = {
+        f"{note}.jsonl": lines(*({"id": i, "text": t, "label": []} for i, t in enumerate(texts, 1)))
+        for note, texts in {"a": ["No fever", "Cough"], "b": ["No fever", "Rash"]}.items()
+    }
+    assert len(load(files)[0]) == 4
+
+
+def test_a_parallel_file_may_have_ids_of_its_own(load):
+    files = {
+        f"{name}.jsonl": lines(
+            *({"id": at + i, "text": TEXT + "!" * i, "label": ANA} for i in (1, 2))
+        )
+        for name, at in {"a": 0, "b": 0, "c": 10}.items()
+    }
+    assert [list(each.versions) for each in load(files)[0]] == [["a", "b", "c"]] * 2
+
+
+def test_a_file_for_each_label_gives_whole_documents(load):
+    files = {
+        f"{span[2]}.jsonl": lines(*({"id": i, "text": TEXT, "label": [span]} for i in range(10)))
+        for span in ANA
+    }
+    assert marked_in(load(files)[0]) == [ANA] * 10
+
+
+def test_a_text_that_recurs_with_other_spans_is_reported(load):
+    records, summary = load({"a.jsonl": lines(*({"text": TEXT, "label": m} for m in (ANA, BEN)))})
+    assert len(records) == 2 and list(summary.changes) == ["texts read again with other spans"]

@@ -8,6 +8,7 @@ from itertools import dropwhile, groupby, islice
 
 from ...errors import excerpt
 from ...options import ReadOptions
+from ...tables import MAX_TITLE_ROWS
 from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
 from .spacing import is_unspaced
@@ -17,7 +18,6 @@ DOCSTART = "-DOCSTART-"
 DOCUMENT_MARKS = (DOCSTART, "###MEDLINE:", "# newdoc")
 DOCUMENT_NUMBER = re.compile(r"#(\d+)\s*")
 SAMPLE_LINES = 500
-MAX_TITLE_ROWS = 5
 
 _ID = "(id|idx|index|no|nr|num|number)"
 _WORD_NAMES = re.compile(r"(word|token|form|char|character)s?(text)?")

@@ -6,7 +6,7 @@ from itertools import combinations
 from ...errors import excerpt
 from ...summary import Summary
 from . import names
-from .fields import Fields
+from .fields import Fields, is_rejected
 from .names import is_called, keys_among, plain
 from .spans import Finder, Span
 
@@ -48,11 +48,8 @@ def choose_spans(row: Fields, finder: Finder, summary: Summary) -> Lists | None:
     if not (lists or empty or row.first_key(_REVIEW_KEYS)):
         return None
     lists = {path: _accepted(spans, row, summary) for path, spans in lists.items()}
-    signed = dict.fromkeys(
-        span.annotator for spans in lists.values() for span in spans if span.annotator
-    )
     versions = {}
-    for name in signed or [""]:
+    for name in _annotators(lists, row, finder) or [""]:
         own = {
             path: [s for s in spans if s.annotator in (name, "")] for path, spans in lists.items()
         }
@@ -63,6 +60,20 @@ def choose_spans(row: Fields, finder: Finder, summary: Summary) -> Lists | None:
         for relation in row[key] if isinstance(row[key], list) else ():
             summary.note("relations skipped", row.place, str(relation))
     return versions
+
+
+def _annotators(lists: Lists, row: Fields, finder: Finder) -> list[str]:
+    """Those who have a list of their own in a row, even an empty one."""
+    signed = [span for spans in lists.values() for span in spans if span.annotator]
+    found = []
+    for key in dict.fromkeys(span.path.partition(".")[0] for span in signed):
+        items = row[key] if isinstance(row[key], list) else []
+        found += [
+            name
+            for item, name in zip(items, finder.annotators(items), strict=True)
+            if name and not is_rejected(item) and (_empty_lists(item) or any(finder.find(item)))
+        ]
+    return list(dict.fromkeys([*found, *(span.annotator for span in signed)]))
 
 
 def prefers_spans(row: Fields, tags: str, finder: Finder, summary: Summary) -> bool:

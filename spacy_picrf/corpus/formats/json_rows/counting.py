@@ -4,7 +4,14 @@ from collections import Counter
 from dataclasses import replace
 
 from ...draft import Draft, Mention
-from ...offsets import character_positions, cuts_word, recountings, translate
+from ...offsets import (
+    character_positions,
+    count_misfits,
+    cuts_word,
+    fits_text,
+    recountings,
+    translate,
+)
 from ...summary import Summary
 
 Shift = tuple[int, int]
@@ -15,7 +22,6 @@ _SHIFTS = {
     (-1, 0): "documents whose offsets were read as inclusive and from 1",
 }
 _RECOUNTED = "documents whose offsets were recounted"
-_PUNCTUATION = ",.;:\uff0c\u3002\uff1b\u3001"
 _MIN_ODDS = 4
 
 
@@ -30,12 +36,12 @@ class Counting:
         self._utf16_lead = 0
 
     def learn(self, draft: Draft) -> None:
-        self._utf16_lead += _n_misfits(draft) - _n_misfits(_in_utf16(draft))
+        self._utf16_lead += count_misfits(draft) - count_misfits(_in_utf16(draft))
         for mention in draft.mentions:
             self._n_spans += 1
-            fits = _fits(mention, draft.text)
+            fits = fits_text(mention, draft.text)
             for shift in _SHIFTS:
-                fits_shifted = _fits(_shifted(mention, shift), draft.text)
+                fits_shifted = fits_text(_shifted(mention, shift), draft.text)
                 # One quote is proof enough, but one word boundary may be chance.
                 self._gains[shift] += (fits_shifted and not fits) * (2 if mention.quote else 1)
                 self._losses[shift] += (fits and not fits_shifted) * (2 if mention.quote else 1)
@@ -50,7 +56,7 @@ class Counting:
             summary.note(_SHIFTS[shift], place)
             # A span that was added by hand may not follow its file.
             draft.mentions = [
-                each if each.quote and _fits(each, draft.text) else _shifted(each, shift)
+                each if each.quote and fits_text(each, draft.text) else _shifted(each, shift)
                 for each in draft.mentions
             ]
         if not any(mention.quote for mention in draft.mentions):
@@ -67,14 +73,14 @@ class Counting:
 
     def _recount(self, draft: Draft, from_browser: bool) -> Draft:
         in_utf16 = _in_utf16(draft)
-        n_misfits = _n_misfits(draft)
-        lead = n_misfits - _n_misfits(in_utf16)
+        n_misfits = count_misfits(draft)
+        lead = n_misfits - count_misfits(in_utf16)
         if (lead or self._utf16_lead or from_browser) > 0 and in_utf16.mentions != draft.mentions:
             return in_utf16
         # Other ways of counting are rarer, so they must mend several spans, and mend all.
         if sum(cuts_word(mention, draft.text) for mention in draft.mentions) < 2:
             return draft
-        return next((each for each in recountings(draft) if not _n_misfits(each)), draft)
+        return next((each for each in recountings(draft) if not count_misfits(each)), draft)
 
 
 def _shifted(mention: Mention, shift: Shift) -> Mention:
@@ -86,20 +92,3 @@ def _in_utf16(draft: Draft) -> Draft:
         return draft
     positions = character_positions(draft.text, "utf-16-le")
     return replace(draft, mentions=[translate(mention, positions) for mention in draft.mentions])
-
-
-def _n_misfits(draft: Draft) -> int:
-    return sum(not _fits(mention, draft.text) for mention in draft.mentions)
-
-
-def _fits(mention: Mention, text: str) -> bool:
-    """Whether a span is its quote or, lacking one, whole words and no more."""
-    found = mention.text_in(text)
-    if not mention.lies_in(text):
-        return False
-    if mention.quote:
-        return found == mention.quote
-    is_trim = bool(found) and found == found.strip().strip(_PUNCTUATION)
-    edges = [edge for fragment in mention.fragments for edge in fragment if 0 < edge < len(text)]
-    cuts_number = any(text[edge - 1 : edge + 1].isdecimal() for edge in edges)
-    return is_trim and not cuts_number and not cuts_word(mention, text)

@@ -60,7 +60,9 @@ class Drafter:
             for span in spans
             for mention in self._finder.mentions(span, row, text, self._summary)
         ]
-        partial = _is_yes_or_no(row)
+        if (partial := _is_yes_or_no(row)) and not row["_view_id"]:
+            hint = "The rest of their text counts as not annotated"
+            self._summary.note("rows read as yes-or-no answers", row.place, hint=hint)
         return Draft(
             text, mentions, row.id, partial=partial, groups=row.groups, annotator=annotator
         )
@@ -70,7 +72,7 @@ def _is_yes_or_no(row: Fields) -> bool:
     """Whether a row is an answer to Prodigy about one span, which says nothing of the rest."""
     if row["_view_id"] is not None or row["answer"] is None:
         return bool(row["_view_id"] == "ner")
-    # Older versions name no interface. Their manual one adds the tokens.
-    asked = [each for each in row["spans"] or () if isinstance(each, dict)]
-    is_scored = all("rank" in each or "score" in each for each in asked) and not row["tokens"]
-    return bool(asked) and (all("answer" in each for each in asked) or is_scored)
+    # Older versions name no interface. Their manual one adds the tokens, and ranks no span.
+    spans = row["spans"] if isinstance(row["spans"], list) else []
+    marks = {"rank"} if row["tokens"] else {"rank", "score", "answer"}
+    return bool(spans) and all(isinstance(each, dict) and marks & {*each} for each in spans)

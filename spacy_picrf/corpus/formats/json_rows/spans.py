@@ -80,18 +80,21 @@ class Finder:
                 yield at.span(values, self.parts(values))
                 return
             at = at._replace(in_list=at.in_list or len(at.path) == 1)
-            signed: set[str] = set()
-            for number, child in enumerate(value, 1):
-                is_signed = (
-                    isinstance(child, dict)
-                    and keys_among(child, names.ANNOTATOR)
-                    and not self.parts(child)
-                )
-                if is_signed:
-                    name = annotator_in(child, names.ANNOTATOR)
-                    name = name if name and name not in signed else f"{name} ({number})".strip()
-                    signed.add(name)
-                yield from self._find(child, at._replace(annotator=name) if is_signed else at)
+            for child, name in zip(value, self.annotators(value), strict=True):
+                yield from self._find(child, at._replace(annotator=name) if name else at)
+
+    def annotators(self, items: list[Any]) -> Iterator[str]:
+        """For each item, a name of its own if it is one annotator's work, and otherwise ""."""
+        taken = set()
+        for number, item in enumerate(items, 1):
+            is_signed = isinstance(item, dict) and keys_among(item, names.ANNOTATOR)
+            if not is_signed or self.parts(item):
+                yield ""
+                continue
+            name = annotator_in(item, names.ANNOTATOR)
+            name = name if name and name not in taken else f"{name} ({number})".strip()
+            taken.add(name)
+            yield name
 
     def parts(self, values: Object) -> list[Object]:
         """The objects that hold an object's offsets. There are none unless it is a span."""

@@ -1,5 +1,6 @@
 """Tables with a row for each entity, whose texts are in a column, in files or in another table."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,10 +11,12 @@ from ...draft import Draft, Mention
 from ...errors import CorpusError, excerpt
 from ...formulas import unguarded
 from ...limits import MAX_TOKENS, too_large
+from ...offsets import by_lines
 from ...options import ReadOptions
 from ...summary import Summary
 from ...tables import Cell, table_kind
 from ...text_store import TextStore
+from ..conll.layout import named
 from ..conll.tags import DEFAULT_LABEL
 from ..json_rows.fields import group_names
 from .entity_columns import EntityColumns
@@ -21,6 +24,7 @@ from .literals import parse_literal
 from .sample import Table
 from .text_tables import find_text_table
 
+_LINE_NAMES = re.compile("line(number|no)?")
 _TEXTS_COMPARED = 8
 _NEARLY = 0.9  # the share of two texts that is the same at their starts and ends
 
@@ -121,17 +125,23 @@ def _with_named_texts(
     places: dict[str, str] = {}
     groups: dict[str, tuple[str, ...]] = defaultdict(tuple)
     in_abstract: set[str] = set()
+    line_column = next(iter(named(table.names, _LINE_NAMES)), None)
+    text_lines: dict[str, str] = {}
     for line, cells in table.rows(summary):
         name = _text(table, cells, key).strip()
         places.setdefault(name, source.place(line))
         _add(mentions[name], table, columns, line, cells)
         groups[name] = _joined(groups[name], _text(table, cells, group))
+        text_lines[source.place(line)] = _text(table, cells, line_column).strip()
         if _text(table, cells, columns.part) == "A":
             in_abstract.add(source.place(line))
     texts = find_text_table(source, options.texts, mentions) if file_key is None else None
     if texts is None:
-        for name, own in mentions.items():
-            yield Draft(store.get(name, places[name]), own, name, groups=groups[name])
+        drafts = (
+            Draft(store.get(name, places[name]), own, name, groups=groups[name])
+            for name, own in mentions.items()
+        )
+        yield from drafts if line_column is None else by_lines(list(drafts), text_lines, summary)
         return
     for name, own in mentions.items():
         if name not in texts.parts:

@@ -16,6 +16,7 @@ from ...tables import (
     Row,
     count_title_rows,
     find_delimiter,
+    is_padded,
     stream_table,
     table_kind,
     without_faults,
@@ -51,7 +52,8 @@ class Table:
         if not table_kind(source):
             lines = io.StringIO(source.head_text)
             delimiter = find_delimiter(source) or ","
-            reader = csv.reader(lines, delimiter=delimiter)
+            padded = is_padded(source, delimiter)
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded)
             with suppress(csv.Error):
                 rows = [Row(0, list(row)) for row in islice(filter(any, reader), SAMPLE_ROWS)]
             if delimiter == "\t" and any("\n" in cell for row in rows for cell in row.cells):
