@@ -8,7 +8,7 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_picrf.corpus import Record
+from spacy_picrf.records import Record
 
 from .corpora import Corpus, load
 from .measure import tag

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import spacy_picrf
-from spacy_picrf.corpus import Entity, Record
-from spacy_picrf.workflows.folds import deal
-from spacy_picrf.workflows.held_out import predict_held_out
-from spacy_picrf.workflows.pipelines import pipeline_to_train
+from spacy_picrf.records import Entity, Record
+from spacy_picrf.workflows.folds.dealing import deal
+from spacy_picrf.workflows.pipelines.building import pipeline_to_train
+from spacy_picrf.workflows.scoring.trials import predict_held_out
 
 from .corpora import load
 from .measure import Table

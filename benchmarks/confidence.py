@@ -8,10 +8,11 @@ import spacy
 from spacy.language import Language
 
 from spacy_picrf.components.calibration import Calibration
-from spacy_picrf.corpus import Record
-from spacy_picrf.evaluation.counts import match_counts
-from spacy_picrf.evaluation.reliability import CalibrationData, expected_calibration_error
-from spacy_picrf.workflows.training import fit
+from spacy_picrf.records import Record
+from spacy_picrf.records.matching import CalibrationData
+from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.reliability import expected_calibration_error
+from spacy_picrf.workflows.training.fitting import fit
 
 from .corpora import Corpus, load
 from .measure import Table, configured, difference, f1, run, tag

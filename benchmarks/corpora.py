@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spacy_picrf import read
-from spacy_picrf.corpus import Entity, Record
-from spacy_picrf.corpus.overlaps import NESTED
+from spacy_picrf.records import Entity, Record
+from spacy_picrf.records.overlaps import NESTED
 
 
 class Corpus(NamedTuple):

@@ -14,9 +14,9 @@ from spacy.tokens import Doc
 from spacy.training import biluo_to_iob, iob_to_biluo
 from spacy.training.iob_utils import tags_to_entities
 
-from spacy_picrf.corpus import Entity, Record
-from spacy_picrf.evaluation.counts import match_counts
 from spacy_picrf.features.forms import brief, norm, parts, shape
+from spacy_picrf.records import Entity, Record
+from spacy_picrf.reports.counts import match_counts
 
 from .corpora import Corpus
 

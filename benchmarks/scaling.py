@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.records import Entity, Record
 
 from .corpora import Corpus, load
 from .measure import (

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from spacy.language import Language
 
 import spacy_picrf
-from spacy_picrf.corpus import Record
+from spacy_picrf.records import Record
 
 from .corpora import Corpus, load
 from .measure import ROOT, Table, configured, difference, f1, in_new_process, run

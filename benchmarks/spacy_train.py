@@ -13,7 +13,7 @@ from spacy.training.initialize import init_nlp
 from spacy.training.loop import train
 from thinc.api import Config
 
-from spacy_picrf.corpus import Record
+from spacy_picrf.records import Record
 
 
 def ner_config(**training: Any) -> Config:

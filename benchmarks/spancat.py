@@ -9,9 +9,9 @@ from spacy.language import Language
 from spacy.training import Example
 from thinc.api import Config
 
-from spacy_picrf.corpus import Record
-from spacy_picrf.corpus.overlaps import NESTED
-from spacy_picrf.evaluation.counts import match_counts
+from spacy_picrf.records import Record
+from spacy_picrf.records.overlaps import NESTED
+from spacy_picrf.reports.counts import match_counts
 
 from .corpora import load
 from .measure import f1, timed

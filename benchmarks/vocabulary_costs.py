@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import spacy_picrf
-from spacy_picrf.corpus.vocabularies import VocabularyFile, read_terms
+from spacy_picrf.corpus.vocabularies import read_terms
+from spacy_picrf.features.sources import VocabularyFile
 
 from .corpora import folder, load
 from .measure import Table, configured, in_new_process, run, timed, warm_up

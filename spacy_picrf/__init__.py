@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from .components.privacy import forget_words
     from .corpus import CorpusError, CorpusWarning, read
     from .workflows.auditing import audit
-    from .workflows.cross_validation import cross_validate
-    from .workflows.entity_rows import entity_rows
     from .workflows.explanation import explain, precursor_table
-    from .workflows.n_best import n_best
+    from .workflows.explanation.n_best import n_best
+    from .workflows.scoring.cross_validation import cross_validate
     from .workflows.selection import select
-    from .workflows.training import fit
+    from .workflows.tagging.entity_rows import entity_rows
+    from .workflows.training.fitting import fit
 
 __all__ = [
     "CorpusError",
@@ -41,12 +41,12 @@ _MODULES = {
     "CorpusError": "corpus",
     "CorpusWarning": "corpus",
     "audit": "workflows.auditing",
-    "cross_validate": "workflows.cross_validation",
-    "entity_rows": "workflows.entity_rows",
+    "cross_validate": "workflows.scoring.cross_validation",
+    "entity_rows": "workflows.tagging.entity_rows",
     "explain": "workflows.explanation",
     "fit": "workflows.training",
     "forget_words": "components.privacy",
-    "n_best": "workflows.n_best",
+    "n_best": "workflows.explanation.n_best",
     "precursor_table": "workflows.explanation",
     "read": "corpus",
     "select": "workflows.selection",

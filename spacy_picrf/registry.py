@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,10 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry, resolve_dot_names
 
-from .components import lexicons, privacy
 from .crf import trainers
 from .features import paper_presets, presets, sources
-from .text import tokenizer_v1
+
+sources.AttributeSource.readers = partial(import_module, ".corpus.vocabularies", __package__)
 
 for _name, _function in {
     "Features": presets.custom,
@@ -33,7 +34,7 @@ for _name, _function in {
     "CascadeTypeFeatures": paper_presets.cascade_types,
     "PassiveAggressive": trainers.PassiveAggressive,
     "Lexicon": sources.Lexicon,
-    "Lexicons": lexicons.lexicons,
+    "Lexicons": sources.lexicons,
     "Clusters": sources.Clusters,
     "SpanEvidence": sources.SpanEvidence,
     "AdaGrad": trainers.AdaGrad,
@@ -92,7 +93,9 @@ def _one_batch(examples: Iterable[Example]) -> Iterator[list[Example]]:
 @registry.tokenizers("spacy_picrf.Tokenizer.v1")
 def tokenizer() -> Callable[[Language], Any]:
     """The first release's tokenizer, which the pipelines saved with it go on using."""
-    return tokenizer_v1.make_tokenizer
+    from .text.tokenizer_v1 import make_tokenizer
+
+    return make_tokenizer
 
 
 @registry.tokenizers("spacy_picrf.Tokenizer.v2")
@@ -116,10 +119,12 @@ def before_saving(
 
 
 def _before_saving(calibrate: bool, forget_words: bool, nlp: Language) -> Language:
+    from .components import privacy
+
     if calibrate:
-        from .workflows import training
+        from .workflows.training import fitting
 
         config = nlp.config.interpolate()
         (dev,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
-        training.calibrate(nlp, dev(nlp))
+        fitting.calibrate(nlp, dev(nlp))
     return privacy.forget_words(nlp) if forget_words else nlp

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import spacy
 from spacy.language import Language
 
-from .corpus import Record
-from .workflows.loading import is_installed_pipeline, load_pipeline
-from .workflows.tagging import BoundedTagger, in_batches
+from .records import Record
+from .workflows.pipelines.loading import is_installed_pipeline, load_pipeline
+from .workflows.tagging.streaming import BoundedTagger, in_batches
 
 if TYPE_CHECKING:
     import pyarrow

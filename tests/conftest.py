@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 # A test that needs one of these is slow, with no marker of its own.
 SLOW_FIXTURES = {"browse", "corpora", "project", "spark"}
 FOLDERS_THAT_TRAIN = {"cli", "components", "support", "workflows"}
-FOLDERS_WITHOUT_KERNELS = {"corpus", "evaluation", "text"}
+FOLDERS_WITHOUT_KERNELS = {"corpus", "reports", "text"}
 # These start Python again.
 SLOW_TESTS = {"test_a_second_process_compiles_nothing", "test_a_disabled_compiler_is_named"}
 

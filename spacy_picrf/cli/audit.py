@@ -28,7 +28,7 @@ def audit(
     Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
     """
     from ..workflows.auditing import audit_folds  # loads numba
-    from ..workflows.scope import scope_of
+    from ..workflows.training.scope import scope_of
 
     nlp, names = training.pipeline()
     check_output(output, [data, texts_path(reader), *training.inputs_of(nlp)])

@@ -8,7 +8,7 @@ import typer
 
 from ..workflows.converting import convert_corpus, describe_corpus
 from ..workflows.outputs import guard_files, guard_folder
-from ..workflows.pipelines import blank_pipeline
+from ..workflows.pipelines.building import blank_pipeline
 from .messages import name_flags
 from .options import Reader, with_reader_options
 

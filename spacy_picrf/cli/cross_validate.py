@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ..evaluation.held_out_summary import summarize
-from ..evaluation.output import as_json
-from ..evaluation.page import as_html
-from ..evaluation.sections import measure
+from ..reports.fold_summary import summarize
+from ..reports.output import as_json
+from ..reports.page import as_html
+from ..reports.sections import measure
 from ..support.files import write_text
 from ..workflows.outputs import guard_files
 from .options import Reader, texts_path, with_reader_options
@@ -40,10 +40,10 @@ def cross_validate(
 
     It takes the options and overrides of `train`. Repeat --config to compare configs.
     """
-    from ..workflows.cross_validation import score_folds  # loads numba
-    from ..workflows.held_out import Trial
-    from ..workflows.scope import scope_of
-    from ..workflows.training import warn_of_overlaps
+    from ..workflows.scoring.cross_validation import score_folds  # loads numba
+    from ..workflows.scoring.trials import Trial
+    from ..workflows.training.fitting import warn_of_overlaps
+    from ..workflows.training.scope import scope_of
 
     paths = [path for path in (output, report) if path]
     names = _names_of(training.configs)

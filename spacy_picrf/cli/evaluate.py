@@ -5,13 +5,18 @@ from typing import Annotated
 
 import typer
 
-from ..evaluation.output import as_brief, as_json, as_text
-from ..evaluation.page import as_html
-from ..evaluation.sections import measure
+from ..reports.output import as_brief, as_json, as_text
+from ..reports.page import as_html
+from ..reports.sections import measure
 from ..support.files import write_text
-from ..workflows.evaluating import read_gold, run_on_gold
-from ..workflows.loading import files_of, import_code, load_pipeline, require_pipeline_first
 from ..workflows.outputs import guard_files
+from ..workflows.pipelines.loading import (
+    files_of,
+    import_code,
+    load_pipeline,
+    require_pipeline_first,
+)
+from ..workflows.scoring.evaluating import read_gold, run_on_gold
 from .options import CodeOption, Reader, texts_path, with_reader_options
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..workflows.loading import import_code, load_pipeline
+from ..workflows.pipelines.loading import import_code, load_pipeline
 from .options import CodeOption
 
 

@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..corpus import CorpusError, CorpusWarning, Reading, Record
-from ..workflows.loading import stream_records
-from ..workflows.tagging import NamedPipelineTagger, in_batches
+from ..corpus import CorpusError, CorpusWarning, Reading
+from ..records import Record
+from ..workflows.pipelines.loading import stream_records
+from ..workflows.tagging.streaming import NamedPipelineTagger, in_batches
 from .options import Reader, bind_reader, with_options
 from .text_job import TextJob, with_text_job
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..workflows.tagging import tag_records
+from ..workflows.tagging.streaming import tag_records
 from .text_job import TextJob, with_text_job
 
 

@@ -10,16 +10,16 @@ from typing import Annotated
 import typer
 from typer.models import OptionInfo
 
-from ..corpus import Record
 from ..corpus.text_fields import TextFields
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
 from ..corpus.writers import WRITERS, Schema, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
+from ..records import Record
 from ..support.files import write_text
-from ..support.progress_bar import progress
-from ..workflows.loading import files_of, require_pipeline_first
+from ..support.progress import progress
 from ..workflows.outputs import guard_files, guard_folder
-from ..workflows.tagging import TagOptions, entity_labels
+from ..workflows.pipelines.loading import files_of, require_pipeline_first
+from ..workflows.tagging.streaming import TagOptions, entity_labels
 from .options import CodeOption, with_options
 
 OutputFormat = Enum("OutputFormat", {name: name for name in WRITERS}, type=str)  # type: ignore[misc]

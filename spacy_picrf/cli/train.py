@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..workflows.outputs import guard_pipeline
-from ..workflows.pipelines import inherited_strings, lexicon_paths, save_pipeline
+from ..workflows.pipelines.building import inherited_strings, lexicon_paths, save_pipeline
 from .options import Reader, texts_path, with_reader_options
 from .training_options import GroupOption, Training, with_training_options
 
@@ -35,15 +35,15 @@ def train(
 
     Override settings as in `spacy train`, such as --components.picrf_ner.trainer.epochs 3.
     """
-    from ..workflows.groups import read_grouped  # loads numba
-    from ..workflows.scope import scope_of
-    from ..workflows.training import (
+    from ..workflows.folds.groups import read_grouped  # loads numba
+    from ..workflows.training.fitting import (
         fit_in_scope,
         names_to_train,
         record_scores,
         warn_of_overlaps,
         warn_unless_held_out,
     )
+    from ..workflows.training.scope import scope_of
 
     if calibrate and dev is not None:
         raise ValueError("--dev already calibrates the confidences. Leave out --calibrate.")

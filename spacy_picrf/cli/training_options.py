@@ -8,10 +8,11 @@ from typing import Annotated, Any
 import typer
 from spacy.language import Language
 
-from ..corpus import Reading, Record
-from ..workflows.folds import Folds, deal
-from ..workflows.loading import files_of, import_code
-from ..workflows.pipelines import find_config, lexicon_paths, pipeline_to_train
+from ..corpus import Reading
+from ..records import Record
+from ..workflows.folds.dealing import Folds, deal
+from ..workflows.pipelines.building import find_config, lexicon_paths, pipeline_to_train
+from ..workflows.pipelines.loading import files_of, import_code
 from .options import CodeOption, with_options
 from .overrides import OVERRIDES
 
@@ -140,7 +141,7 @@ class Folding:
 
     def read(self, reading: Reading) -> tuple[list[Record], Folds]:
         """A corpus's documents, and their folds."""
-        from ..workflows.groups import read_grouped  # loads numba
+        from ..workflows.folds.groups import read_grouped  # loads numba
 
         records, groups = read_grouped(reading, self.group)
         return records, deal(records, self.folds, self.seed, groups)

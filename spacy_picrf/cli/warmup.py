@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..workflows.loading import import_code, load_pipeline
+from ..workflows.pipelines.loading import import_code, load_pipeline
 from .options import CodeOption
 
 
@@ -17,7 +17,7 @@ def warmup(
 ) -> None:
     """Compile the kernels that a pipeline needs, so that no later run pauses for them."""
     from ..compiled.jit import require_cache  # loads numba
-    from ..workflows.warming import warm_up
+    from ..workflows.training.warming import warm_up
 
     require_cache()
     import_code(code)

@@ -1,4 +1,4 @@
-"""The factories. Importing this loads no numba and registers no extension."""
+"""The factories. spaCy imports this for every pipeline, so they import the rest when called."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,16 +7,13 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import Pipe
 
-from ..corpus.vocabularies import VocabularyFile
 from ..crf.trainers import Trainer
 from ..features import presets
-from ..features.span_templates import SpanFeatures
-from ..features.templates import Features
+from ..features.sources import Vocabularies, vocabulary_files
+from ..features.templates import Features, SpanFeatures
 from ..support.settings import require, require_one_of
-from ..taggers.settings import CHAIN_STRUCTURES, SCHEMES, Plan
-from .lexicons import reading, vocabulary_files
-from .mistakes import explain_mistakes_in, not_a_block
-from .options import Options
+
+FACTORIES = ("picrf_ner", "skipchain_ner", "twophase_ner")
 
 _COMMON_CONFIG: dict[str, Any] = {
     "scheme": "bilou",
@@ -57,10 +54,11 @@ def make_picrf_ner(
     lexicons: object = None,
 ) -> Pipe:
     from ..taggers.chain import ChainTagger
+    from ..taggers.settings import CHAIN_STRUCTURES
+    from .options import Options
     from .recognizer import CRFRecognizer
 
     require_one_of("structure", structure, CHAIN_STRUCTURES)
-    files = vocabulary_files(lexicons, nlp.lang)
     options = Options(
         overwrite=overwrite,
         spans_key=spans_key,
@@ -69,10 +67,12 @@ def make_picrf_ner(
         incorrect_spans_key=incorrect_spans_key,
         n_threads=n_threads,
         scorer=scorer,
-        lexicons=files,
+        lexicons=vocabulary_files(lexicons, nlp.lang),
     )
     new_tagger = partial(
-        ChainTagger, structure, **_chain_settings(nlp, scheme, features, trainer, files)
+        ChainTagger,
+        structure,
+        **_chain_settings(nlp, scheme, features, trainer, options.vocabularies),
     )
     return CRFRecognizer(nlp.vocab, name, new_tagger, options, features is None)
 
@@ -127,16 +127,26 @@ def make_twophase_ner(
     nested: bool = False,
 ) -> Pipe:
     from ..taggers.nested import NestedTagger
+    from ..taggers.settings import Plan
     from ..taggers.two_phase import TwoPhaseTagger
-    from .nested import NestedRecognizer
-    from .two_phase import TwoPhaseRecognizer
+    from .options import Options
+    from .variants import NestedRecognizer, TwoPhaseRecognizer
 
     is_for_spans = isinstance(type_features, SpanFeatures)
     require(is_for_spans, "type_features", type_features, "a preset such as TypeFeatures.v1")
-    files = vocabulary_files(lexicons, nlp.lang)
+    options = Options(
+        overwrite=overwrite,
+        spans_key=spans_key,
+        confidence=confidence,
+        threshold=threshold,
+        incorrect_spans_key=incorrect_spans_key,
+        n_threads=n_threads,
+        scorer=scorer,
+        lexicons=vocabulary_files(lexicons, nlp.lang),
+    )
     default_features = features is None
     features = features or presets.for_language(nlp.lang, presets.USUAL_LABELS)
-    chain_settings = _chain_settings(nlp, scheme, features, trainer, files)
+    chain_settings = _chain_settings(nlp, scheme, features, trainer, options.vocabularies)
     new_tagger = partial(
         NestedTagger if nested else TwoPhaseTagger,
         plan=Plan(
@@ -146,21 +156,11 @@ def make_twophase_ner(
             ensemble=ensemble,
         ),
         structure="tag_pairs" if tag_pairs else "linear",
-        type_features=reading(files, type_features),
+        type_features=presets.with_vocabularies(type_features, options.vocabularies),
         type_trainer=_trainer("type_trainer", type_trainer or trainer),
         folds=folds,
         corrections=corrections,
         **chain_settings,
-    )
-    options = Options(
-        overwrite=overwrite,
-        spans_key=spans_key,
-        confidence=confidence,
-        threshold=threshold,
-        incorrect_spans_key=incorrect_spans_key,
-        n_threads=n_threads,
-        scorer=scorer,
-        lexicons=files,
     )
     recognizer = NestedRecognizer if nested else TwoPhaseRecognizer
     return recognizer(nlp.vocab, name, new_tagger, options, default_features)
@@ -197,16 +197,9 @@ def make_skipchain_ner(
     lexicons: object = None,
 ) -> Pipe:
     from ..taggers.skip_chain import SkipChainTagger
-    from .skip_chain import SkipChainRecognizer
+    from .options import Options
+    from .variants import SkipChainRecognizer
 
-    files = vocabulary_files(lexicons, nlp.lang)
-    default_features = features is None
-    require(edges == "auto" or not isinstance(edges, str), "edges", edges, "'auto' or a list")
-    features = features or presets.for_language(nlp.lang, presets.ABBREVIATIONS)
-    kinds = None if edges == "auto" else list(dict.fromkeys(edges))
-    new_tagger = partial(
-        SkipChainTagger, kinds, **_chain_settings(nlp, scheme, features, trainer, files)
-    )
     options = Options(
         overwrite=overwrite,
         spans_key=spans_key,
@@ -215,7 +208,16 @@ def make_skipchain_ner(
         incorrect_spans_key=incorrect_spans_key,
         n_threads=n_threads,
         scorer=scorer,
-        lexicons=files,
+        lexicons=vocabulary_files(lexicons, nlp.lang),
+    )
+    default_features = features is None
+    require(edges == "auto" or not isinstance(edges, str), "edges", edges, "'auto' or a list")
+    features = features or presets.for_language(nlp.lang, presets.ABBREVIATIONS)
+    kinds = None if edges == "auto" else list(dict.fromkeys(edges))
+    new_tagger = partial(
+        SkipChainTagger,
+        kinds,
+        **_chain_settings(nlp, scheme, features, trainer, options.vocabularies),
     )
     return SkipChainRecognizer(nlp.vocab, name, new_tagger, options, default_features)
 
@@ -225,22 +227,23 @@ def _chain_settings(
     scheme: str,
     features: Features | None,
     trainer: object,
-    files: tuple[VocabularyFile, ...],
+    vocabularies: Vocabularies | None,
 ) -> dict[str, Any]:
+    from ..taggers.settings import SCHEMES
+
     require_one_of("scheme", scheme, SCHEMES)
     features = features or presets.for_language(nlp.lang)
     require(
         type(features) is Features, "features", features, "a preset for tokens, such as Features.v2"
     )
-    features = reading(files, features)
+    features = presets.with_vocabularies(features, vocabularies)
     return {"scheme": scheme, "features": features, "trainer": _trainer("trainer", trainer)}
 
 
 def _trainer(setting: str, value: object) -> Trainer:
     """Checked here because confection 0.1 rejects the subclasses of an annotated dataclass."""
+    from .options import not_a_block
+
     if not isinstance(value, Trainer):
         raise ValueError(not_a_block(setting, value))
     return value
-
-
-explain_mistakes_in("picrf_ner", "skipchain_ner", "twophase_ner")

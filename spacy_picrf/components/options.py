@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 
-from ..corpus.vocabularies import VocabularyFile
-from ..support.settings import require
+from spacy.util import registry
+
+from ..crf.trainers import Trainer
+from ..features.sources import Vocabularies, VocabularyFile
+from ..support.settings import require, suggestion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,5 +29,30 @@ class Options:
         require(0 <= self.threshold <= 1, "threshold", self.threshold, "from 0 to 1")
         require(self.spans_key != "", "spans_key", self.spans_key, "null or a name")
 
+    @property
+    def vocabularies(self) -> Vocabularies | None:
+        return Vocabularies(self.lexicons) if self.lexicons else None
+
 
 SETTINGS = frozenset(field.name for field in fields(Options))
+
+
+def not_a_block(setting: str, value: object) -> str:
+    """The message for a trainer or features given as something else, such as a bare name."""
+    is_trainer = setting.endswith("trainer")
+    names = [name for name in own_names() if is_trainer_name(name) == is_trainer]
+    example = "AdaGrad" if is_trainer else "TypeFeatures" if "type" in setting else "Features"
+    return (
+        f"The setting {setting} is {value!r}, but it must be a block such as "
+        f'{{"@misc": "spacy_picrf.{example}.v1"}}.'
+        + (suggestion(value, names) if isinstance(value, str) else "")
+    )
+
+
+def own_names() -> list[str]:
+    return sorted(name for name in registry.misc.get_all() if name.startswith("spacy_picrf."))
+
+
+def is_trainer_name(name: str) -> bool:
+    function = registry.misc.get(name)
+    return isinstance(function, type) and issubclass(function, Trainer)

@@ -14,12 +14,13 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 
-from ..corpus import Record
-from ..corpus.label_slips import warn_of_slips
-from ..corpus.labels import Rename, relabelled
-from ..corpus.overlaps import gold_for
 from ..crf.tags import Spans
-from ..evaluation.reliability import CalibrationData
+from ..features.sources import names_of
+from ..records import Record
+from ..records.labels import Rename, count_labels, relabelled, warn_of_slips
+from ..records.matching import CalibrationData, judgeable
+from ..records.overlaps import gold_for
+from ..records.seen_texts import TrainingTexts
 from ..support.array_types import Doubles
 from ..support.files import replacing
 from ..taggers.base import Prediction, Tagger
@@ -27,20 +28,17 @@ from ..text.conventions import Conventions
 from ..text.gold import record_of
 from ..text.tokens import Tokens
 from ..text.words import WordTypes
-from .annotations import Annotations, Entities, Group
+from .annotations.confidence import register_extension
+from .annotations.flat import Annotations, Entities, Group
+from .annotations.scoring import Scores, score_group
 from .batches import batches
 from .calibration import Calibration
-from .completion import completed
-from .confidence import register_extension
-from .held_out import count_labels, faults_of, judgeable
 from .ignored import warn_of_epochs, warn_of_overruled
-from .lexicons import names_of
 from .options import SETTINGS, Options
 from .saved_model import SavedModel
-from .scoring import Scores, score_group
-from .training_state import TrainingState
-from .training_texts import TrainingTexts
-from .upstream import FrozenUpstream
+from .training.notices import faults_of
+from .training.state import TrainingState, completed
+from .training.upstream import FrozenUpstream
 from .word_cache import WordCache
 
 _MODEL_FILE = "model.msgpack"

@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from ..records.seen_texts import TrainingTexts
 from ..support import storage
 from ..taggers.base import Tagger
 from ..text.conventions import Conventions
 from .calibration import Calibration
-from .training_texts import TrainingTexts
 
 
 class SavedModel(NamedTuple):

@@ -8,9 +8,9 @@ from itertools import combinations
 
 from spacy.tokens import Doc
 
-from .errors import CorpusError
-from .overlaps import NESTED
-from .record import Entity, Record
+from ..records.overlaps import NESTED
+from ..records.record import Entity, Record
+from ..support.errors import CorpusError
 
 _MOST_PAIRS_SHOWN = 28  # those of eight annotators
 

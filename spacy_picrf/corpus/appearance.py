@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import excerpt
+from ..support.errors import excerpt
 from .source import Source
 from .tables import find_delimiter
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from ..support.errors import CorpusError, excerpt
 from . import limits
-from .errors import CorpusError, excerpt
 from .projects import without_working_files
 from .source import Source, find_files, is_file
 from .summary import Summary

@@ -13,8 +13,8 @@ from typing import NamedTuple, cast
 
 from spacy.tokens import Doc
 
+from ..records.seen_texts import text_key
 from .draft import Draft
-from .duplicates import text_key
 from .files import Found, id_of
 from .projects import annotator_of
 

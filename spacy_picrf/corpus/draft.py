@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .record import Entity, Range
+from ..records.record import Entity, Range
 
 CURATED = "curated"  # in place of an annotator's name, for the version that was agreed on
 

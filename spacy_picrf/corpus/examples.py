@@ -9,7 +9,7 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.training import Example
 
-from .errors import CorpusError
+from ..support.errors import CorpusError
 from .labels import Labels
 from .reading import read, require_corpus
 

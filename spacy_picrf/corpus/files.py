@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
+from ..records.record import Record
+from ..support.errors import CorpusError
 from .appearance import appearance_of
 from .archives import corpus_files, is_archive
 from .draft import Draft
-from .errors import CorpusError
 from .formats import FORMATS, Format, describe_formats
 from .options import WatchedOptions
-from .record import Record
 from .source import Source, unpacked_name
 from .summary import Summary
 

@@ -1,20 +1,18 @@
 """Keeping, dropping and merging labels on the way in."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping
 
 from spacy.tokens import Doc, Span, SpanGroup
 
+from ..records.overlaps import NESTED, find_losers
+from ..records.record import Entity
+from ..support.errors import CorpusError
 from ..support.settings import suggestion
-from .errors import CorpusError
-from .overlaps import NESTED, find_losers
-from .record import Entity, Record
 from .summary import Summary
 
 OTHERS = "*"
 
 Labels = Collection[str] | Mapping[str, str]
-Rename = Callable[[str], str | None]  # gives a label's new name, or None to leave it out
 
 
 class LabelChoice:
@@ -109,24 +107,6 @@ class LabelChoice:
                 span.label_ = label
                 kept.append(span)
         return kept
-
-
-def relabelled(record: Record, rename: Rename) -> Record:
-    """The record under new labels. Spans that become one have the highest of their confidences."""
-    every = set(record.entities).union(record.confidences, *record.spans.values())
-    names = {label: rename(label) for label in {span.label for span in every}}
-    new = {span: span._replace(label=name) for span in every if (name := names[span.label])}
-
-    def kept(spans: Iterable[Entity]) -> list[Entity]:
-        return sorted({new[span] for span in spans if span in new})
-
-    by_confidence = sorted(record.confidences.items(), key=lambda pair: pair[1])
-    return replace(
-        record,
-        entities=kept(record.entities),
-        spans={key: kept(group) for key, group in record.spans.items()},
-        confidences={new[span]: value for span, value in by_confidence if span in new},
-    )
 
 
 def _names(option: str, given: Iterable[str]) -> list[str]:

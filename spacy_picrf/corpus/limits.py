@@ -1,6 +1,6 @@
 """Bounds on one document or archive, far above any real corpus, so that damage fails quickly."""
 
-from .errors import CorpusError
+from ..support.errors import CorpusError
 
 MAX_CHARACTERS = 20_000_000
 MAX_TOKENS = 2_000_000

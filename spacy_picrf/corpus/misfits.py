@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
+from ..support.errors import CorpusError
 from .draft import Mention
-from .errors import CorpusError
 from .offsets import cuts_word
 
 _LEAST_MISFITS = 4

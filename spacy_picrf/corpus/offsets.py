@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate, product
 
+from ..support.errors import CorpusError, excerpt
 from .draft import Draft, Mention
-from .errors import CorpusError, excerpt
 from .summary import Summary
 
 MAX_SHIFT = 20

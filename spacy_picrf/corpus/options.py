@@ -8,7 +8,7 @@ from typing import Any
 
 from spacy.vocab import Vocab
 
-from .errors import CorpusError
+from ..support.errors import CorpusError
 
 FIELD_ROLES = ("text", "spans", "id", "start", "end", "label", "quote")
 

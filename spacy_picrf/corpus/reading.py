@@ -11,21 +11,21 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..support.settings import suggestion
+from ..records.labels import warn_of_slips
+from ..records.overlaps import NESTED, SET_ASIDE
+from ..records.record import Entity, Record
+from ..support.errors import CorpusError, CorpusWarning
+from ..support.settings import codec_name, suggestion
 from .agreement import spans_in
 from .appearance import is_pipeline_folder
 from .draft import Draft
-from .errors import CorpusError, CorpusWarning
 from .files import CorpusFiles, Found
 from .formats import FORMATS, Format, describe_formats
-from .label_slips import warn_of_slips
 from .labels import LabelChoice, Labels
 from .misfits import Misfits
 from .options import WatchedOptions
-from .overlaps import NESTED, SET_ASIDE
-from .record import Entity, Record
 from .resolution import resolve, separate
-from .source import Source, codec_name
+from .source import Source
 from .summary import Summary
 from .versions import Repeats, Versions, one_of_each
 

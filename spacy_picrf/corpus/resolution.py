@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from ..records.overlaps import NESTED, SET_ASIDE, find_losers
+from ..records.record import Entity, Range, Record, trim_entities
 from .draft import Draft, Mention
 from .labels import LabelChoice
 from .misfits import Tally
 from .offsets import align, is_inside_word, recount
-from .overlaps import NESTED, SET_ASIDE, find_losers
-from .record import Entity, Range, Record, trim_entities
 from .summary import Summary
 
 

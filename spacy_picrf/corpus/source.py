@@ -15,8 +15,9 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import IO, Any, cast
 
+from ..support.errors import CorpusError
 from ..support.files import require_not_piped, require_unreserved
-from .errors import CorpusError
+from ..support.settings import codec_name
 from .limits import MAX_CHARACTERS, too_large
 
 HEAD_SIZE = 1 << 16
@@ -78,15 +79,6 @@ def is_file(path: Path) -> bool:
         return path.is_file()
     except OSError:  # The name is too long, or its folder is closed.
         return False
-
-
-def codec_name(encoding: str) -> str | None:
-    """Python's own name for a text encoding, or None if it knows no such encoding."""
-    try:
-        "a".encode(encoding)  # Unlike a lookup, this refuses codecs such as base64.
-    except (LookupError, ValueError):
-        return None
-    return codecs.lookup(encoding).name
 
 
 class _Pipe:

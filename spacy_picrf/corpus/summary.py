@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..records.labels import describe_slips
+from ..records.record import OnChange, Record
+from ..support.errors import excerpt
 from .agreement import Agreement
-from .errors import excerpt
-from .label_slips import describe_slips
-from .record import OnChange, Record
 
 MAX_EXAMPLES = 3
 

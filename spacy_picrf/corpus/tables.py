@@ -13,7 +13,7 @@ from importlib import import_module
 from itertools import islice, starmap
 from typing import IO, Any, Literal, NamedTuple
 
-from .errors import CorpusError
+from ..support.errors import CorpusError
 from .limits import MAX_CHARACTERS, MAX_DOCBIN_BYTES, too_large
 from .quoting import uses_quoting
 from .source import Source, unpacked_name

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from .errors import CorpusError, CorpusWarning, excerpt
+from ..records.record import Record
+from ..support.errors import CorpusError, CorpusWarning, excerpt
 from .formats.json_rows.fields import ABSENT, look_up
-from .record import Record
 from .source import Source
 from .tables import MAX_TITLE_ROWS, Cell, count_title_rows, is_filled, stream_table, without_faults
 from .writers.jsonl import IntegerId

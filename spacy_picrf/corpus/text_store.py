@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
 
-from .errors import CorpusError, excerpt
+from ..support.errors import CorpusError, excerpt
 from .options import ReadOptions
 from .source import Source, find_files, unpacked_name
 

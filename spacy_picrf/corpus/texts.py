@@ -14,14 +14,15 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
+from ..records.record import Record
+from ..support.errors import CorpusError, CorpusWarning
+from ..support.settings import codec_name
 from .appearance import signature_of
-from .errors import CorpusError, CorpusWarning
 from .files import id_of
 from .formats import FORMATS, Format
 from .formats.json_rows.stream import stream_rows
 from .options import ReadOptions
-from .record import Record
-from .source import Source, codec_name, find_files, unpacked_name
+from .source import Source, find_files, unpacked_name
 from .summary import Summary
 from .tables import MAX_TITLE_ROWS, count_title_rows, find_delimiter, table_kind
 from .text_fields import TextFields, json_records, names_id, numbered_id, table_records

@@ -13,6 +13,8 @@ from typing import NamedTuple, cast
 
 from spacy.tokens import Doc
 
+from ..records.record import Record
+from ..support.errors import CorpusError
 from ..support.settings import suggestion
 from .copies import (
     Copy,
@@ -24,9 +26,7 @@ from .copies import (
     stated_annotator,
 )
 from .draft import CURATED, Draft
-from .errors import CorpusError
 from .files import CorpusFiles, Found
-from .record import Record
 from .summary import Summary
 
 _CURATED_NAMES = re.compile(

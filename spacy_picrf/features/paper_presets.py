@@ -1,8 +1,7 @@
 """The feature sets of Kim et al. (2005), the online cascade, and Liu, Huang and Zhu (2010)."""
 
 from .presets import affixes, around, at, ngrams, skip_chain_paper
-from .span_templates import SpanFeatures
-from .templates import Features
+from .templates import Features, SpanFeatures
 
 _LAST_FOUR = ["last-3", "last-2", "last-1", "last"]
 _CONTEXT = ["first-2", "first-1", "last+1", "last+2"]

@@ -6,8 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..support.settings import require
 from .sources import Vocabularies
-from .span_templates import SpanFeatures
-from .templates import MAX_OFFSET, Features
+from .templates import MAX_OFFSET, Features, SpanFeatures
 
 P = ParamSpec("P")
 F = TypeVar("F", bound=Features)
@@ -236,8 +235,10 @@ chinese_v2 = version_2(chinese, _LINES)
 accurate_chinese_v2 = version_2(accurate_chinese, _LINES)
 
 
-def with_vocabularies(features: F, source: Vocabularies) -> F:
-    """Token or span features that also read the vocabularies, with the usual templates."""
+def with_vocabularies(features: F, source: Vocabularies | None) -> F:
+    """Token or span features that also read any vocabularies, with the usual templates."""
+    if source is None:
+        return features
     name = "vocabulary"
     while features.attributes.get(name, source) != source:  # the user has taken the name
         name += "_"

@@ -8,10 +8,9 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from ..support.settings import require
 from ..support.storage import MissingFunctionError, check, strings_in
 from ..text.rules import LATEST_VERSION, TextRules
-from .attribute_names import FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS
 from .forms import FORMS
+from .names import FOR_SPANS, FOR_TOKENS, FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS, OF_SPANS
 from .sources import SOURCES, AttributeSource
-from .vocabulary_templates import FOR_TOKENS, OF_SPANS
 
 F = TypeVar("F", bound="Features")
 MAX_OFFSET = 10
@@ -225,3 +224,36 @@ class UnknownAttributeError(ValueError):
 def refusal(template: str, remedy: str) -> ValueError:
     """The error for a malformed template."""
     return ValueError(f"The feature template {template!r} is not valid. {remedy}")
+
+
+_ANCHOR = re.compile(r"(first|last)([+-]\d+)?|inside|others|all")
+
+
+class Anchor(NamedTuple):
+    """`inside` is each word of the span, `others` each before its last four, `all` the whole."""
+
+    side: str
+    offset: int = 0
+
+    @property
+    def is_several(self) -> bool:
+        return self.side in ("inside", "others")
+
+
+class SpanFeatures(Features):
+    """Templates whose places are anchors in a span, for the second phase."""
+
+    own_attributes: ClassVar = ("size", "brackets")  # its words, and its unmatched brackets
+    usual_places: ClassVar = ("all", "inside", "last")
+    vocabulary_templates: ClassVar = FOR_SPANS
+
+    def _places(self, text: str, template: str) -> tuple[Sequence[Anchor], bool]:
+        match = _ANCHOR.fullmatch(text)
+        if not match or abs(int(match[2] or 0)) > MAX_OFFSET:
+            raise refusal(
+                template,
+                f"In a span, a place is first or last (up to {MAX_OFFSET} more or less, as in "
+                "last+1), inside, others or all.",
+            )
+        anchor = Anchor(match[1] or text, int(match[2] or 0))
+        return [anchor], anchor.is_several

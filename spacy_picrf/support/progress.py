@@ -1,7 +1,11 @@
-"""Lines of progress on standard error."""
+"""Progress on standard error: lines from training, and a bar over documents."""
 
 import sys
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from tqdm import tqdm
 
 _INTERVAL = 1.0  # seconds
 
@@ -30,3 +34,12 @@ class Progress:
     def _print(self, line: str) -> None:
         print(f"{self.name}: {line}", file=sys.stderr, flush=True)
         self._held_back = None
+
+
+T = TypeVar("T")
+
+
+def progress(iterable: Iterable[T], description: str) -> Iterator[T]:
+    """Count documents on standard error, if that is a terminal, from the first one asked for."""
+    with tqdm(iterable, desc=description, unit=" docs", leave=False, disable=None) as bar:
+        yield from bar

@@ -1,5 +1,6 @@
 """Checks of users' settings, worded one way everywhere."""
 
+import codecs
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -31,3 +32,12 @@ def suggestion(given: object, names: Iterable[str]) -> str:
 def _stem(name: str) -> str:
     """Without what registered names share, which would make them all look alike."""
     return re.sub(r"^spacy.?picrf\.|\.v\d+$", "", name.lower())
+
+
+def codec_name(encoding: str) -> str | None:
+    """Python's own name for a text encoding, or None if it knows no such encoding."""
+    try:
+        "a".encode(encoding)  # Unlike a lookup, this refuses codecs such as base64.
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(encoding).name

@@ -1,10 +1,16 @@
-"""Work that a second thread does ahead of time."""
+"""Work that a second thread does ahead of time, and costly values that threads share."""
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+_SHARED: ContextVar[tuple[dict[Hashable, Any], threading.Lock] | None]
+_SHARED = ContextVar("shared", default=None)
 
 
 def made_ahead(items: Iterator[T]) -> Iterator[T]:
@@ -15,3 +21,24 @@ def made_ahead(items: Iterator[T]) -> Iterator[T]:
             following = pool.submit(lambda: next(items, None))
             yield item
             item = following.result()
+
+
+@contextmanager
+def sharing() -> Iterator[None]:
+    """A block in which `made_once` keeps its values, also for threads that copy the context."""
+    token = _SHARED.set(_SHARED.get() or ({}, threading.Lock()))
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
+
+
+def made_once(key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` returns. Within `sharing`, it is called once for each key."""
+    if (shared := _SHARED.get()) is None:
+        return make()
+    values, lock = shared
+    with lock:
+        if key not in values:
+            values[key] = make()
+        return values[key]

@@ -10,7 +10,7 @@ from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.span_encoder import SpanEncoder
-from ..features.span_templates import SpanFeatures
+from ..features.templates import SpanFeatures
 from ..support.array_types import Floats, Ints
 from ..text.gold import Gold
 from ..text.tokens import Tokens

@@ -11,7 +11,7 @@ from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
 from ..features import presets
 from ..features.attributes.attribute_set import AttributeValues
-from ..features.span_templates import SpanFeatures
+from ..features.templates import SpanFeatures
 from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens

@@ -14,7 +14,7 @@ from ..crf.tags import Spans, without_overlaps
 from ..crf.trainers import Trainer
 from ..crf.training.learner import TrainingRun
 from ..features import presets
-from ..features.span_templates import SpanFeatures
+from ..features.templates import SpanFeatures
 from ..support.array_types import Bools, Doubles, Ints
 from ..support.settings import require
 from ..support.storage import check

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..corpus.overlaps import find_losers
 from ..crf.inference.decoding import Decoding
 from ..crf.jackknife import Jackknife
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
 from ..crf.trainers import AdaGrad, Trainer
 from ..crf.training.learner import TrainingRun
-from ..features.attribute_names import FROM_LABELS
 from ..features.attributes.attribute_set import AttributeValues
-from ..features.span_templates import SpanFeatures
-from ..features.templates import Features
+from ..features.names import FROM_LABELS
+from ..features.templates import Features, SpanFeatures
+from ..records.overlaps import find_losers
 from ..support.settings import require
 from ..support.storage import check, strings_in
 from ..text.gold import Gold

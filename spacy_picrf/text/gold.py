@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from spacy.training import Example
 
 from ..compiled.arrays import ranges, starts_of
-from ..corpus import Entity, Record
-from ..corpus.overlaps import NESTED
 from ..crf.observations import Dataset, Observations
 from ..crf.tags import OUTSIDE, Spans, TagSet
+from ..records import Entity, Record
+from ..records.overlaps import NESTED
 from ..support.array_types import Bools, Ids, Ints, Keys
 from .tokens import Tokens
 from .unicode import trim_invisible

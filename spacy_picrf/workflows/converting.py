@@ -4,12 +4,13 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..corpus import CorpusWarning, Reading, Record
+from ..corpus import CorpusWarning, Reading
 from ..corpus.writers.docbin import write_docs
+from ..records import Record
 from ..support.files import replacing
-from ..support.progress_bar import progress
-from .folds import split
-from .loading import stream_records
+from ..support.progress import progress
+from .folds.dealing import split
+from .pipelines.loading import stream_records
 
 
 def describe_corpus(reading: Reading) -> str:

@@ -7,7 +7,7 @@ import spacy
 from pipelines import NOTES, record
 
 import spacy_picrf
-from spacy_picrf.workflows.pipelines import blank_pipeline
+from spacy_picrf.workflows.pipelines.building import blank_pipeline
 
 CODE = """
 from spacy.language import Language

@@ -10,7 +10,7 @@ from spacy.tokens import DocBin
 from typer.testing import CliRunner
 
 from spacy_picrf.cli.evaluate import evaluate
-from spacy_picrf.corpus import Entity
+from spacy_picrf.records import Entity
 
 NOTES = ["[Aspirin|drug] eased [pain|problem].", "No [anti|drug]body for [pain|problem]."]
 WORDS = {"Aspirin": "drug", "pain": "problem"}

@@ -14,7 +14,8 @@ import spacy
 from pipelines import NOTES, record
 
 from spacy_picrf.corpus.writers import write
-from spacy_picrf.workflows import converting, pipelines
+from spacy_picrf.workflows import converting
+from spacy_picrf.workflows.pipelines import building as pipelines
 
 COMMAND = [sys.executable, "-m", "spacy_picrf"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links and signals")

@@ -12,8 +12,8 @@ from pipelines import NOTES, entities, gold, record, trained
 
 import spacy_picrf
 from spacy_picrf.corpus.writers import write
-from spacy_picrf.workflows.folds import deal
-from spacy_picrf.workflows.related import related
+from spacy_picrf.workflows.folds.dealing import deal
+from spacy_picrf.workflows.folds.related import related
 
 
 def saved(name, notes):

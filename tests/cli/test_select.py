@@ -10,8 +10,8 @@ from pipelines import NOTES, record
 
 from spacy_picrf import CorpusWarning, read
 from spacy_picrf.corpus.writers import WRITERS
-from spacy_picrf.workflows import tagging
 from spacy_picrf.workflows.selection import choosing
+from spacy_picrf.workflows.tagging import streaming as tagging
 
 EASY = "He walked back to the shops."
 HARD = "Started apixaban for pulmonary embolism and aspirin was stopped."

@@ -16,8 +16,9 @@ import pytest
 from pipelines import record
 
 from spacy_picrf.corpus import CorpusError, read
-from spacy_picrf.corpus.vocabularies import VocabularyFile, read_terms
+from spacy_picrf.corpus.vocabularies import read_terms
 from spacy_picrf.corpus.writers import write
+from spacy_picrf.features.sources import VocabularyFile
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 

@@ -12,8 +12,9 @@ import spacy
 from pipelines import entities
 
 from spacy_picrf import entity_rows, read
-from spacy_picrf.corpus import CorpusWarning, Record
-from spacy_picrf.workflows import tagging
+from spacy_picrf.corpus import CorpusWarning
+from spacy_picrf.records import Record
+from spacy_picrf.workflows.tagging import streaming as tagging
 
 TEXT = "No chest pain since aspirin was stopped."
 SURE = pytest.approx(0.9, abs=0.1)

@@ -7,10 +7,9 @@ import pytest
 import spacy
 from pipelines import FACTORIES, NOTES, misc, record, tags_like_gold
 
-from spacy_picrf.corpus.vocabularies import VocabularyFile
 from spacy_picrf.corpus.writers import write
-from spacy_picrf.features.sources import Vocabularies
-from spacy_picrf.workflows.pipelines import find_config, pipeline_to_train
+from spacy_picrf.features.sources import Vocabularies, VocabularyFile
+from spacy_picrf.workflows.pipelines.building import find_config, pipeline_to_train
 
 FLAGS = ["--lexicon", "drugs.txt", "--lexicon", "terms.csv,term=Wort,category=Art"]
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 import spacy
 
-from spacy_picrf.workflows.warming import warm_up
+from spacy_picrf.workflows.training.warming import warm_up
 
 
 @pytest.mark.slow

@@ -9,8 +9,8 @@ from pipelines import NOTES, examples, gold, trained
 
 from spacy_picrf import fit
 from spacy_picrf.components.calibration import Calibration
-from spacy_picrf.components.training_texts import TrainingTexts
-from spacy_picrf.corpus.label_slips import describe_slips
+from spacy_picrf.records.labels import describe_slips
+from spacy_picrf.records.seen_texts import TrainingTexts
 
 NEW = ["Since Monday she takes [insulin|drug].", "Today there is no [chest pain|problem]."]
 

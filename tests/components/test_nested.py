@@ -14,10 +14,10 @@ from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
 from spacy_picrf import entity_rows, fit
-from spacy_picrf.components.confidence import predictions_of
-from spacy_picrf.corpus import Entity, Record
-from spacy_picrf.corpus.overlaps import gold_for
+from spacy_picrf.components.annotations.confidence import predictions_of
 from spacy_picrf.crf.tags import Spans
+from spacy_picrf.records import Entity, Record
+from spacy_picrf.records.overlaps import gold_for
 from spacy_picrf.taggers.base import Prediction
 
 TEXT = "No chest pain since aspirin."

@@ -7,7 +7,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_picrf.components import word_cache
-from spacy_picrf.components.confidence import predictions_of
+from spacy_picrf.components.annotations.confidence import predictions_of
 
 BLANK = ["", " ", " \n\n\t\u00a0\r\n"]
 ODD = ["😀", "👩‍⚕️ (😀) 💊", "\0", "a\0b (\0) \0", "\ufffe \uffff", "İß\u0301", "x" * 100_000]

@@ -6,7 +6,7 @@ from pipelines import NOTES, entities, gold, misc, record, tags_like_gold, train
 from spacy.tokens import Span
 
 import spacy_picrf
-from spacy_picrf.corpus import Entity
+from spacy_picrf.records import Entity
 
 two_phase = partial(trained, "twophase_ner")
 RECEPTOR = {"words": ["IL-2", "receptor", "expression"], "tags": ["B-protein", "I-protein", "O"]}

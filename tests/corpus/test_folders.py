@@ -9,9 +9,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from spacy_picrf.corpus import CorpusError, Entity, Record, read
+from spacy_picrf.corpus import CorpusError, read
 from spacy_picrf.corpus.formats import FORMATS
 from spacy_picrf.corpus.writers import Schema, write
+from spacy_picrf.records import Entity, Record
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 

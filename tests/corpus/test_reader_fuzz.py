@@ -12,8 +12,9 @@ import spacy
 from pipelines import gold
 from spacy.tokens import DocBin
 
-from spacy_picrf.corpus import CorpusError, Entity, Record, read
+from spacy_picrf.corpus import CorpusError, read
 from spacy_picrf.corpus.writers import Schema, write
+from spacy_picrf.records import Entity, Record
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
 

@@ -4,8 +4,9 @@ import pytest
 import spacy
 from spacy.tokens import Doc, DocBin
 
-from spacy_picrf.corpus import CorpusError, CorpusWarning, Entity, read
+from spacy_picrf.corpus import CorpusError, CorpusWarning, read
 from spacy_picrf.corpus.examples import ExampleReader
+from spacy_picrf.records import Entity
 
 CONLL = "Zyxwv\tB-drug\ndidn't\tO\nhelp\tO\n\nFever\tB-sign\n\nNone\tO\n"
 

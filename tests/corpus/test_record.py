@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacy.tokens import Doc, Span
 
-from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.records import Entity, Record
 
 
 @pytest.fixture(scope="module")

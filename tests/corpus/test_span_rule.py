@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Doc, DocBin
 
-from spacy_picrf.corpus import CorpusError, CorpusWarning, Entity, read
+from spacy_picrf.corpus import CorpusError, CorpusWarning, read
 from spacy_picrf.corpus.examples import ExampleReader
-from spacy_picrf.corpus.overlaps import find_losers
+from spacy_picrf.records import Entity
+from spacy_picrf.records.overlaps import find_losers
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
 

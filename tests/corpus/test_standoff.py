@@ -4,7 +4,8 @@ import gzip
 
 import pytest
 
-from spacy_picrf.corpus import CorpusError, Entity, read
+from spacy_picrf.corpus import CorpusError, read
+from spacy_picrf.records import Entity
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
 

@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from pipelines import record
 
 from spacy_picrf import read
-from spacy_picrf.corpus import CorpusWarning, Entity, Record
+from spacy_picrf.corpus import CorpusWarning
 from spacy_picrf.corpus.writers import write
+from spacy_picrf.records import Entity, Record
 
 AWKWARD = ["-DOCSTART-", "###MEDLINE:1", "# newdoc", '"a,b"', '"', "#", "1|t|", "B-x", "O", "7"]
 WORDS = st.sampled_from([*AWKWARD, "fever", "头痛", "😷", "e\u0301", "<a>", "\\n"]) | st.text(

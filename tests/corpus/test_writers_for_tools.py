@@ -12,10 +12,11 @@ import pytest
 from bioc import pubtator
 from pipelines import record
 
-from spacy_picrf.corpus import CorpusWarning, Entity, Record
+from spacy_picrf.corpus import CorpusWarning
 from spacy_picrf.corpus.source import Source
 from spacy_picrf.corpus.tables import stream_table
 from spacy_picrf.corpus.writers import Schema, label_studio, rows, write
+from spacy_picrf.records import Entity, Record
 
 NOTE = replace(record("😷 No [fièvre|problem] on [aspirin|drug]"), id="007", kept={"ward": 3})
 NOTE.confidences = {NOTE.entities[0]: 0.912345}

@@ -1,6 +1,7 @@
 import pytest
 
-from spacy_picrf.corpus import CorpusError, Entity
+from spacy_picrf.corpus import CorpusError
+from spacy_picrf.records import Entity
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
 

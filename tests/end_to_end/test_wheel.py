@@ -16,12 +16,12 @@ def test_the_wheel_holds_the_templates_and_the_configs(root, tmp_path):
     command = [sys.executable, "-m", "build", "--wheel"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
-        packed = {name for name in wheel.namelist() if "/evaluation/templates/" in name}
-    templates = root.glob("spacy_picrf/evaluation/templates/*")
+        packed = {name for name in wheel.namelist() if "/templates/" in name}
+    templates = root.glob("spacy_picrf/reports/templates/*")
     assert packed == {path.relative_to(root).as_posix() for path in templates}
     target = tmp_path / "target"
     install = ["-m", "pip", "install", "--no-deps", "--target", target, *tmp_path.glob("dist/*")]
     subprocess.run([sys.executable, *install], check=True, capture_output=True)
-    code = "from spacy_picrf.workflows.pipelines import *; print(find_config(Path('accurate')))"
+    code = "from spacy_picrf.workflows.pipelines.building import *; print(find_config(Path('accurate')))"
     found = subprocess.check_output([sys.executable, "-c", code], cwd=target, text=True).strip()
     assert found == str(target / "share" / "spacy_picrf" / "configs" / "accurate.cfg")

@@ -1,4 +1,4 @@
-from spacy_picrf.features import attribute_names
+from spacy_picrf.features import names as attribute_names
 from spacy_picrf.features.attributes.attribute_set import LABEL_ATTRIBUTES
 from spacy_picrf.features.attributes.context import CONTEXT_ATTRIBUTES
 from spacy_picrf.features.attributes.marginals import MARGINAL_ATTRIBUTES

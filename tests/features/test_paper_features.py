@@ -6,7 +6,7 @@ from pipelines import aligned
 
 from spacy_picrf.features.encoding.span_encoder import SpanEncoder
 from spacy_picrf.features.forms import FORMS
-from spacy_picrf.features.span_templates import SpanFeatures
+from spacy_picrf.features.templates import SpanFeatures
 
 
 @pytest.mark.parametrize(

@@ -3,16 +3,15 @@ import pytest
 import spacy
 
 import spacy_picrf
-from spacy_picrf.corpus import Entity, Record
-from spacy_picrf.corpus.vocabularies import VocabularyFile
 from spacy_picrf.features.attributes.vocabulary.building import Builder
 from spacy_picrf.features.attributes.vocabulary.facets import Facets
 from spacy_picrf.features.attributes.vocabulary.store import Store
 from spacy_picrf.features.attributes.vocabulary.table import Table
 from spacy_picrf.features.encoding.endings import span_values
 from spacy_picrf.features.presets import with_vocabularies
-from spacy_picrf.features.sources import Vocabularies
+from spacy_picrf.features.sources import Vocabularies, VocabularyFile
 from spacy_picrf.features.templates import Features
+from spacy_picrf.records import Entity, Record
 from spacy_picrf.text.tokenizer import Tokenizer
 from spacy_picrf.text.tokens import Tokens
 

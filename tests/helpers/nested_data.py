@@ -2,7 +2,7 @@
 
 from pipelines import shared_blank
 
-from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.records import Entity, Record
 
 NOTES = {
     "The insulin receptor gene was silent.": [

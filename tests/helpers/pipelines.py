@@ -10,7 +10,7 @@ from spacy.training import Example
 
 import spacy_picrf
 from spacy_picrf.compiled.hashing import hash_string
-from spacy_picrf.corpus import Entity, Record
+from spacy_picrf.records import Entity, Record
 from spacy_picrf.text.gold import align
 from spacy_picrf.text.tokens import Tokens
 

@@ -21,7 +21,7 @@ from pyspark import TaskContext
 from spacy.language import Language
 from spacy.util import load_model_from_path
 
-from spacy_picrf.workflows import tagging
+from spacy_picrf.workflows.tagging import streaming as tagging
 
 if TaskContext.get():  # Only in a worker, where the real limit would take long to reach.
     tagging._MAX_NEW_STRINGS = 3000

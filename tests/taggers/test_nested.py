@@ -5,8 +5,8 @@ import pytest
 import spacy
 from pipelines import NOTES, record
 
-from spacy_picrf.corpus import Entity
 from spacy_picrf.crf.tags import Spans
+from spacy_picrf.records import Entity
 from spacy_picrf.taggers.layers import _layers_of, _parts_of
 from spacy_picrf.taggers.nested import _choose
 

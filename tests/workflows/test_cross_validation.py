@@ -10,12 +10,13 @@ from nested_data import TEXTS, spans_in
 from pipelines import NOTES, examples, record
 
 import spacy_picrf
-from spacy_picrf.corpus import Record
-from spacy_picrf.evaluation.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.features.attributes.vocabulary import attribute
-from spacy_picrf.workflows.folds import deal
-from spacy_picrf.workflows.held_out import predict_held_out
-from spacy_picrf.workflows.records import predicted_records
+from spacy_picrf.records import Record
+from spacy_picrf.records.matching import CalibrationData
+from spacy_picrf.reports.reliability import expected_calibration_error
+from spacy_picrf.workflows.folds.dealing import deal
+from spacy_picrf.workflows.scoring.predictions import predicted_records
+from spacy_picrf.workflows.scoring.trials import predict_held_out
 
 
 def untrained(factory="picrf_ner", **config):

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pipelines import gold
 
 import spacy_picrf
-from spacy_picrf.corpus import Record
-from spacy_picrf.workflows.folds import deal
-from spacy_picrf.workflows.groups import read_grouped
+from spacy_picrf.records import Record
+from spacy_picrf.workflows.folds.dealing import deal
+from spacy_picrf.workflows.folds.groups import read_grouped
 
 
 def text(number):

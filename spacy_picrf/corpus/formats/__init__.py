@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
+from ...records.record import Record
 from ..draft import Draft
 from ..options import ReadOptions
-from ..record import Record
 from ..source import Source
 from ..summary import Summary
 from . import bioc, biocreative, brat, conll, docbin, genia, json_rows, pubtator, table

@@ -7,8 +7,8 @@ from functools import cached_property
 from operator import attrgetter
 from xml.etree.ElementTree import Element
 
+from ...support.errors import CorpusError, excerpt
 from ..draft import Draft, Mention
-from ..errors import CorpusError, excerpt
 from ..offsets import character_positions, translate
 from ..options import ReadOptions
 from ..source import Source

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...records.record import Entity
+from ...support.errors import CorpusError, excerpt
 from ..draft import Draft, Mention
-from ..errors import CorpusError, excerpt
 from ..options import ReadOptions
-from ..record import Entity
 from ..source import Source, find_beside, unpacked_name
 from ..summary import Summary
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...support.errors import CorpusError, excerpt
 from ..draft import Draft, Mention
-from ..errors import CorpusError, excerpt
 from ..limits import MAX_CHARACTERS, too_large
 from ..options import ReadOptions
 from ..source import Source, find_beside, is_file, unpacked_name

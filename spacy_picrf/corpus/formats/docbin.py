@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from ..errors import CorpusError
+from ...support.errors import CorpusError
 from ..limits import MAX_DOCBIN_BYTES, too_large
 from ..options import ReadOptions
 from ..source import HEAD_SIZE, Source

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
+from ...support.errors import excerpt
 from ..draft import Draft, Mention
-from ..errors import excerpt
 from ..limits import MAX_CHARACTERS, too_large
 from ..options import ReadOptions
 from ..source import Source

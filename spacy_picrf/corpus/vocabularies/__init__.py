@@ -1,6 +1,6 @@
 """The terms of a vocabulary, each with its class, from the files that vocabularies come in."""
 
-from .file import VocabularyFile
-from .reading import TermReading, read_terms
+from .lists import read_lines, read_term_lists
+from .reading import read_terms
 
-__all__ = ["TermReading", "VocabularyFile", "read_terms"]
+__all__ = ["read_lines", "read_term_lists", "read_terms"]

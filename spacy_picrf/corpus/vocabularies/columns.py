@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import excerpt
+from ...features.sources import VocabularyFile
+from ...support.errors import excerpt
 from ..source import Source
 from ..tables import Row
-from .file import VocabularyFile
 
 _TERM = re.compile(
     r"((preferred|pref|approved|previous|prev|alias|entry|concept|generic|brand|trade|common"

@@ -1,11 +1,14 @@
-"""A plain list, with one term on each line."""
+"""Plain text files: a list with one term on each line, or running text to cluster words by."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import median
 
-from ..errors import excerpt
-from ..source import Source
-from .file import LONGEST_TERM, Notes, Term
+from ...features.sources import LONGEST_TERM, Term
+from ...support.errors import CorpusError, excerpt
+from ...support.settings import codec_name, require
+from ..source import Source, find_files, unpacked_name
+from .file import Notes
 
 _WORDS_OF_PROSE = 20
 
@@ -30,3 +33,26 @@ def read(source: Source, notes: Notes) -> Iterator[Term]:
             raise source.error(number, f"{fault} Write one term on each line.")
         else:
             yield line, ""
+
+
+def read_term_lists(path: str | Path, encoding: str | None) -> Iterator[str]:
+    """The terms of a list, or of a folder of lists."""
+    return (term for file in _text_files(path, encoding) for term, _ in read(file, Notes()))
+
+
+def read_lines(path: str | Path, encoding: str | None) -> Iterator[str]:
+    """The lines that are not blank, of a text or of a folder of texts."""
+    return (line for file in _text_files(path, encoding) for _, line in file.filled_lines())
+
+
+def _text_files(path: str | Path, encoding: str | None) -> list[Source]:
+    """The file at `path`, or the `.txt` files under that folder."""
+    codec = codec_name(encoding) if encoding else None
+    require(encoding is None or bool(codec), "encoding", encoding, "a name such as 'cp1252'")
+    path = Path(path)
+    if not path.is_dir():
+        return [Source(path, codec)]
+    files = [file for file in find_files(path) if unpacked_name(file).suffix == ".txt"]
+    if not files:
+        raise CorpusError(f"{path}: the folder has no .txt file. Name a file instead.")
+    return [Source(file, codec) for file in files]

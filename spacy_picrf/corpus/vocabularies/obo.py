@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..errors import excerpt
+from ...features.sources import Term, VocabularyFile
+from ...support.errors import excerpt
 from ..source import Source, unpacked_name
 from .branches import top_branches
-from .file import Notes, Term, VocabularyFile
+from .file import Notes
 
 _OPENING = re.compile(r"(?m)^(format-version:|\[Term\]\s*$)")
 _SYNONYM_TAGS = {f"{scope}synonym" for scope in ("", "exact_", "narrow_", "broad_", "related_")}

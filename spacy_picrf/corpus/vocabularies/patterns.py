@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ...features.sources import Term, VocabularyFile
 from ..source import Source
-from .file import Notes, Term, VocabularyFile
+from .file import Notes
 
 _OPENING = re.compile(r'\s*(\[\s*["{\]]|\{\s*")')
 _WORD_KEYS = {"ORTH", "TEXT", "LOWER", "NORM"}

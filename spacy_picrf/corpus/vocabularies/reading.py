@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import CorpusError
-from ..source import Source, codec_name
+from ...features.sources import LONGEST_TERM, Term, VocabularyFile
+from ...support.errors import CorpusError
+from ...support.settings import codec_name
+from ..source import Source
 from ..tables import table_kind
 from . import lists, obo, patterns, rrf, table
-from .file import LONGEST_TERM, Notes, Term, VocabularyFile
+from .file import Notes
 
 _CLASSES_SHOWN = 4
 _FORMATS = "a list of terms, a table, OBO, MRCONSO.RRF, RXNCONSO.RRF or ruler patterns"

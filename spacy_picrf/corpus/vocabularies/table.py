@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
-from ..errors import excerpt
+from ...features.sources import Term, VocabularyFile
+from ...support.errors import excerpt
 from ..source import Source, unpacked_name
 from ..tables import (
     Row,
@@ -17,7 +18,7 @@ from ..tables import (
     without_faults,
 )
 from .columns import find_columns, is_known_header
-from .file import MAX_CLASSES, Notes, Term, VocabularyFile
+from .file import MAX_CLASSES, Notes
 
 _SAMPLE_ROWS = 200
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from ...records.record import Record
+from ...support.errors import CorpusWarning
 from ...support.files import replacing
-from ..errors import CorpusWarning
-from ..record import Record
 from ..summary import Summary
 from . import brat, conll, doccano, jsonl, label_studio, page, pubtator, rows
 from .schema import Schema

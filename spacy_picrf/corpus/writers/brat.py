@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ...records.overlaps import has_overlaps
+from ...records.record import Record
 from ..formats.brat import LABEL_COMMENT
-from ..overlaps import has_overlaps
-from ..record import Record
 from ..summary import Summary
 from .limits import ENCODING_MARKS, LINE_BREAKS, Limits, place_of
 from .schema import Schema

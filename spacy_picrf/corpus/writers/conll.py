@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TextIO
 
-from ..overlaps import find_losers, has_overlaps
-from ..record import Record
+from ...records.overlaps import find_losers, has_overlaps
+from ...records.record import Record
 from ..summary import Summary
 from .limits import ENCODING_MARKS, Limits, place_of
 from .schema import Schema

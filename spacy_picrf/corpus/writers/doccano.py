@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from typing import TextIO
 
-from ..record import Record
+from ...records.record import Record
 from ..summary import Summary
 from .jsonl import json_id, json_line
 from .limits import place_of

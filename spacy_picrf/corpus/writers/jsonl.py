@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from ..record import Record
+from ...records.record import Record
 from ..summary import Summary
 from .limits import LINE_BREAKS
 from .schema import Schema

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any, TextIO
 from xml.sax.saxutils import quoteattr
 
-from ..record import Record
+from ...records.record import Record
 from ..source import unpacked_name
 from ..summary import Summary
 from .jsonl import json_id, json_line, spans_of

@@ -6,7 +6,7 @@ It becomes a space in the text, so no offset moves, and an underscore in an id o
 import re
 from dataclasses import dataclass, replace
 
-from ..record import Record, trim_entities
+from ...records.record import Record, trim_entities
 from ..summary import Summary
 
 LINE_BREAKS = r"\n\r\v\f\x1c-\x1e\x85\u2028\u2029"

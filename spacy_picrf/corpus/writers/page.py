@@ -6,7 +6,7 @@ from html import escape
 from itertools import pairwise
 from typing import TextIO
 
-from ..record import Entity, Record
+from ...records.record import Entity, Record
 from ..summary import Summary
 from .rows import as_text
 from .schema import Schema

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TextIO
 
-from ..record import Record
+from ...records.record import Record
 from ..summary import Summary
 from .limits import ENCODING_MARKS, LINE_BREAKS, Limits
 from .schema import Schema

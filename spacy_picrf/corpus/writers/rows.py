@@ -8,8 +8,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
+from ...records.record import Record
 from ..formulas import needs_guard
-from ..record import Record
 from ..summary import Summary
 from ..tables import MAX_SHEET_ROWS, import_extra
 from .jsonl import spans_of

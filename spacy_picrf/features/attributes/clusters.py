@@ -21,7 +21,6 @@ from ...text.tokens import Tokens
 from ..forms import norm
 from ..sources import MAX_CLUSTERS, Clusters
 from .clustering import cluster, neighbour_vectors
-from .text_files import text_files
 
 _MOST_TOKENS = 10_000_000  # bounds the memory
 # A component has no tokenizer, so a file is cut into runs of letters and digits, and single
@@ -133,7 +132,6 @@ def _read(path: str | Path, encoding: str | None, rules: TextRules) -> Keys:
 
 
 def _lines(path: str | Path, encoding: str | None, rules: TextRules) -> Iterator[list[str]]:
-    for file in text_files(path, encoding):
-        for _, line in file.filled_lines():
-            words = _PIECE.findall(norm(rules.normalize(line)))
-            yield [*words, ""]  # the empty word's key is 0, a break
+    for line in Clusters.readers().read_lines(path, encoding):
+        words = _PIECE.findall(norm(rules.normalize(line)))
+        yield [*words, ""]  # the empty word's key is 0, a break

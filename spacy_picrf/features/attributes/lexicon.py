@@ -1,16 +1,15 @@
 """A user's term list as an attribute: each position's place in the term that it is part of."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...compiled.arrays import ranges
-from ...corpus.errors import CorpusError, excerpt
 from ...crf.tags import without_overlaps
 from ...support.array_types import Keys
+from ...support.errors import CorpusError
 from ...support.settings import require
 from ...support.storage import check
 from ...text.gold import Gold
@@ -18,7 +17,6 @@ from ...text.rules import TextRules
 from ...text.tokens import Tokens
 from ..sources import Lexicon
 from .terms import LONGEST_TERM, Terms, fold
-from .text_files import text_files
 
 _PLACES = ("first", "inside", "last", "whole")
 _FIRST, _INSIDE, _LAST, _WHOLE = range(1, 1 + len(_PLACES))
@@ -80,22 +78,9 @@ def _read(settings: Lexicon, rules: TextRules) -> Terms:
         expected = f"a list of terms of at most {LONGEST_TERM:,} characters"
         require(len(longest) <= LONGEST_TERM, "terms", [f"{longest[:40]}..."], expected)
         return Terms.of(terms)
-    lines = _lines(settings.path, settings.encoding, rules)
+    terms_read = Lexicon.readers().read_term_lists(settings.path, settings.encoding)
+    lines = filter(None, map(fold, map(rules.normalize, terms_read)))
     first = next(lines, None)
     if first is None:
         raise CorpusError(f"{settings.path}: the lexicon is empty. Write one term on each line.")
     return Terms.of(chain([first], lines))
-
-
-def _lines(path: str | Path, encoding: str | None, rules: TextRules) -> Iterator[str]:
-    for file in text_files(path, encoding):
-        for number, line in file.filled_lines():
-            term = fold(rules.normalize(line))
-            # A table's rows would be taken for terms, and silently match nothing.
-            if "\t" in line.strip():
-                raise file.error(number, f"{excerpt(line)} has columns. Keep only the term.")
-            if len(term) > LONGEST_TERM:
-                fault = f"{excerpt(line)} is over {LONGEST_TERM:,} characters long."
-                raise file.error(number, f"{fault} Write one term on each line.")
-            if term:
-                yield term

@@ -10,8 +10,7 @@ from ...crf.observations import Observations
 from ...crf.tags import Spans
 from ...support.array_types import Ints, Keys
 from ...text.tokens import Tokens
-from ..span_templates import Anchor
-from ..templates import Attribute, Features, Template
+from ..templates import Anchor, Attribute, Features, Template
 from .endings import span_values
 from .pieces import WordFeatureExtractor
 from .values import ValuesByName

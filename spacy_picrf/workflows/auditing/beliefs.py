@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...corpus import Entity, Record
+from ...records import Entity, Record
 from ...support.array_types import Bools, Doubles
 from .likely import Probabilities, clipped
 from .usage import RangeIndex, Unlabelled, Usage, Uses

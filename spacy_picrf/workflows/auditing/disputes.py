@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
-from ...corpus import Entity, Record
+from ...records import Entity, Record
 from .likely import Probabilities, clipped
 
 

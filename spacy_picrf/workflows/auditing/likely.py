@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...components.annotations import Entities
+from ...components.annotations.flat import Entities
 from ...components.batches import batches
 from ...components.recognizer import CRFRecognizer
-from ...components.upstream import apply_component
-from ...corpus import Entity, Record
+from ...components.training.upstream import apply_component
+from ...records import Entity, Record
 from ...taggers.base import LEAST_VOTE
 
 Probabilities = dict[Entity, float]

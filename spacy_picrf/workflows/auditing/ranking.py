@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 from spacy.language import Language
 
 from ...components.recognizer import CRFRecognizer
-from ...corpus import Record
-from ..folds import Folds, deal
-from ..groups import GoldData, Group, read_grouped
-from ..held_out import predict_held_out
-from ..scope import Scope, choice_of, scope_of
+from ...records import Record
+from ..folds.dealing import Folds, deal
+from ..folds.groups import GoldData, Group, read_grouped
+from ..scoring.trials import predict_held_out
+from ..training.scope import Scope, choice_of, scope_of
 from .beliefs import weigh
 from .disputes import find_disputes
 from .likely import Probabilities, likely_spans

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-from ...corpus import Entity, Record
+from ...records import Entity, Record
 from .disputes import Dispute
 from .suspects import Suspect, kind_of
 from .usage import RangeIndex, Usage

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...corpus import Entity
+from ...records import Entity
 from .beliefs import Candidate
 from .usage import Phrase, Usage
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import Enum
 from typing import Generic, TypeVar
 
-from ...corpus import Entity, Record
-from ...corpus.record import Range
+from ...records import Entity, Record
+from ...records.record import Range
 
 Phrase = tuple[str, ...]
 _Span = TypeVar("_Span", Entity, Range)

@@ -11,8 +11,7 @@ from ...features.encoding.encoder import Encoder
 from ...features.encoding.pieces import WordFeatureExtractor
 from ...features.encoding.span_encoder import SpanEncoder, SpanValues, positions_of
 from ...features.encoding.values import ValuesByName
-from ...features.span_templates import Anchor
-from ...features.templates import Attribute, Features
+from ...features.templates import Anchor, Attribute, Features
 from ...taggers.feature_crf import FeatureCRF
 from ...text.tokens import Tokens
 from ...text.words import PADDING

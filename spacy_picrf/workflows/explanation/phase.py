@@ -10,8 +10,8 @@ from ...crf.model import Snapshot
 from ...crf.tags import Spans
 from ...support.array_types import Floats, Ids
 from ...text.tokens import Tokens
-from ..inspecting import Excerpt
 from . import wording
+from .inspecting import Excerpt
 from .names import NamedKeys
 from .results import Contribution, Decision
 from .rivals import Contest, Taggings

@@ -7,7 +7,7 @@ from ...crf.states import NOTHING, State
 from ...crf.tags import OUTSIDE
 from ...support.settings import require
 from ...taggers.chain import ChainTagger
-from ..inspecting import as_received, own_doc, recognizers
+from .inspecting import as_received, own_doc, recognizers
 from .questions import Question, ranges_of
 from .results import Explanations, PrecursorTable
 from .verdicts import Verdicts

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypedDict
 
 from ...taggers.corrections import Rule
-from ..inspecting import Excerpt
+from .inspecting import Excerpt
 
 _NOTHING = (
     "No entities. To see why a phrase was missed, ask about it: "

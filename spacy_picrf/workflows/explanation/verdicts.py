@@ -8,8 +8,8 @@ from ...components.recognizer import CRFRecognizer
 from ...crf.tags import Spans
 from ...support.settings import suggestion
 from ...text.tokens import Tokens
-from ..inspecting import Excerpt, presets
 from .deciders import decider
+from .inspecting import Excerpt, presets
 from .phase import mention
 from .results import Explanation, Reason, mention_text
 from .rules import Triple, by_span, corrected

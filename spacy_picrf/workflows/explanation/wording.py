@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from ...crf.states import StateSpace
+from ...features.names import LEADING
 from ...features.sources import Clusters, Lexicon, Vocabularies
-from ...features.span_templates import Anchor
-from ...features.templates import Attribute, Cut, Features
-from ...features.vocabulary_templates import LEADING
+from ...features.templates import Anchor, Attribute, Cut, Features
 
 BEYOND = "(beyond)"
 Place = int | range | Anchor

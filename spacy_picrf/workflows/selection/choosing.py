@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ...corpus import Record
-from ...support.progress_bar import progress
-from ..tagging import in_batches
-from ..workers import map_batches
+from ...records import Record
+from ...support.progress import progress
+from ..tagging.streaming import in_batches
+from ..tagging.workers import map_batches
 from .profiles import Profiler, Profiles
 from .shortlist import Shortlist, Skip
 

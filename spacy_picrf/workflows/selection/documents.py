@@ -11,9 +11,10 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ...corpus import Reading, Record
+from ...corpus import Reading
+from ...records import Record
 from ...support.settings import require
-from ..tagging import BoundedTagger, TagOptions
+from ..tagging.streaming import BoundedTagger, TagOptions
 from .choosing import choose
 from .profiles import Profiler
 

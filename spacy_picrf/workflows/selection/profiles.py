@@ -10,15 +10,15 @@ from spacy.language import Language
 from spacy.strings import get_string_id
 
 from ...compiled.arrays import ranges
-from ...components.familiarity import Familiarity
 from ...components.recognizer import CRFRecognizer
-from ...components.upstream import apply_component
-from ...corpus import Record
+from ...components.training.upstream import apply_component
 from ...features.forms import norm
+from ...records import Record
 from ...support.array_types import Bools, Doubles, Ints
 from ...text.tokens import Tokens
-from ..near_duplicates import Sketches, word_pairs
-from ..tagging import BoundedTagger
+from ..folds.near_duplicates import Sketches, word_pairs
+from ..tagging.streaming import BoundedTagger
+from .familiarity import Familiarity
 
 N_SLOTS = 1 << 22  # Words are hashed to these, so that tables of words have a fixed size.
 # Both chosen on BC5CDR's development set.

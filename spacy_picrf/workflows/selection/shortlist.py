@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...corpus import Record
+from ...records import Record
 from ...support.array_types import Doubles, Ids, Ints
-from ..near_duplicates import SketchIndex
+from ..folds.near_duplicates import SketchIndex
 from .profiles import Profiles
 from .ranking import Coverage, Pool, Texts
 

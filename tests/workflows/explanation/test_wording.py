@@ -8,13 +8,12 @@ from pipelines import NOTES, misc, trained
 
 from spacy_picrf import explain
 from spacy_picrf.features import paper_forms
-from spacy_picrf.features.attribute_names import FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS
 from spacy_picrf.features.edges.kinds import BUILT_IN
 from spacy_picrf.features.forms import FORMS
+from spacy_picrf.features.names import FACETS, FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS
 from spacy_picrf.features.presets import with_vocabularies
 from spacy_picrf.features.sources import Vocabularies
-from spacy_picrf.features.span_templates import SpanFeatures
-from spacy_picrf.features.vocabulary_templates import FACETS
+from spacy_picrf.features.templates import SpanFeatures
 from spacy_picrf.workflows.explanation import wording
 
 PRESETS = [

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spacy_picrf.workflows.near_duplicates import Sketches, SketchIndex, word_pairs
+from spacy_picrf.workflows.folds.near_duplicates import Sketches, SketchIndex, word_pairs
 from spacy_picrf.workflows.selection.ranking import Coverage, Texts
 
 

@@ -9,9 +9,9 @@ import spacy
 from pipelines import NOTES, entities, record, trained
 
 import spacy_picrf
-from spacy_picrf.components.training_texts import TrainingTexts
-from spacy_picrf.workflows import tagging
+from spacy_picrf.records.seen_texts import TrainingTexts
 from spacy_picrf.workflows.selection import shortlist
+from spacy_picrf.workflows.tagging import streaming as tagging
 
 EASY = "He walked back to the shops."
 HARD = "Started apixaban for pulmonary embolism and aspirin was stopped."

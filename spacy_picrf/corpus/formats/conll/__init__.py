@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import attrgetter
 
+from ....records.overlaps import NESTED
+from ....records.record import Record, trim_entities
 from ...limits import MAX_TOKENS, too_large
 from ...options import ReadOptions
-from ...overlaps import NESTED
-from ...record import Record, trim_entities
 from ...source import Source
 from ...summary import Summary
 from . import conllu, inline

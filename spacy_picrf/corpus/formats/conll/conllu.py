@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ...errors import CorpusError, excerpt
+from ....support.errors import CorpusError, excerpt
 from ...source import Source
 from ...summary import Summary
 from .sentences import Document, Sentence, limit_sentence

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...errors import excerpt
+from ....support.errors import excerpt
 from ...source import Source
 from .dialects import split_on_blanks
 from .sentences import Document, Sentence, limit_sentence

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import dropwhile, groupby, islice
 
-from ...errors import excerpt
+from ....support.errors import excerpt
 from ...options import ReadOptions
 from ...tables import MAX_TITLE_ROWS
 from .columns import Column, entity_columns, is_nested, word_column

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
-from ...errors import CorpusError, excerpt
+from ....support.errors import CorpusError, excerpt
 from ...limits import MAX_TOKENS, too_large
 from ...source import Source
 from ...summary import Summary

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
 from operator import add
 
-from ...record import Range
+from ....records.record import Range
 
 # Han, kana, and their punctuation. Korean is written with spaces, so Hangul is not here.
 _CJK = re.compile(

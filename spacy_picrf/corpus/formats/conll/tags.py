@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...record import Entity, Range
+from ....records.record import Entity, Range
 from ...source import Source
 from ...summary import MAX_EXAMPLES, Change, Summary
 

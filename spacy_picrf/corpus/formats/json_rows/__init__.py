@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from ....records.record import Record
+from ....support.errors import CorpusError, excerpt
 from ...draft import CURATED, Draft
-from ...errors import CorpusError, excerpt
 from ...options import ReadOptions
-from ...record import Record
 from ...source import Source
 from ...summary import Summary
 from ..conll.tags import TagDecoder

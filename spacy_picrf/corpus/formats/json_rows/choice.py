@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import combinations
 
-from ...errors import excerpt
+from ....support.errors import excerpt
 from ...summary import Summary
 from . import names
 from .fields import Fields, is_rejected

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from ...errors import CorpusError, excerpt
+from ....support.errors import CorpusError, excerpt
 from ...source import Source
 from .names import ID, keys_among
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any
 
-from ...errors import excerpt
+from ....support.errors import excerpt
 from ...limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
 from ...source import HEAD_SIZE, Source
 from .fields import Fields

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from ...errors import excerpt
+from ....support.errors import excerpt
 from ...offsets import is_inside_word
 from ...options import ReadOptions
 from ...source import Source, unpacked_name

@@ -1,8 +1,8 @@
 """Spans whose offsets count tokens, in rows that have tokens and no text."""
 
+from ....records.record import Range
+from ....support.errors import CorpusError
 from ...draft import Draft, Mention
-from ...errors import CorpusError
-from ...record import Range
 from ..conll.spacing import is_unspaced, join_words
 from .fields import Fields
 from .names import TEXT, WORDS, keys_among

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...errors import excerpt
-from ...record import Record, trim_entities
+from ....records.record import Record, trim_entities
+from ....support.errors import excerpt
 from ...summary import Summary
 from ..conll.spacing import is_unspaced, join_words
 from ..conll.tags import UNKNOWN, Tag, TagDecoder, parse_tag

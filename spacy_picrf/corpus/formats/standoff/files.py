@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from ....records.record import Range
+from ....support.errors import CorpusError, excerpt
 from ...draft import Mention
-from ...errors import CorpusError, excerpt
 from ...options import ReadOptions
 from ...projects import annotated_document
-from ...record import Range
 from ...source import Source, find_beside, unpacked_name
 from ...text_store import TextStore
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ....records.record import Range
+from ....support.errors import excerpt
 from ...draft import Draft, Mention
-from ...errors import excerpt
 from ...limits import MAX_CHARACTERS, too_large
 from ...options import ReadOptions
-from ...record import Range
 from ...source import Source, unpacked_name
 from ...summary import Summary
 from .files import LINKS_SKIPPED, document_id, find_annotation, read_text

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
+from ....support.errors import CorpusError
 from ...draft import Mention
-from ...errors import CorpusError
 from ...options import ReadOptions
 from ...summary import Summary
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from ....support.errors import CorpusError
 from ...draft import Draft
-from ...errors import CorpusError
 from ...options import ReadOptions
 from ...source import Source
 from ...summary import Summary

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....support.errors import CorpusError
 from ...draft import Draft, Mention
-from ...errors import CorpusError
 from ...offsets import character_positions
 from ...options import ReadOptions
 from ...source import Source, unpacked_name

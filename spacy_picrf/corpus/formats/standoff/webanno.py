@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ....records.record import Range
+from ....support.errors import excerpt
 from ...draft import Draft, Mention
-from ...errors import excerpt
 from ...limits import MAX_CHARACTERS, too_large
 from ...offsets import character_positions
 from ...options import ReadOptions
-from ...record import Range
 from ...source import Source
 from ...summary import Summary
 from .files import LINKS_SKIPPED, document_id

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
+from ....records.record import Record
+from ....support.errors import CorpusError
 from ...draft import Draft
-from ...errors import CorpusError
 from ...options import ReadOptions
-from ...record import Record
 from ...source import Source
 from ...summary import Summary
 from ...tables import table_kind

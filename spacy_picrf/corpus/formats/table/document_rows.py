@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ....records.record import Record
+from ....support.errors import CorpusError, excerpt
 from ...draft import Draft
-from ...errors import CorpusError, excerpt
 from ...options import ReadOptions
-from ...record import Record
 from ...summary import Summary
 from ...tables import Cell
 from ..conll.columns import Column, word_column

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from ....records.record import Range
 from ...formulas import unguarded
-from ...record import Range
 from ...tables import Cell
 from ..conll.columns import Column
 from ..conll.layout import DOCUMENT_KIN, named

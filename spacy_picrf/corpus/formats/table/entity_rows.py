@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from os.path import commonprefix
 
+from ....support.errors import CorpusError, excerpt
 from ...draft import Draft, Mention
-from ...errors import CorpusError, excerpt
 from ...formulas import unguarded
 from ...limits import MAX_TOKENS, too_large
 from ...offsets import by_lines

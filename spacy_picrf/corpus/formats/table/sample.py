@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from ...errors import CorpusError
+from ....support.errors import CorpusError
 from ...source import HEAD_SIZE, Source
 from ...summary import Summary
 from ...tables import (

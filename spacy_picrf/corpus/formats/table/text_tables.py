@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ....support.errors import CorpusError
 from ....support.files import InputIsOutputError
 from ...draft import Mention
-from ...errors import CorpusError
 from ...source import Source, unpacked_name
 from ...summary import Summary
 from ...tables import Cell, without_faults

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ....corpus.vocabularies import read_terms
 from ....crf.training.learner import TrainingRun
 from ....support.array_types import Bools, Ints, Keys
 from ....support.settings import require
-from ....support.sharing import made_once
 from ....support.storage import check, pack_array, unpack_array
+from ....support.threads import made_once
 from ....text.gold import Gold
 from ....text.tokens import Tokens
+from ...names import FACETS
 from ...sources import Vocabularies
-from ...vocabulary_templates import FACETS
 from .building import Builder
 from .facets import Facets
 from .store import MAX_CLASSES, Store
@@ -77,7 +76,7 @@ def _read(settings: Vocabularies, run: TrainingRun) -> tuple[Store, dict[str, ra
     for i, file in enumerate(files):
         title = Path(file.path).name
         title += f" (file {i + 1})" * (title in classes_by_file)
-        reading = read_terms(file)
+        reading = Vocabularies.readers().read_terms(file)
         n_later = len(files) - i - 1
         n_free = MAX_CLASSES - len(builder.classes)
         most_classes = n_free - max(n_later, n_free // 3) if n_later else n_free

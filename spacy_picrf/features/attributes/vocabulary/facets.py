@@ -9,7 +9,7 @@ from ....support.array_types import Bools, Ids, Ints, Keys
 from ....text.abbreviations import find_definitions, find_uses
 from ....text.tokens import Tokens
 from ...encoding.endings import RELATIONS, span_values
-from ...vocabulary_templates import LEADING, OF_SPANS, OF_WORDS
+from ...names import LEADING, OF_SPANS, OF_WORDS
 from ..marks import N_ROLES, ROLES
 from .keys import pair_key, word_keys
 from .matching import DOUBTFUL, KINDS, codes_of, find_matches, readings_of, token_rows

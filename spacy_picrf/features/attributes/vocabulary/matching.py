@@ -9,7 +9,7 @@ from ....compiled.jit import kernel, subroutine
 from ....crf.tags import Spans
 from ....support.array_types import Bools, Bytes, Ids, Ints, Keys
 from ...encoding.endings import LONGEST_ENDING
-from ...vocabulary_templates import N_LEADING
+from ...names import N_LEADING
 from ..marks import N_ROLES
 from .keys import bit_of, term_key
 from .spelling import BASE, CAPITALS, LOWER, MIXED, N_CASES, TITLE, Spelled, extended

@@ -1,0 +1,1 @@
+"""What a component reads from Docs, and writes to them."""

@@ -1,0 +1,1 @@
+"""Loading, building, saving and warming up pipelines."""

@@ -1,0 +1,1 @@
+"""Running pipelines on annotated texts, for `reports` to measure what they find."""

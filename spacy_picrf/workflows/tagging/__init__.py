@@ -1,0 +1,1 @@
+"""Tagging streams of texts, and Docs' entities as rows."""
