@@ -7,7 +7,7 @@ from pipelines import trained
 
 import spacy_picrf
 
-FORMAT_2 = sorted((Path(__file__).parents[1] / "fixtures" / "format2").iterdir())
+FORMAT_2 = sorted(each.parent for each in Path(__file__).parents[1].glob("*/format2/*/config.cfg"))
 
 
 def test_a_saved_pipeline_tags_as_it_did(saved):
