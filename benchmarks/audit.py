@@ -11,7 +11,7 @@ import spacy_picrf
 from spacy_picrf.records import Entity, Record
 from spacy_picrf.workflows.folds.dealing import deal
 from spacy_picrf.workflows.pipelines.building import pipeline_to_train
-from spacy_picrf.workflows.scoring.trials import predict_held_out
+from spacy_picrf.workflows.scoring.trials import Trial, run_trials
 
 from .corpora import load
 from .measure import Table
@@ -93,7 +93,7 @@ def hits(rows: Sequence[dict], planted: Sequence[Planted]) -> list[Planted | Non
 
 def disagreements(records: Sequence[Record]) -> list[dict]:
     """The plain method: held-out predictions that are not annotated, the most confident first."""
-    gold, predicted, _ = predict_held_out(pipeline_to_train()[0], records, deal(records))
+    [(gold, predicted, _)] = run_trials([Trial(pipeline_to_train()[0])], records, deal(records))
     rows = [
         {"id": truth.id, "start": entity.start, "end": entity.end, "score": confidence}
         for truth, guess in zip(gold, predicted, strict=True)

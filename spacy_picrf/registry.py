@@ -126,5 +126,5 @@ def _before_saving(calibrate: bool, forget_words: bool, nlp: Language) -> Langua
 
         config = nlp.config.interpolate()
         (dev,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
-        fitting.calibrate(nlp, dev(nlp))
+        fitting.calibrate_learners(nlp, dev(nlp))
     return privacy.forget_words(nlp) if forget_words else nlp

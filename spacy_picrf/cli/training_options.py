@@ -11,7 +11,8 @@ from spacy.language import Language
 from ..corpus import Reading
 from ..records import Record
 from ..workflows.folds.dealing import Folds, deal
-from ..workflows.pipelines.building import find_config, lexicon_paths, pipeline_to_train
+from ..workflows.pipelines.building import lexicon_paths, pipeline_to_train
+from ..workflows.pipelines.configs import find_config
 from ..workflows.pipelines.loading import files_of, import_code
 from .options import CodeOption, with_options
 from .overrides import OVERRIDES

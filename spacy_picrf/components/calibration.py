@@ -18,8 +18,22 @@ def _logit(probabilities: Doubles) -> Doubles:
     return np.log(clipped / (1 - clipped))
 
 
-def _sigmoid(logits: Doubles) -> Doubles:
+def sigmoid(logits: Doubles) -> Doubles:
     return 0.5 + 0.5 * np.tanh(logits / 2)
+
+
+def fit_logistic(inputs: Doubles, targets: Bools, prior: Doubles, strength: float) -> Doubles:
+    """The weights w that minimise the log loss + strength * |w - prior|^2 / 2.
+
+    `inputs` has shape (n, n_weights), and `targets` (n,).
+    """
+    weights = np.zeros(len(prior))
+    for _ in range(25):  # Newton's method, from where the curvature is greatest
+        outputs = sigmoid(inputs @ weights)
+        gradient = inputs.T @ (outputs - targets) + strength * (weights - prior)
+        hessian = (inputs.T * outputs * (1 - outputs)) @ inputs + strength * np.eye(len(prior))
+        weights -= np.linalg.solve(hessian, gradient)
+    return weights
 
 
 @kernel
@@ -50,10 +64,5 @@ class Calibration(NamedTuple):
     def fitted(cls, probabilities: Doubles, is_correct: Bools) -> "Calibration":
         """The curve that best predicts which entities are correct, both of shape (n,)."""
         inputs = np.column_stack([_logit(probabilities), np.ones(len(probabilities))])
-        parameters = np.zeros(2)
-        for _ in range(25):  # Newton's method, from where the curvature is greatest
-            outputs = _sigmoid(inputs @ parameters)
-            gradient = inputs.T @ (outputs - is_correct) + _PRIOR * (parameters - cls())
-            hessian = (inputs.T * outputs * (1 - outputs)) @ inputs + _PRIOR * np.eye(2)
-            parameters -= np.linalg.solve(hessian, gradient)
+        parameters = fit_logistic(inputs, is_correct, np.array(cls(), np.float64), _PRIOR)
         return cls(max(float(parameters[0]), 0.01), float(parameters[1]))

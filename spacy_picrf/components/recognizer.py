@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,8 +17,7 @@ from spacy.vocab import Vocab
 from ..crf.tags import Spans
 from ..features.sources import names_of
 from ..records import Record
-from ..records.labels import Rename, count_labels, relabelled, warn_of_slips
-from ..records.matching import CalibrationData, judgeable
+from ..records.labels import count_labels, warn_of_slips
 from ..records.overlaps import gold_for
 from ..records.seen_texts import TrainingTexts
 from ..support.array_types import Doubles
@@ -37,7 +36,7 @@ from .ignored import warn_of_epochs, warn_of_overruled
 from .options import SETTINGS, Options
 from .saved_model import SavedModel
 from .training.notices import faults_of
-from .training.state import TrainingState, completed
+from .training.state import TrainingState
 from .training.upstream import FrozenUpstream
 from .word_cache import WordCache
 
@@ -187,27 +186,13 @@ class CRFRecognizer(Pipe):
         losses[self.name] += self._learn(docs, records, whole, verbose=whole)
         return losses
 
-    def fit(
-        self,
-        docs: Sequence[Doc],
-        records: Sequence[Record],
-        verbose: bool,
-        unannotated: Collection[str] = (),
-    ) -> float:
-        """Train to completion on Docs and their annotation. Returns the loss.
-
-        unannotated: Labels that the records do not mark. The model's own spans stand in for them.
-        """
+    def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
+        """Train to completion on Docs and their annotation. Returns the loss."""
         records = self._learned_from(records)
         labels = count_labels(self.targets(records))
         if not set(labels).difference(self.tagger.other_labels):
             raise self._no_entities()
         warn_of_slips(labels)
-        if unannotated and self.tagger.is_trained:
-            records = [
-                completed(record, found, unannotated, self.group, self.learns_overlaps)
-                for record, found in zip(records, self._proposals(docs), strict=True)
-            ]
         loss = self._learn(docs, records, True, verbose)
         self.tagger.finish()
         self._reset(self.tagger, self.conventions)
@@ -227,25 +212,7 @@ class CRFRecognizer(Pipe):
     def _gold_spans(self, reference: Doc) -> Iterable[Span]:
         return reference.spans.get(self.group, reference.ents)
 
-    def calibrate(
-        self, docs: Sequence[Doc], records: Sequence[Record], rename: Rename = str
-    ) -> None:
-        """Fit the confidences to held-out Docs, which the components ahead have processed."""
-        self.calibration = Calibration.fitted(*self.calibration_data(docs, records, rename))
-
-    def calibration_data(
-        self, docs: Sequence[Doc], records: Sequence[Record], rename: Rename = str
-    ) -> CalibrationData:
-        """The uncalibrated probability of each entity found in such Docs, and if it is right.
-
-        rename: Gives the records' name for each of the model's labels that counts.
-        """
-        gold = self.targets(records)
-        predicted = [relabelled(each, rename) for each in self._proposals(docs)]
-        labels = set(filter(None, map(rename, self._known_labels)))
-        return CalibrationData.of(gold, judgeable(gold, predicted, labels))
-
-    def _proposals(self, docs: Sequence[Doc]) -> list[Record]:
+    def proposals(self, docs: Sequence[Doc]) -> list[Record]:
         """The new entities of each Doc, with uncalibrated probabilities. No Doc is changed."""
         predicted = []
         for batch in batches(docs, len(docs)):
@@ -256,7 +223,7 @@ class CRFRecognizer(Pipe):
 
     def review(self, records: Iterable[Record], other_labels: Iterable[str] = ()) -> None:
         """Warn, once, if held-out data has training texts, or labels that nothing predicts."""
-        labels = self._known_labels.union(other_labels)
+        labels = self.known_labels.union(other_labels)
         gold, name = self.targets(records), repr(self.name)
         for fault in faults_of(gold, self.training_texts, labels, "the held-out data", name):
             if fault not in self._faults_told:
@@ -264,7 +231,8 @@ class CRFRecognizer(Pipe):
                 warnings.warn(fault, stacklevel=2)
 
     @property
-    def _known_labels(self) -> set[str]:
+    def known_labels(self) -> set[str]:
+        """The labels that training has shown it, whether or not it predicts them."""
         return {*self.tagger.labels, *self.tagger.other_labels}
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:

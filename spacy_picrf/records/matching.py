@@ -1,13 +1,10 @@
 """Which predictions can be judged against the gold, and which of those are right."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..support.array_types import Bools, Doubles
-from .labels import count_labels
+from ..support.array_types import Bools
 from .overlaps import with_nested
 from .record import Entity, Record
 
@@ -54,51 +51,3 @@ def unknown_characters(gold: Record) -> Bools:
     for start, end, _ in gold.entities:
         unknown[start:end] = False
     return unknown
-
-
-class CalibrationData(NamedTuple):
-    """The confidence of each prediction, and whether it is correct.
-
-    Both have shape (n_predictions,). A prediction that has no confidence, or that touches
-    unannotated text, is left out.
-    """
-
-    confidences: Doubles
-    is_correct: Bools
-
-    @classmethod
-    def of(cls, gold: Sequence[Record], predicted: Sequence[Record]) -> "CalibrationData":
-        confidences, is_correct = [], []
-        for truth, guess in zip(with_nested(gold), predicted, strict=True):
-            right = set(truth.entities)
-            for entity in judged(truth, guess):
-                if entity in guess.confidences:
-                    confidences.append(guess.confidences[entity])
-                    is_correct.append(entity in right)
-        return cls(np.array(confidences, float), np.array(is_correct, bool))
-
-
-def judgeable(
-    gold: Sequence[Record], predicted: Sequence[Record], labels: Collection[str]
-) -> Sequence[Record]:
-    """The predictions, less those that gold labels which the model lacks would misjudge.
-
-    Such a label may be another name for one of the model's, whose predictions would all seem wrong:
-    for a type that the gold lacks, or for one that is written in another case.
-    """
-    found = set(count_labels(gold))
-    if found and found.issubset(labels):
-        return predicted
-    kept = []
-    for truth, guess in zip(gold, predicted, strict=True):
-        renamed = {
-            (a, b, label.casefold()) for a, b, label in truth.entities if label not in labels
-        }
-        entities = [
-            entity
-            for entity in guess.entities
-            if entity.label in found
-            and (entity.start, entity.end, entity.label.casefold()) not in renamed
-        ]
-        kept.append(replace(guess, entities=entities))
-    return kept

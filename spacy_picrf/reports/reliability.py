@@ -1,11 +1,38 @@
 """How well confidences tell right predictions from wrong ones."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from ..records.matching import CalibrationData
-from ..support.array_types import Doubles, Ints
+from ..records.matching import judged
+from ..records.overlaps import with_nested
+from ..records.record import Record
+from ..support.array_types import Bools, Doubles, Ints
 
 N_BINS = 10
+
+
+class CalibrationData(NamedTuple):
+    """The confidence of each prediction, and whether it is correct.
+
+    Both have shape (n_predictions,). A prediction that has no confidence, or that touches
+    unannotated text, is left out.
+    """
+
+    confidences: Doubles
+    is_correct: Bools
+
+    @classmethod
+    def of(cls, gold: Sequence[Record], predicted: Sequence[Record]) -> "CalibrationData":
+        confidences, is_correct = [], []
+        for truth, guess in zip(with_nested(gold), predicted, strict=True):
+            right = set(truth.entities)
+            for entity in judged(truth, guess):
+                if entity in guess.confidences:
+                    confidences.append(guess.confidences[entity])
+                    is_correct.append(entity in right)
+        return cls(np.array(confidences, float), np.array(is_correct, bool))
 
 
 def bins(data: CalibrationData) -> tuple[Ints, Doubles, Ints]:

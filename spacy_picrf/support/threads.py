@@ -1,5 +1,6 @@
 """Work that a second thread does ahead of time, and costly values that threads share."""
 
+import os
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +10,15 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+_MOST_CORES = 8
 _SHARED: ContextVar[tuple[dict[Hashable, Any], threading.Lock] | None]
 _SHARED = ContextVar("shared", default=None)
+
+
+def usable_cores() -> int:
+    """How many threads or processes to run by default. More would gain little, and cost memory."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_CORES)
 
 
 def made_ahead(items: Iterator[T]) -> Iterator[T]:

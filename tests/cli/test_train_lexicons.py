@@ -9,7 +9,8 @@ from pipelines import FACTORIES, NOTES, misc, record, tags_like_gold
 
 from spacy_picrf.corpus.writers import write
 from spacy_picrf.features.sources import Vocabularies, VocabularyFile
-from spacy_picrf.workflows.pipelines.building import find_config, pipeline_to_train
+from spacy_picrf.workflows.pipelines.building import pipeline_to_train
+from spacy_picrf.workflows.pipelines.configs import find_config
 
 FLAGS = ["--lexicon", "drugs.txt", "--lexicon", "terms.csv,term=Wort,category=Art"]
 

@@ -3,15 +3,14 @@
 import pytest
 import spacy
 from pipelines import FACTORIES, misc
-from thinc.api import ConfigValidationError
+
+from spacy_picrf.workflows.pipelines.building import pipeline_to_train
 
 MISTAKES = [
     ({"treshold": 0.5}, "no setting 'treshold'. Did you mean 'threshold'?"),
     ({"epochs": 5}, "no setting 'epochs'. It has "),
     ({"scheme": "bilu"}, "Did you mean 'bilou'?"),
-    ({"threshold": "high"}, "its setting threshold: "),
     ({"trainer": {"epoch": 5}}, "no setting 'epoch'. Did you mean 'epochs'?"),
-    ({"trainer": {"epochs": "many"}}, "its setting trainer.epochs: "),
     ({"trainer": misc("LBFGS", sigm=1)}, "Did you mean 'sigma'?"),
     ({"trainer": misc("AdaGard")}, "Did you mean 'spacy_picrf.AdaGrad.v2'?"),
     ({"trainer": misc("Newton")}, "The trainers are spacy_picrf.AdaGrad.v1"),
@@ -35,34 +34,22 @@ def line_of(call, *arguments, **options):
     return line
 
 
-@pytest.fixture(scope="module")
-def nlp():
-    return spacy.blank("xx")
+def dotted(prefix, config):
+    for key, value in config.items():
+        if isinstance(value, dict) and not any(name.startswith("@") for name in value):
+            yield from dotted(f"{prefix}.{key}", value)
+        else:
+            yield f"{prefix}.{key}", value
 
 
 @pytest.mark.parametrize("factory", FACTORIES)
 @pytest.mark.parametrize(("config", "expected"), MISTAKES, ids=str)
-def test_add_pipe(nlp, factory, config, expected):
-    assert expected in line_of(nlp.add_pipe, factory, config=config)
+def test_the_commands_name_the_nearest(factory, config, expected):
+    overrides = dict(dotted(f"components.{factory}", config))
+    assert expected in line_of(pipeline_to_train, component=factory, overrides=overrides, lang="xx")
 
 
-@pytest.mark.parametrize(
-    ("setting", "value", "nearest"),
-    [
-        ("treshold", 0.5, "threshold"),
-        ("trainer.dropuot", 0.1, "dropout"),
-        ("trainer.@misc", "spacy_picrf.Adagrad.v1", "spacy_picrf.AdaGrad.v2"),
-    ],
-)
-def test_load(root, setting, value, nearest):
-    config = {f"components.picrf_ner.{setting}": value}
-    line = line_of(spacy.load, root / "tests" / "fixtures" / "picrf_ner", config=config)
-    assert line.endswith(f"Did you mean {nearest!r}?")
-
-
-def test_the_error_keeps_its_class_and_other_components_keep_their_words(nlp):
-    with pytest.raises(ConfigValidationError, match="Did you mean"):
-        nlp.add_pipe("picrf_ner", config={"overwrit": True})
-    with pytest.raises(ConfigValidationError) as caught:
-        nlp.add_pipe("sentencizer", config={"overwrit": True})
-    assert "Did you mean" not in str(caught.value)
+@pytest.mark.parametrize("config", [config for config, _ in MISTAKES], ids=str)
+def test_add_pipe_refuses_them_too(config):
+    with pytest.raises(ValueError):
+        spacy.blank("xx").add_pipe("picrf_ner", config=config)

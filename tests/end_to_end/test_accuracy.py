@@ -20,22 +20,22 @@ CLINICAL = [
 GENES = ["protein_molecule", "DNA_domain_or_region", "cell_type", "cell_line"]
 # A corpus, a config or else a factory with its defaults, any vocabulary, and the floor.
 FLOORS = [
-    ("NCBI", "picrf_ner", None, 0),
-    ("NCBI", "picrf", None, 0),
-    ("NCBI", "skipchain", None, 0),
-    ("NCBI", "twophase", None, 0),
-    ("NCBI", "accurate", None, 0),
-    ("NCBI", "accurate", "hp.obo.gz", 0),
-    ("NCBI", "paper-precursor", None, 0),
-    ("NCBI", "paper-skip-chain", None, 0),
-    ("NCBI", "paper-two-phase", None, 0),
-    ("NCBI", "paper-cascade", None, 0),
-    ("MACCROBAT-5", "picrf", None, 0),
-    ("MACCROBAT-5", "accurate", None, 0),
-    ("MACCROBAT-41", "picrf", None, 0),
-    ("GENIA", "nested", None, 0),
-    ("cMedQANER", "chinese", None, 0),
-    ("cMedQANER", "paper-tcm", None, 0),
+    ("NCBI", "picrf_ner", None, 80.5),
+    ("NCBI", "picrf", None, 79.7),
+    ("NCBI", "skipchain", None, 81.3),
+    ("NCBI", "twophase", None, 80.5),
+    ("NCBI", "accurate", None, 82.7),
+    ("NCBI", "accurate", "hp.obo.gz", 82.6),
+    ("NCBI", "paper-precursor", None, 72.6),
+    ("NCBI", "paper-skip-chain", None, 75.6),
+    ("NCBI", "paper-two-phase", None, 73.8),
+    ("NCBI", "paper-cascade", None, 75.1),
+    ("MACCROBAT-5", "picrf", None, 55.8),
+    ("MACCROBAT-5", "accurate", None, 60.2),
+    ("MACCROBAT-41", "picrf", None, 55.8),
+    ("GENIA", "nested", None, 66.0),
+    ("cMedQANER", "chinese", None, 70.4),
+    ("cMedQANER", "paper-tcm", None, 61.5),
 ]
 
 

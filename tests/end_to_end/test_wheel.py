@@ -22,7 +22,7 @@ def test_the_wheel_holds_the_templates_and_the_configs(root, tmp_path):
     target = tmp_path / "target"
     install = ["-m", "pip", "install", "--no-deps", "--target", target, *tmp_path.glob("dist/*")]
     subprocess.run([sys.executable, *install], check=True, capture_output=True)
-    code = "from spacy_picrf.workflows.pipelines.building import *\n"
+    code = "from spacy_picrf.workflows.pipelines.configs import *\n"
     code += "print(find_config(Path('accurate')))"
     found = subprocess.check_output([sys.executable, "-c", code], cwd=target, text=True).strip()
     assert found == str(target / "share" / "spacy_picrf" / "configs" / "accurate.cfg")

@@ -12,11 +12,10 @@ from pipelines import NOTES, examples, record
 import spacy_picrf
 from spacy_picrf.features.attributes.vocabulary import attribute
 from spacy_picrf.records import Record
-from spacy_picrf.records.matching import CalibrationData
-from spacy_picrf.reports.reliability import expected_calibration_error
+from spacy_picrf.reports.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.workflows.folds.dealing import deal
 from spacy_picrf.workflows.scoring.predictions import predicted_records
-from spacy_picrf.workflows.scoring.trials import predict_held_out
+from spacy_picrf.workflows.scoring.trials import Trial, run_trials
 
 
 def untrained(factory="picrf_ner", **config):
@@ -42,7 +41,7 @@ def test_predictions_are_those_of_a_pipeline_trained_on_the_other_folds(tmp_path
     config, records = {"lexicons": [str(tmp_path / "drugs.txt")]}, repeated() + noisy_notes(10)
     nlp, folds, reads, read = untrained(**config), deal(records, 3), [], attribute.read_terms
     monkeypatch.setattr(attribute, "read_terms", lambda file: reads.append(file) or read(file))
-    held_out = predict_held_out(nlp, records, folds, on_fold=lambda _, gold: gold)
+    [held_out] = run_trials([Trial(nlp)], records, folds, on_fold=lambda _, gold: gold)
     assert len(reads) == 1
     assert not nlp.get_pipe("picrf_ner").labels
     assert "warfarin" not in nlp.vocab.strings

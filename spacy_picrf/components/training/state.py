@@ -1,8 +1,6 @@
 """Feeds gold data to a tagger, and remembers what it has been shown."""
 
-import os
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 from spacy.tokens import Doc
@@ -10,9 +8,9 @@ from spacy.tokens import Doc
 from ...compiled.hashing import hash_string
 from ...crf.training.learner import TrainingRun
 from ...records import Record
-from ...records.matching import judged
-from ...records.overlaps import NESTED, with_spans
+from ...records.overlaps import NESTED
 from ...support.progress import Progress
+from ...support.threads import usable_cores
 from ...taggers.base import Tagger
 from ...text.conventions import Conventions
 from ...text.gold import align
@@ -65,7 +63,7 @@ class TrainingState:
         n_entities = len(gold.spans.starts) + len(gold.unreachable)
         if self._learns_overlaps:
             n_entities += sum(len(record.spans.get(NESTED, ())) for record in records)
-        n_threads = options.n_threads or min(os.cpu_count() or 1, 8)
+        n_threads = options.n_threads or usable_cores()
         run = TrainingRun(to_completion, n_threads, Progress(name) if verbose else None)
         run.log(f"training on {len(tokens):,} tokens and {n_entities:,} entities")
         self.last_loss = tagger.learn(tokens, gold, run)
@@ -102,27 +100,3 @@ class TrainingState:
 
         keys = NESTED, self.options.incorrect_spans_key
         return hash(tuple(sorted(map(of_one, records))))
-
-
-def completed(
-    gold: Record, found: Record, labels: Collection[str], group: str | None, may_overlap: bool
-) -> Record:
-    """The gold with the found spans that have these labels, wherever it leaves room for them.
-
-    group: The span group that the gold's entities were taken from, if any.
-    may_overlap: Whether a span may lie inside or around a gold entity.
-    """
-    taken = np.zeros(len(gold.text), bool)
-    for start, end, _ in gold.entities:
-        taken[start:end] = True
-    own = {(start, end) for start, end, _ in (*gold.entities, *gold.spans.get(NESTED, ()))}
-    added = [
-        span
-        for span in judged(gold, found)
-        if span.label in labels
-        and (span[:2] not in own if may_overlap else not taken[span.start : span.end].any())
-    ]
-    gold = replace(gold, spans={key: spans for key, spans in gold.spans.items() if key != group})
-    if may_overlap:
-        return with_spans(gold, [*gold.entities, *gold.spans.get(NESTED, ()), *added])
-    return replace(gold, entities=sorted([*gold.entities, *added]))

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...records.matching import CalibrationData
 from ...support.array_types import Ints
 from ..figures import Cell, CurvePlot, Section, Table
 from ..outcome import Outcome
-from ..reliability import N_BINS, bins, expected_calibration_error
+from ..reliability import N_BINS, CalibrationData, bins, expected_calibration_error
 from .scores import Scores, scores_of
 
 _THRESHOLDS = [percent / 100 for percent in range(100)]

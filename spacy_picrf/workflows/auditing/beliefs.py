@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...components.calibration import fit_logistic, sigmoid
 from ...records import Entity, Record
-from ...support.array_types import Bools, Doubles
 from .likely import Probabilities, clipped
 from .usage import RangeIndex, Unlabelled, Usage, Uses
 
@@ -27,6 +27,7 @@ _PRIOR = np.array(
     np.float64,
 )
 _PRIOR_STRENGTH = 5.0
+_LEAST_BELIEF = 1e-13  # keeps all odds finite
 
 
 @dataclass(eq=False)
@@ -69,12 +70,14 @@ def weigh(
         }
         for each, (near, far) in counts.items():
             rows.append(_features(each, counts))
-            # A span that only its own annotation proposes would teach that no evidence is the best.
+            # A span with no evidence is a candidate only if it is annotated. Fitting on those would
+            # make lack of evidence look like proof.
             is_fair.append(each.is_judged and bool(each.probability or near.same or far.same))
     every = [each for group in candidates for each in group]
     features, fair = np.array(rows, np.float64).reshape(-1, len(_PRIOR)), np.array(is_fair, bool)
     is_annotated = np.array([each.is_annotated for each in every], bool)
-    beliefs = _sigmoid(features @ _fit(features[fair], is_annotated[fair]))
+    weights = fit_logistic(features[fair], is_annotated[fair], _PRIOR, _PRIOR_STRENGTH)
+    beliefs = sigmoid(features @ weights).clip(_LEAST_BELIEF, 1 - _LEAST_BELIEF)
     for each, belief in zip(every, beliefs.tolist(), strict=True):
         each.belief = belief
     return candidates
@@ -128,17 +131,3 @@ def _features(candidate: Candidate, counts: dict[Candidate, list[_Counts]]) -> l
     for scope, own in enumerate(counts[candidate]):
         row += map(log1p, [*own, max((each[scope].same for each in longer), default=0)])
     return row
-
-
-def _sigmoid(logits: Doubles) -> Doubles:
-    return 1 / (1 + np.exp(-logits.clip(-30, 30)))
-
-
-def _fit(features: Doubles, targets: Bools) -> Doubles:
-    weights = np.zeros(len(_PRIOR))
-    for _ in range(25):  # Newton's method, from where the curvature is greatest
-        outputs = _sigmoid(features @ weights)
-        gradient = features.T @ (outputs - targets) + _PRIOR_STRENGTH * (weights - _PRIOR)
-        hessian = (features.T * outputs * (1 - outputs)) @ features
-        weights -= np.linalg.solve(hessian + _PRIOR_STRENGTH * np.eye(len(weights)), gradient)
-    return weights

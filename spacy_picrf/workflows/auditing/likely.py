@@ -8,9 +8,9 @@ from spacy.tokens import Doc
 from ...components.annotations.flat import Entities
 from ...components.batches import batches
 from ...components.recognizer import CRFRecognizer
-from ...components.training.upstream import apply_component
 from ...records import Entity, Record
 from ...taggers.base import LEAST_VOTE
+from ..pipelines.recognizers import as_received, recognizers
 
 Probabilities = dict[Entity, float]
 
@@ -24,16 +24,11 @@ def clipped(probability: float) -> float:
 
 def likely_spans(nlp: Language, records: Sequence[Record]) -> list[Probabilities]:
     """For each text, its possible spans and their highest probability in any CRF component."""
-    own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
     docs = [nlp.make_doc(record.text) for record in records]
     found: list[Probabilities] = [{} for _ in records]
-    for _, component in nlp.pipeline:
-        if isinstance(component, CRFRecognizer):
-            for best, probabilities in zip(found, _of_component(component, docs), strict=True):
-                best.update({e: p for e, p in probabilities.items() if p > best.get(e, 0)})
-        if component is own[-1]:
-            break
-        docs = apply_component(component, docs)
+    for component, received in as_received(nlp, docs, recognizers(nlp)):
+        for best, probabilities in zip(found, _of_component(component, received), strict=True):
+            best.update({e: p for e, p in probabilities.items() if p > best.get(e, 0)})
     return found
 
 

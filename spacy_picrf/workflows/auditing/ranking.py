@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 
 from spacy.language import Language
 
-from ...components.recognizer import CRFRecognizer
 from ...records import Record
 from ..folds.dealing import Folds, deal
 from ..folds.groups import GoldData, Group, read_grouped
-from ..scoring.trials import predict_held_out
+from ..pipelines.recognizers import recognizers
+from ..scoring.trials import Trial, run_trials
 from ..training.scope import Scope, choice_of, scope_of
 from .beliefs import weigh
 from .disputes import find_disputes
@@ -64,22 +64,13 @@ def audit_folds(
     verbose: bool = True,
 ) -> list[Row]:
     """The same for a corpus that is divided already."""
-    held_out = predict_held_out(
-        nlp,
-        records,
-        folds,
-        components=components,
-        scope=scope,
-        n_process=n_process,
-        on_fold=likely_spans,
-        verbose=verbose,
-    )
+    trial = Trial(nlp, components, scope)
+    (held_out,) = run_trials([trial], records, folds, n_process, likely_spans, verbose)
     found: dict[int, Probabilities] = {}
     for indices, likely in zip(folds.held_out, held_out.results, strict=True):
         for index, spans in zip(indices, likely, strict=True):
             found[index] = scope.scored(Record("", confidences=spans)).confidences
-    own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
-    ignored = {label for each in own for label in each.tagger.other_labels}
+    ignored = {label for each in recognizers(nlp).values() for label in each.tagger.other_labels}
     return rank(held_out.gold, [found[index] for index in range(len(records))], ignored)
 
 

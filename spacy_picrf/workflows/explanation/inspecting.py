@@ -1,6 +1,5 @@
 """What `explain` and `n_best` share: the way to a component, and pieces of text as data."""
 
-from collections.abc import Collection, Iterator
 from typing import TypedDict
 
 from spacy.language import Language
@@ -8,6 +7,7 @@ from spacy.tokens import Doc
 
 from ...components.recognizer import CRFRecognizer
 from ...support.settings import require_one_of
+from ..pipelines.recognizers import recognizers
 
 
 class Excerpt(TypedDict):
@@ -19,9 +19,9 @@ class Excerpt(TypedDict):
     end_char: int
 
 
-def recognizers(nlp: Language, wanted: str | None, purpose: str) -> dict[str, CRFRecognizer]:
+def chosen_recognizers(nlp: Language, wanted: str | None, purpose: str) -> dict[str, CRFRecognizer]:
     """The CRF component of that name, or else all that are enabled."""
-    found = {name: each for name, each in nlp.pipeline if isinstance(each, CRFRecognizer)}
+    found = recognizers(nlp)
     if not found:
         raise ValueError(f"The pipeline has no CRF component {purpose}. Load one that has.")
     if wanted is None:
@@ -37,18 +37,6 @@ def own_doc(nlp: Language, text: str | Doc, caller: str) -> Doc:
     if not isinstance(text, str | Doc):
         raise TypeError(f"{caller} takes one string or Doc, not {type(text).__name__}.")
     return nlp.make_doc(text) if isinstance(text, str) else text.copy()
-
-
-def as_received(nlp: Language, doc: Doc, names: Collection[str]) -> Iterator[tuple[str, Doc]]:
-    """Run the pipeline, and pause ahead of each of the named components."""
-    pending = set(names)
-    for name, component in nlp.pipeline:
-        if name in pending:
-            pending.remove(name)
-            yield name, doc
-        if not pending:
-            break
-        doc = component(doc)
 
 
 def presets(recognizer: CRFRecognizer, doc: Doc) -> list[Excerpt]:

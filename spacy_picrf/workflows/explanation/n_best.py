@@ -16,7 +16,8 @@ from ...crf.inference.decoding import Decoding, LinkedDecoding
 from ...crf.inference.n_best import Paths
 from ...crf.tags import OUTSIDE, Spans
 from ...taggers.chain import ChainTagger
-from .inspecting import Excerpt, as_received, own_doc, presets, recognizers
+from ..pipelines.recognizers import as_received
+from .inspecting import Excerpt, chosen_recognizers, own_doc, presets
 
 _MOST = 100_000
 _REMEDY = "Train a picrf_ner for that, or ask `explain` for the probability of any one span."
@@ -53,7 +54,10 @@ def n_best(
     """
     if isinstance(n, bool) or not isinstance(n, Integral) or not 1 <= n <= _MOST:
         raise ValueError(f"n is {n!r}, but it must be a whole number from 1 to {_MOST:,}.")
-    doc, found = own_doc(nlp, text, "n_best"), recognizers(nlp, component, "to give labellings")
+    doc, found = (
+        own_doc(nlp, text, "n_best"),
+        chosen_recognizers(nlp, component, "to give labellings"),
+    )
     if len(found) > 1:
         choices = " or ".join(f"component={name!r}" for name in found)
         raise ValueError(f"The pipeline has several CRF components. Choose one, with {choices}.")
@@ -63,7 +67,7 @@ def n_best(
             f"{name!r} decides span by span, in two phases, so it cannot rank whole labellings. "
             + _REMEDY
         )
-    ((_, doc),) = as_received(nlp, doc, found)
+    ((_, (doc,)),) = as_received(nlp, [doc], found)
     with recognizer.tokens_of([doc]) as tokens:
         annotations, _ = recognizer.propose(tokens, False)
         tokens = annotations.tokens

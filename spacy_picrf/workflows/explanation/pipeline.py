@@ -7,7 +7,8 @@ from ...crf.states import NOTHING, State
 from ...crf.tags import OUTSIDE
 from ...support.settings import require
 from ...taggers.chain import ChainTagger
-from .inspecting import as_received, own_doc, recognizers
+from ..pipelines.recognizers import as_received
+from .inspecting import chosen_recognizers, own_doc
 from .questions import Question, ranges_of
 from .results import Explanations, PrecursorTable
 from .verdicts import Verdicts
@@ -35,11 +36,12 @@ def explain(
     require(label is None or (isinstance(label, str) and label != ""), "label", label, "a name")
     if span is None and label is not None:
         raise ValueError(f"The label {label!r} needs a span. Give a phrase or offsets with it.")
-    doc, found = own_doc(nlp, text, "explain"), recognizers(nlp, component, "to explain")
+    doc, found = own_doc(nlp, text, "explain"), chosen_recognizers(nlp, component, "to explain")
     asked = None if span is None else ranges_of(span, doc)
     label = label or getattr(span, "label_", None) or None
     explanations = Explanations()
-    for name, received in as_received(nlp, doc, found):
+    for recognizer, (received,) in as_received(nlp, [doc], found):
+        name = recognizer.name
         with found[name].tokens_of([received]) as tokens:
             verdicts = Verdicts(found[name], name, tokens, top)
             if asked is None:
@@ -57,7 +59,7 @@ def precursor_table(nlp: Language, *, component: str | None = None) -> Precursor
     """
     models = [
         each.tagger.model
-        for each in recognizers(nlp, component, "to explain").values()
+        for each in chosen_recognizers(nlp, component, "to explain").values()
         if isinstance(each.tagger, ChainTagger)
         and each.tagger.is_trained
         and each.tagger.model.space.structure in ("precursor", "induced")

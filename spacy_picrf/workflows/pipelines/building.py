@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,18 @@ from ...components.privacy import forget_words
 from ...features.sources import vocabulary_files
 from ...support.files import replacing
 from ...support.settings import suggestion
-from .configs import Overrides, check_overrides, in_language, overridden, tokenizer_for
+from .configs import (
+    Overrides,
+    check_overrides,
+    in_language,
+    overridden,
+    tokenizer_for,
+)
 from .loading import load_pipeline
 from .mistakes import explaining_mistakes
+from .recognizers import recognizers
 
 _NER_FACTORIES = ("ner", "beam_ner")
-_ROOT = Path(__file__).parents[3]
 
 Log = Callable[[str], None]
 
@@ -104,19 +109,14 @@ def blank_pipeline(lang: str) -> Language:
 
 def lexicon_paths(nlp: Language) -> list[Path]:
     """The vocabularies that the pipeline's CRF components name."""
-    from ...components.recognizer import CRFRecognizer  # loads numba
-
-    own = [each for _, each in nlp.components if isinstance(each, CRFRecognizer)]
+    own = recognizers(nlp, disabled=True).values()
     return [Path(file.path).expanduser() for each in own for file in each.options.lexicons]
 
 
 def _add_lexicons(nlp: Language, names: Sequence[str], lexicons: Sequence[str]) -> None:
     """Give these vocabularies to the CRF components among `names`, after any that they have."""
-    from ...components.recognizer import CRFRecognizer  # loads numba
-
-    for name in names:
-        component = nlp.get_pipe(name)
-        if not isinstance(component, CRFRecognizer):
+    for name, component in recognizers(nlp).items():
+        if name not in names:
             continue
         has = component.options.lexicons
         new = [file for file in vocabulary_files(lexicons, nlp.lang) if file not in has]
@@ -143,8 +143,6 @@ def _reconfigure(nlp: Language, name: str, settings: dict[str, Any]) -> None:
 
 def _base_pipeline(name: str, log: Log) -> Language:
     """Load a pipeline to add to, less spaCy's `ner`, whose entities would take precedence."""
-    from ...components.recognizer import CRFRecognizer  # loads numba
-
     nlp = load_pipeline(name)
     for component in nlp.component_names:
         if nlp.get_pipe_meta(component).factory in _NER_FACTORIES:
@@ -152,7 +150,7 @@ def _base_pipeline(name: str, log: Log) -> Language:
             log(f"Left out {component!r}, the entity recognizer of {name}.")
     scores = nlp.meta.get("performance", {})
     nlp.meta["performance"] = {key: scores[key] for key in scores if not key.startswith("ents_")}
-    if not any(isinstance(component, CRFRecognizer) for _, component in nlp.components):
+    if not recognizers(nlp, disabled=True):
         _reset_attribution(nlp.meta)
     return nlp
 
@@ -178,37 +176,12 @@ def _reset_attribution(meta: dict[str, Any]) -> None:
     ]
 
 
-def find_config(given: Path) -> Path:
-    """The path of a config, given as a file or as the name of one that the package ships."""
-    if given.is_file():
-        return given
-    shipped = {file.stem: file for file in _shipped_configs()}
-    if (name := str(given).removesuffix(".cfg")) not in shipped:
-        raise ValueError(
-            f"--config {given} is not a file. Give a path, or one of {', '.join(sorted(shipped))}."
-            + suggestion(name, shipped)
-        )
-    return shipped[name]
-
-
-def _shipped_configs() -> list[Path]:
-    # `pip install --target` moves data files from where it has recorded them.
-    if beside := list(_ROOT.glob("share/spacy_picrf/configs/*.cfg")):
-        return beside
-    if (_ROOT / "setup.cfg").is_file():  # An editable install copies no data files.
-        return list(_ROOT.glob("configs/*.cfg"))
-    files = [Path(str(file.locate())) for file in metadata.files("spacy_picrf") or ()]
-    return [file for file in files if file.parent.name == "configs"]
-
-
 def _add_recognizer(nlp: Language, name: str | None, log: Log) -> str:
     """Add or enable the component to train, and return its name.
 
     By default it is the pipeline's own CRF component, or else picrf_ner.
     """
-    from ...components.recognizer import CRFRecognizer  # loads numba, which --help can do without
-
-    own = [key for key, component in nlp.components if isinstance(component, CRFRecognizer)]
+    own = list(recognizers(nlp, disabled=True))
     if name is None and len(own) > 1:
         raise ValueError(f"The pipeline has {' and '.join(own)}. Choose one with --component.")
     name = name or next(iter(own), "picrf_ner")
@@ -217,7 +190,7 @@ def _add_recognizer(nlp: Language, name: str | None, log: Log) -> str:
         log(f"The pipeline has {name!r} already, which goes on learning.")
     elif nlp.has_factory(name):
         nlp.add_pipe(name)
-    if not isinstance(dict(nlp.pipeline).get(name), CRFRecognizer):
+    if name not in recognizers(nlp):
         raise ValueError(
             f"--component {name} is not a CRF component: picrf_ner, skipchain_ner or twophase_ner."
             + suggestion(name, [*own, *FACTORIES])

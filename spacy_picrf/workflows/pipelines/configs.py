@@ -1,6 +1,8 @@
 """Adapting a config to another language, and to settings given on the command line."""
 
 from collections.abc import Collection, Mapping
+from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import spacy
@@ -97,3 +99,29 @@ def overridden(config: dict[str, Any], overrides: Overrides) -> Config:
             raise ValueError(f"The config has no setting {key}.{suggestion(setting, block)}")
         block[setting] = value
     return result
+
+
+_ROOT = Path(__file__).parents[3]
+
+
+def find_config(given: Path) -> Path:
+    """The path of a config, given as a file or as the name of one that the package ships."""
+    if given.is_file():
+        return given
+    shipped = {file.stem: file for file in _shipped_configs()}
+    if (name := str(given).removesuffix(".cfg")) not in shipped:
+        raise ValueError(
+            f"--config {given} is not a file. Give a path, or one of {', '.join(sorted(shipped))}."
+            + suggestion(name, shipped)
+        )
+    return shipped[name]
+
+
+def _shipped_configs() -> list[Path]:
+    # `pip install --target` moves data files from where it has recorded them.
+    if beside := list(_ROOT.glob("share/spacy_picrf/configs/*.cfg")):
+        return beside
+    if (_ROOT / "setup.cfg").is_file():  # An editable install copies no data files.
+        return list(_ROOT.glob("configs/*.cfg"))
+    files = [Path(str(file.locate())) for file in metadata.files("spacy_picrf") or ()]
+    return [file for file in files if file.parent.name == "configs"]

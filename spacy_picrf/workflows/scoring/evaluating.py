@@ -15,6 +15,7 @@ from ...records.seen_texts import TrainingTexts
 from ...reports.outcome import Edge, Outcome
 from ..folds.related import warn_of_near_duplicates
 from ..pipelines.loading import stream_records
+from ..pipelines.recognizers import recognizers
 from .predictions import gold_records, predicted_records
 
 
@@ -71,7 +72,7 @@ def run_on_gold(
 
 
 def _warn_if_trained_on(outcome: Outcome, nlp: Language) -> None:
-    texts = [each.training_texts for _, each in nlp.pipeline if hasattr(each, "training_texts")]
+    texts = [each.training_texts for each in recognizers(nlp).values()]
     if outcome.train:
         texts.insert(0, TrainingTexts(record.text for record in outcome.train))
     gold = [record.text for record in outcome.gold]
@@ -83,9 +84,7 @@ def _predict(
     nlp: Language, name: str, gold: Sequence[Record], spans_key: str | None
 ) -> tuple[list[Record], list[list[Edge]]]:
     """Each text's predictions, and the edges that the pipeline's skip chains draw in it."""
-    from ...components.variants import SkipChainRecognizer  # loads numba
-
-    skip_chains = [each for _, each in nlp.pipeline if isinstance(each, SkipChainRecognizer)]
+    skip_chains = [each for each in recognizers(nlp).values() if hasattr(each, "edges")]
     edges = []
 
     def add_edges(doc: Doc) -> None:

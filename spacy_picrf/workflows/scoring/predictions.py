@@ -12,6 +12,7 @@ from ...components.annotations.confidence import predictions_of
 from ...records import Record
 from ...records.overlaps import ALL_SPANS, gold_for, with_nested
 from ...support.progress import progress
+from ..pipelines.recognizers import recognizers
 
 
 def gold_records(
@@ -21,9 +22,7 @@ def gold_records(
 
     A record's span group stands for its entities: `spans_key`, or a nested pipeline's own.
     """
-    from ...components.variants import NestedRecognizer  # loads numba
-
-    nested = (each for _, each in nlp.pipeline if isinstance(each, NestedRecognizer))
+    nested = (each for each in recognizers(nlp).values() if each.learns_overlaps)
     if spans_key is None and any(each.options.spans_key is None for each in nested):
         spans_key = ALL_SPANS
     return with_nested([gold_for(record, spans_key) for record in records])

@@ -4,14 +4,14 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 
-from ...components.recognizer import CRFRecognizer
 from ...records import Record
 from ...records.labels import list_labels
 from ..folds.dealing import Folds, require_entities_outside
+from ..pipelines.recognizers import recognizers
 from ..training.copies import Job, run_on_copies
 from ..training.fitting import fit_in_scope, gold_to_learn, names_to_train, warn_if_trained_on
 from ..training.scope import EVERY_LABEL, Scope
@@ -36,7 +36,7 @@ class Trial(NamedTuple):
     @property
     def spans_key(self) -> str | None:
         """The span group that its predictions go to, in place of the entities."""
-        return cast(CRFRecognizer, self.nlp.get_pipe(self.names[-1])).options.spans_key
+        return recognizers(self.nlp)[self.names[-1]].options.spans_key
 
 
 class HeldOut(NamedTuple):
@@ -47,26 +47,6 @@ class HeldOut(NamedTuple):
     results: list[Any]
 
 
-def predict_held_out(
-    nlp: Language,
-    records: Sequence[Record],
-    folds: Folds,
-    *,
-    components: Sequence[str] | None = None,
-    scope: Scope = EVERY_LABEL,
-    n_process: int = -1,
-    on_fold: OnFold | None = None,
-    verbose: bool = True,
-) -> HeldOut:
-    """Train a copy of `nlp` for each fold on the other folds, and tag the fold with it.
-
-    components: The names to train, as in `fit`.
-    n_process: How many folds to train at once, or -1 for one on each core.
-    """
-    trials = [Trial(nlp, components, scope)]
-    return run_trials(trials, records, folds, n_process, on_fold, verbose)[0]
-
-
 def run_trials(
     trials: Sequence[Trial],
     records: Sequence[Record],
@@ -75,7 +55,11 @@ def run_trials(
     on_fold: OnFold | None = None,
     verbose: bool = True,
 ) -> list[HeldOut]:
-    """The held-out predictions of each trial, on the same folds and beside the same gold."""
+    """The held-out predictions of each trial, on the same folds and beside the same gold.
+
+    For each fold, a copy of the pipeline is trained on the other folds. `n_process` are trained at
+    once, or with -1 one on each core.
+    """
     gold = list(records)
     for trial in trials:
         if trial.share == 1:
@@ -90,7 +74,7 @@ def run_trials(
         # A small share may have nothing to learn from. A pipeline then finds what it did before.
         if any(each.entities for each in gold_to_learn(nlp, trial.names, train)):
             fit_in_scope(nlp, train, None, trial.names, trial.scope, verbose=False)
-        elif not all(cast(Any, nlp.get_pipe(name)).tagger.is_trained for name in trial.names):
+        elif not all(recognizers(nlp)[name].tagger.is_trained for name in trial.names):
             return [Record(each.text) for each in held_out], None
         found = predicted_records(nlp, held_out, trial.spans_key, verbose=False)
         predicted = [*map(trial.scope.scored, found)]
@@ -114,7 +98,7 @@ def _warn_of_lone_labels(nlp: Language, gold: Sequence[Record], folds: Folds) ->
     for record, fold in zip(gold, folds.fold_of, strict=True):
         for entity in record.entities:
             folds_with[entity.label].add(fold)
-    own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
+    own = recognizers(nlp).values()
     known = {label for each in own if each.tagger.is_trained for label in each.labels}
     if lone := [label for label in folds_with.keys() - known if len(folds_with[label]) == 1]:
         warnings.warn(

@@ -1,6 +1,5 @@
 """One pass over a pool of texts, for the command and the function alike."""
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 from ...records import Record
 from ...support.progress import progress
+from ...support.threads import usable_cores
 from ..tagging.streaming import in_batches
 from ..tagging.workers import map_batches
 from .profiles import Profiler, Profiles
@@ -66,9 +66,5 @@ def _profiled(
         yield from map_batches(lambda: own, islice(batches, _BATCHES_ALONE), 1)
         if (following := next(batches, None)) is None:
             return
-        batches, n_process = chain([following], batches), min(_n_cores(), _MOST_PROCESSES)
+        batches, n_process = chain([following], batches), min(usable_cores(), _MOST_PROCESSES)
     yield from map_batches(own.new_copy if n_process > 1 else lambda: own, batches, n_process)
-
-
-def _n_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -11,12 +11,12 @@ from spacy.strings import get_string_id
 
 from ...compiled.arrays import ranges
 from ...components.recognizer import CRFRecognizer
-from ...components.training.upstream import apply_component
 from ...features.forms import norm
 from ...records import Record
 from ...support.array_types import Bools, Doubles, Ints
 from ...text.tokens import Tokens
 from ..folds.near_duplicates import Sketches, word_pairs
+from ..pipelines.recognizers import as_received, recognizers
 from ..tagging.streaming import BoundedTagger
 from .familiarity import Familiarity
 
@@ -52,32 +52,29 @@ class Profiler:
     def __call__(self, records: list[Record]) -> Profiles:
         nlp = self.tagger.pipeline_for(records)
         texts = [record.text for record in records]
-        docs, waiting, parts = [*map(nlp.make_doc, texts)], self._components(nlp), []
-        for _, component in nlp.pipeline:
-            if component is waiting[0]:
-                with waiting[0].tokens_of(docs) as tokens:
-                    parts.append(self._profiles(waiting.pop(0), tokens, texts))
-                if not waiting:
-                    break
-            docs = apply_component(component, docs)
+        parts = []
+        for component, docs in as_received(nlp, [*map(nlp.make_doc, texts)], self._names(nlp)):
+            with component.tokens_of(docs) as tokens:
+                parts.append(self._profiles(component, tokens, texts))
         return parts[0] if len(parts) == 1 else _added(parts)
 
-    def _components(self, nlp: Language) -> list[CRFRecognizer]:
+    def _names(self, nlp: Language) -> list[str]:
         """The CRF components that write what is asked for or, if none does, all of them."""
-        every = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
+        every = recognizers(nlp)
         if not every:
             raise ValueError(
                 f"{self.tagger.model} has no CRF component, so its doubt cannot be measured. "
                 "Train a pipeline on what you have annotated, and give that."
             )
         key = self.tagger.options.spans_key
-        return [each for each in every if key in (each.options.spans_key, each.group)] or every
+        writing = [name for name, x in every.items() if key in (x.options.spans_key, x.group)]
+        return writing or list(every)
 
     def _profiles(self, component: CRFRecognizer, tokens: Tokens, texts: list[str]) -> Profiles:
         if component not in self._familiarity:
             self._familiarity[component] = Familiarity(component)
         familiarity, n = self._familiarity[component], len(texts)
-        text_of = tokens.doc_of.astype(np.int64, copy=False)  # times N_SLOTS, it passes 32 bits
+        text_of = tokens.doc_of
         is_known, is_word = familiarity.known_words(tokens), tokens.by_word(_has_letter)
         # The root keeps a few very doubtful words from outweighing many somewhat doubtful ones.
         values = np.sqrt(_doubt(component, tokens)) * np.where(is_known, _KNOWN_WORD, 1)

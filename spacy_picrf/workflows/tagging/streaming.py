@@ -14,6 +14,7 @@ from spacy.tokens import Doc
 from ...components.annotations.confidence import predictions_of
 from ...records import Record
 from ..pipelines.loading import import_code, load_pipeline
+from ..pipelines.recognizers import recognizers
 from .workers import map_batches
 
 _BATCH_CHARACTERS = 100_000
@@ -105,29 +106,27 @@ class BoundedTagger:
         return self._nlp
 
     def _load(self) -> None:
-        from ...components.recognizer import CRFRecognizer
         from ...text.tokenizer import Tokenizer
 
         self._nlp = self._new_pipeline()
         self._max_strings = len(self._nlp.vocab.strings) + _MAX_NEW_STRINGS
-        components = [component for _, component in self._nlp.pipeline]
-        recognizers = [each for each in components if isinstance(each, CRFRecognizer)]
-        if len(recognizers) == len(components):
+        components, own = self._nlp.pipeline, list(recognizers(self._nlp).values())
+        if len(own) == len(components):
             self._nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
         self._find = None
         keeps_text = type(self._nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
-        if keeps_text and len(recognizers) == len(components) == 1 and not self.options.layout:
-            [recognizer] = recognizers
+        if keeps_text and len(own) == len(components) == 1 and not self.options.layout:
+            [recognizer] = own
             if recognizer.options.spans_key == self.options.spans_key:
                 self._find = recognizer.find
                 if not recognizer.reads_lexemes:  # which are most of the cost of a new word
                     self._nlp.vocab.lex_attr_getters = {}  # type: ignore[attr-defined]
         if (threshold := self.options.threshold) is not None:
-            if not recognizers:
+            if not own:
                 raise ValueError(
                     f"{self.model} has no CRF component, so no confidences. Leave out --threshold."
                 )
-            for recognizer in recognizers:
+            for recognizer in own:
                 recognizer.options = replace(recognizer.options, threshold=threshold)
 
     def _time_of_saving(self) -> float | None:

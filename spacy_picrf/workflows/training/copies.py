@@ -4,7 +4,6 @@ They run in threads: the kernels release the GIL, and threads need neither a mai
 code that can be pickled.
 """
 
-import os
 import re
 import threading
 import warnings
@@ -19,9 +18,7 @@ from spacy.language import Language
 from tqdm import tqdm
 
 from ...components.calibration import Calibration
-from ...support.threads import sharing
-
-_MOST_AT_ONCE = 8  # by default, since each holds a model in training
+from ...support.threads import sharing, usable_cores
 
 
 class Job(NamedTuple):
@@ -37,7 +34,7 @@ def run_on_copies(
 ) -> list[Any]:
     """What each job returns. `n_process` run at once, or with -1 one on each core."""
     if n_process == -1:
-        n_process = min(os.cpu_count() or 1, _MOST_AT_ONCE)
+        n_process = usable_cores()
     if n_process < 1:
         raise ValueError(f"The number of processes must be at least 1, or -1, not {n_process}.")
     lock = threading.Lock()

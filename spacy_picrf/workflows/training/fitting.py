@@ -5,9 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -18,16 +16,19 @@ from ...components.recognizer import CRFRecognizer
 from ...components.training.upstream import apply_component
 from ...corpus import Reading
 from ...records import Record
-from ...records.matching import CalibrationData, inner_recall
+from ...records.matching import inner_recall
 from ...records.overlaps import ALL_SPANS, NESTED, gold_for
 from ...reports.counts import match_counts, precision_recall_f1
+from ...reports.reliability import CalibrationData
 from ...support.threads import sharing
 from ..folds.dealing import deal, require_entities_outside
 from ..folds.groups import GoldData, GoldItem, Group, as_record, with_groups
 from ..folds.related import warn_of_near_duplicates
 from ..pipelines.loading import stream_records
+from ..pipelines.recognizers import as_received, recognizers
+from .calibrating import calibrate, calibration_data, calibration_of
 from .copies import Job, run_on_copies
-from .scope import Scope, choice_of, scope_of
+from .scope import Scope, choice_of, completed, scope_of
 
 _MANY_OVERLAPPED = 0.05  # of a corpus's spans
 
@@ -101,7 +102,7 @@ def _fit(
     calibrations: dict[str, Calibration],
 ) -> dict[str, dict[str, float]]:
     pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
-    alone = all(isinstance(component, CRFRecognizer) for _, component in pipeline)
+    alone = recognizers(nlp).keys() >= dict(pipeline).keys()
     # Other components need the pipeline's own vocabulary, which then keeps the words.
     bare = not any(getattr(component, "reads_lexemes", True) for _, component in pipeline)
     tokenize = scratch_tokenizer(nlp, bare) if alone else nlp.make_doc
@@ -111,30 +112,27 @@ def _fit(
         dev_records = [*map(Scope(None, scope.unannotated).scored, dev_records)]
     if dev_records:
         warn_of_near_duplicates(records, dev_records, "the held-out data")
-    if not any(nlp.get_pipe(name).labels for name in names):  # type: ignore[attr-defined]
+    if not any(recognizers(nlp)[name].labels for name in names):
         _warn_if_swapped(records, dev_records)
     results = {}
-    for name, component in pipeline:
-        if name in names:
-            assert isinstance(component, CRFRecognizer)
-            if component.calibration != Calibration() and not (dev_docs or calibrations):
-                warnings.warn(
-                    f"Further training discards the calibration of {name!r}, which moves its "
-                    "confidences and what a threshold keeps. Give dev data to calibrate again.",
-                    stacklevel=4,
-                )
-            results[name] = {"loss": component.fit(docs, records, verbose, scope.unannotated)}
-            if calibrations:
-                component.calibration = calibrations[name]
-            if dev_docs:
-                component.review(dev_records, filter(None, map(scope.name_of, component.labels)))
-                component.calibrate(dev_docs, dev_records, scope.name_of)
-                dev_docs = apply_component(component, dev_docs)
-                results[name].update(_exact_scores(component, dev_docs, dev_records, scope))
-        else:
-            dev_docs = apply_component(component, dev_docs)
-        if name != names[-1]:
-            docs = apply_component(component, docs)
+    turns = zip(as_received(nlp, docs, names), as_received(nlp, dev_docs, names), strict=True)
+    for (component, received), (_, dev_received) in turns:
+        name = component.name
+        if component.calibration != Calibration() and not (dev_docs or calibrations):
+            warnings.warn(
+                f"Further training discards the calibration of {name!r}, which moves its "
+                "confidences and what a threshold keeps. Give dev data to calibrate again.",
+                stacklevel=4,
+            )
+        gold = completed(component, received, records, scope)
+        results[name] = {"loss": component.fit(received, gold, verbose)}
+        if calibrations:
+            component.calibration = calibrations[name]
+        if dev_docs:
+            component.review(dev_records, filter(None, map(scope.name_of, component.labels)))
+            data = calibration_data(component, dev_received, dev_records, scope.name_of)
+            component.calibration = calibration_of(data)
+            results[name].update(_exact_scores(component, dev_received, dev_records, scope))
     return results
 
 
@@ -155,37 +153,24 @@ def _cross_calibrations(
         inside = set(folds.held_out[fold])
         _fit(copy, [x for i, x in enumerate(train) if i not in inside], [], names, scope, False, {})
         docs, gold = _prepare((train[i] for i in sorted(inside)), copy.make_doc, copy=True)
-        found = {}
-        for name, component in copy.pipeline[: copy.pipe_names.index(names[-1]) + 1]:
-            if name in names:
-                assert isinstance(component, CRFRecognizer)
-                found[name] = component.calibration_data(docs, gold, scope.name_of)
-            docs = apply_component(component, docs)
-        return found
+        turns = as_received(copy, docs, names)
+        return {x.name: calibration_data(x, received, gold, scope.name_of) for x, received in turns}
 
     require_entities_outside(folds, gold_to_learn(nlp, names, records))
     jobs = [Job(nlp, names, partial(run, fold)) for fold in range(len(folds.held_out))]
     by_fold = run_on_copies(jobs, title="Calibrating", verbose=verbose)
-    return {
-        name: Calibration.fitted(
-            np.concatenate([each[name].confidences for each in by_fold]),
-            np.concatenate([each[name].is_correct for each in by_fold]),
-        )
-        for name in names
-    }
+    return {name: calibration_of(*(each[name] for each in by_fold)) for name in names}
 
 
 def gold_to_learn(nlp: Language, names: Sequence[str], records: Sequence[Record]) -> list[Record]:
     """The records, with the spans that the last of these components learns as their entities."""
-    return cast(CRFRecognizer, nlp.get_pipe(names[-1])).targets(records)
+    return recognizers(nlp)[names[-1]].targets(records)
 
 
 def warn_if_trained_on(nlp: Language, records: Sequence[Record], figures: str = "scores") -> None:
     """Warn if a component has learned from these texts already, so that none can be held out."""
-    for name, component in nlp.pipeline:
-        if isinstance(component, CRFRecognizer) and (
-            overlap := component.training_texts.overlap(record.text for record in records)
-        ):
+    for name, component in recognizers(nlp).items():
+        if overlap := component.training_texts.overlap(record.text for record in records):
             warnings.warn(
                 f"{name!r} was trained already on {'about ' * overlap.is_estimate}"
                 f"{overlap.n_shared:,} of these {overlap.n_texts:,} texts. No fold can hold those "
@@ -207,7 +192,8 @@ def _warn_if_swapped(train: Sequence[Record], dev: Sequence[Record]) -> None:
 def _exact_scores(
     component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], scope: Scope
 ) -> dict[str, float]:
-    """Exact-match precision, recall and F1 of Docs that the component has tagged."""
+    """The component's exact-match precision, recall and F1. The Docs stay as they are."""
+    docs = apply_component(component, [doc.copy() for doc in docs])
     gold = component.targets(records)
     predicted = component.targets(scope.scored(Record.from_doc(doc, layout=False)) for doc in docs)
     values = precision_recall_f1(match_counts(gold, predicted).sum(axis=0))
@@ -222,7 +208,7 @@ def _exact_scores(
 
 def names_to_train(nlp: Language, wanted: Sequence[str] | None) -> list[str]:
     """The CRF components among `wanted`, or all of them, in the pipeline's order."""
-    names = [name for name, component in nlp.pipeline if isinstance(component, CRFRecognizer)]
+    names = list(recognizers(nlp))
     if not names:
         raise ValueError('The pipeline has no CRF component. Call nlp.add_pipe("picrf_ner") first.')
     if wanted is None:
@@ -266,18 +252,11 @@ def _prepare(
     return docs, records
 
 
-def calibrate(nlp: Language, dev: Iterable[Example]) -> None:
+def calibrate_learners(nlp: Language, dev: Iterable[Example]) -> None:
     """Fit the confidences of the CRF components that `update` is training to held-out data."""
-    learning = [c for _, c in nlp.pipeline if isinstance(c, CRFRecognizer) and c.is_learning]
-    if not learning:  # spaCy also saves after a failure, whose error must not be hidden by another
-        return
-    docs, records = _prepare(dev, nlp.make_doc, copy=True)
-    for _, component in nlp.pipeline:
-        if isinstance(component, CRFRecognizer) and component in learning:
-            component.calibrate(docs, records)
-        if component is learning[-1]:
-            return
-        docs = apply_component(component, docs)
+    # spaCy also saves after a failure, whose error must not be hidden by another.
+    if names := [name for name, each in recognizers(nlp).items() if each.is_learning]:
+        calibrate(nlp, *_prepare(dev, nlp.make_doc, copy=True), names)
 
 
 def warn_unless_held_out(data: Path, dev: Path | None) -> None:
@@ -292,7 +271,7 @@ def warn_unless_held_out(data: Path, dev: Path | None) -> None:
 
 def warn_of_overlaps(nlp: Language, records: Iterable[Record]) -> None:
     """Warn if the pipeline loses many spans of the training data to overlaps."""
-    own = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
+    own = list(recognizers(nlp).values())
     if not own or any(each.learns_overlaps for each in own):
         return
     lost = kept = 0

@@ -1,16 +1,22 @@
 """Which of a pipeline's labels some data speaks of, when a trained pipeline learns from it."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from ...components.recognizer import CRFRecognizer
 from ...corpus import Reading
 from ...corpus.labels import LabelChoice
 from ...records import Record
 from ...records.labels import count_labels, list_labels, relabelled
+from ...records.matching import judged
+from ...records.overlaps import NESTED, with_spans
+from ..pipelines.recognizers import recognizers
 
 
 class Scope(NamedTuple):
@@ -50,8 +56,8 @@ def scope_of(
     keep_old_labels: bool,
 ) -> Scope:
     """The scope of some training data. Warns of the labels that these components would forget."""
-    own = [each for name, each in nlp.pipeline if components is None or name in components]
-    trained = [each for each in own if isinstance(each, CRFRecognizer) and each.tagger.is_trained]
+    own = [x for name, x in recognizers(nlp).items() if components is None or name in components]
+    trained = [each for each in own if each.tagger.is_trained]
     scope = Scope(choice)
     if not trained:
         if keep_old_labels:
@@ -76,3 +82,38 @@ def scope_of(
             stacklevel=1,
         )
     return scope
+
+
+def completed(
+    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], scope: Scope
+) -> Sequence[Record]:
+    """The records, with the component's own spans for the labels that they do not annotate.
+
+    A mask that merely allowed those labels would not keep them on texts that the model has seen,
+    since training then starts again from zero weights.
+    """
+    if not (scope.unannotated and component.tagger.is_trained):
+        return records
+    pairs = zip(component.gold(records), component.proposals(docs), strict=True)
+    return [_completed(gold, found, scope.unannotated, component) for gold, found in pairs]
+
+
+def _completed(
+    gold: Record, found: Record, labels: Collection[str], component: CRFRecognizer
+) -> Record:
+    """The gold with the found spans that have these labels, wherever it leaves room for them."""
+    group, may_overlap = component.group, component.learns_overlaps
+    taken = np.zeros(len(gold.text), bool)
+    for start, end, _ in gold.entities:
+        taken[start:end] = True
+    own = {(start, end) for start, end, _ in (*gold.entities, *gold.spans.get(NESTED, ()))}
+    added = [
+        span
+        for span in judged(gold, found)
+        if span.label in labels
+        and (span[:2] not in own if may_overlap else not taken[span.start : span.end].any())
+    ]
+    gold = replace(gold, spans={key: spans for key, spans in gold.spans.items() if key != group})
+    if may_overlap:
+        return with_spans(gold, [*gold.entities, *gold.spans.get(NESTED, ()), *added])
+    return replace(gold, entities=sorted([*gold.entities, *added]))

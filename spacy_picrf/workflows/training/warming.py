@@ -4,8 +4,8 @@ import warnings
 
 from spacy.language import Language
 
-from ...components.recognizer import CRFRecognizer
 from ...records import Entity, Record
+from ..pipelines.recognizers import recognizers
 from .fitting import fit
 
 # It has what only some texts have: a list, capitals, an abbreviation, repeated and similar words.
@@ -20,13 +20,12 @@ def warm_up(nlp: Language, training: bool = False) -> None:
 
     With `training`, the pipeline is then trained on that text, so it must not be used afterwards.
     """
-    recognizers = [each for _, each in nlp.pipeline if isinstance(each, CRFRecognizer)]
-    if not recognizers:
+    if not (own := list(recognizers(nlp).values())):
         raise ValueError("The pipeline has no CRF component, so there is nothing to compile.")
     list(nlp.pipe([_TEXT] * 20))
     if training:
         start = _TEXT.index("zolquertin")
-        entity = Entity(start, start + len("zolquertin"), recognizers[0].labels[0])
+        entity = Entity(start, start + len("zolquertin"), own[0].labels[0])
         texts = [Record(f"{_TEXT} {i}", [entity]) for i in range(8)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
