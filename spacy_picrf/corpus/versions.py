@@ -56,7 +56,9 @@ class Repeats:
         self._spans: dict[int, int] = {}  # hashes, by that of the text
 
     def add(self, document: Record | Doc, place: str) -> None:
-        if isinstance(document, Doc) or len(document.text) < _LEAST_REPEATED or document.unknown:
+        if isinstance(document, Doc) or document.tokens is not None:
+            return  # These are often single sentences, which recur in any large corpus.
+        if len(document.text) < _LEAST_REPEATED or document.unknown:
             return
         text, spans = hash(document.text), hash(tuple(document.entities))
         if self._spans.get(text, spans) != spans:

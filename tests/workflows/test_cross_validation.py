@@ -10,7 +10,7 @@ from nested_data import TEXTS, spans_in
 from pipelines import NOTES, examples, record
 
 import spacy_picrf
-from spacy_picrf.features.attributes.vocabulary import attribute
+from spacy_picrf.corpus import vocabularies
 from spacy_picrf.records import Record
 from spacy_picrf.reports.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.workflows.folds.dealing import deal
@@ -39,8 +39,8 @@ def repeated(notes=NOTES, times=4):
 def test_predictions_are_those_of_a_pipeline_trained_on_the_other_folds(tmp_path, monkeypatch):
     (tmp_path / "drugs.txt").write_text("warfarin\ninsulin\n")
     config, records = {"lexicons": [str(tmp_path / "drugs.txt")]}, repeated() + noisy_notes(10)
-    nlp, folds, reads, read = untrained(**config), deal(records, 3), [], attribute.read_terms
-    monkeypatch.setattr(attribute, "read_terms", lambda file: reads.append(file) or read(file))
+    nlp, folds, reads, read = untrained(**config), deal(records, 3), [], vocabularies.read_terms
+    monkeypatch.setattr(vocabularies, "read_terms", lambda file: reads.append(file) or read(file))
     [held_out] = run_trials([Trial(nlp)], records, folds, on_fold=lambda _, gold: gold)
     assert len(reads) == 1
     assert not nlp.get_pipe("picrf_ner").labels
