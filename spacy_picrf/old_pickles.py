@@ -16,6 +16,7 @@ _MOVED = {
     "confidence": "components.annotations.confidence",
     "corpus.errors": "support.errors",
     "corpus.record": "records.record",
+    "corpus.vocabularies.file": "features.sources",
     "explanation": "workflows.explanation",
     "explanation.pipeline": "workflows.explanation",
     "explanation.results": "workflows.explanation.results",

@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 from typer.models import OptionInfo
 
-from ..corpus.text_fields import TextFields
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
+from ..corpus.texts.fields import TextFields
 from ..corpus.writers import WRITERS, Schema, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
 from ..records import Record

@@ -11,12 +11,12 @@ from spacy.tokens import Doc
 
 from ..records.record import Record
 from ..support.errors import CorpusError
-from .appearance import appearance_of
-from .archives import corpus_files, is_archive
-from .draft import Draft
 from .formats import FORMATS, Format, describe_formats
+from .formats.appearance import appearance_of
 from .options import WatchedOptions
-from .source import Source, unpacked_name
+from .sources.archives import corpus_files, is_archive
+from .sources.source import Source, unpacked_name
+from .spans.draft import Draft
 from .summary import Summary
 
 Item = Draft | Record | Doc

@@ -16,18 +16,17 @@ from ..records.overlaps import NESTED, SET_ASIDE
 from ..records.record import Entity, Record
 from ..support.errors import CorpusError, CorpusWarning
 from ..support.settings import codec_name, suggestion
-from .agreement import spans_in
-from .appearance import is_pipeline_folder
-from .draft import Draft
+from .annotators.versions import Repeats, Versions, one_of_each, spans_in
 from .files import CorpusFiles, Found
 from .formats import FORMATS, Format, describe_formats
 from .labels import LabelChoice, Labels
-from .misfits import Misfits
 from .options import WatchedOptions
-from .resolution import resolve, separate
-from .source import Source
+from .sources.projects import is_pipeline_folder
+from .sources.source import Source
+from .spans.draft import Draft
+from .spans.misfits import Misfits
+from .spans.resolution import resolve, separate
 from .summary import Summary
-from .versions import Repeats, Versions, one_of_each
 
 
 def read(

@@ -1,15 +1,17 @@
-"""What a corpus held, and what had to be changed to read it."""
+"""What a corpus held, what had to be changed to read it, and how far its annotators agree."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import NamedTuple
 
 from ..records.labels import describe_slips
-from ..records.record import OnChange, Record
+from ..records.record import Entity, OnChange, Record
 from ..support.errors import excerpt
-from .agreement import Agreement
 
 MAX_EXAMPLES = 3
+_MOST_PAIRS_SHOWN = 28  # those of eight annotators
 
 
 class Occurrence(NamedTuple):
@@ -36,6 +38,50 @@ class Change:
         if len(self.examples) < MAX_EXAMPLES:
             is_told = any(each.hint == hint for each in self.examples)
             self.examples.append(Occurrence(place, text, "" if is_told else hint))
+
+
+@dataclass
+class Overlap:
+    """The texts that two people both annotated. By label: their spans, and those of both."""
+
+    documents: int = 0
+    marked: Counter[str] = field(default_factory=Counter)
+    shared: Counter[str] = field(default_factory=Counter)
+
+    def f1(self, label: str | None = None) -> float:
+        """The F1 of either one's spans against the other's: 2 * shared / marked."""
+        counts = (self.shared, self.marked)
+        shared, marked = (each.total() if label is None else each[label] for each in counts)
+        return 2 * shared / marked if marked else 1.0
+
+
+@dataclass
+class Agreement:
+    """The Overlap of each pair of annotators, whose names are in order."""
+
+    pairs: dict[tuple[str, str], Overlap] = field(default_factory=lambda: defaultdict(Overlap))
+
+    def add(self, versions: Mapping[str, Sequence[Entity]]) -> None:
+        """Count one text, given each annotator's spans."""
+        for one, other in combinations(sorted(versions), 2):
+            overlap = self.pairs[one, other]
+            overlap.documents += 1
+            overlap.marked.update(span.label for span in (*versions[one], *versions[other]))
+            overlap.shared.update(span.label for span in {*versions[one]} & {*versions[other]})
+
+    def describe(self) -> list[str]:
+        """A few lines for each pair, with those first that share most texts."""
+        lines = ["agreement of annotators (span F1):"] if self.pairs else []
+        pairs = sorted(self.pairs.items(), key=lambda pair: (-pair[1].documents, pair[0]))
+        for (one, other), overlap in pairs[:_MOST_PAIRS_SHOWN]:
+            documents = f"{overlap.documents:,} document{'s' * (overlap.documents != 1)}"
+            lines.append(f"  {one} and {other}: {100 * overlap.f1():.1f} on {documents}")
+            lines += [
+                f"    {each}: {100 * overlap.f1(each):.1f}" for each in sorted(overlap.marked)
+            ]
+        if n_more := len(pairs[_MOST_PAIRS_SHOWN:]):
+            lines.append(f"  further pairs: {n_more:,}")
+        return lines
 
 
 @dataclass

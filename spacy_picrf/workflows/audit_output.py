@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
-from ..corpus.formulas import needs_guard
+from ..corpus.rows.csv_escaping import needs_guard
 from ..corpus.writers.jsonl import json_line
 from ..support.files import replacing
 from .outputs import guard_files

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..corpus import CorpusWarning, Reading
-from ..corpus.writers.docbin import write_docs
+from ..corpus.writers import write_docs
 from ..records import Record
 from ..support.files import replacing
 from ..support.progress import progress

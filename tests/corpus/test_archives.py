@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from spacy_picrf.corpus import CorpusError, limits, read
+from spacy_picrf.corpus import CorpusError, read
+from spacy_picrf.corpus.sources import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.corpus.CorpusWarning")
 

@@ -6,7 +6,7 @@ import pytest
 
 from spacy_picrf.corpus import CorpusError, read
 from spacy_picrf.corpus.formats import conll, docbin
-from spacy_picrf.corpus.limits import MAX_CHARACTERS, MAX_DEPTH
+from spacy_picrf.corpus.sources.limits import MAX_CHARACTERS, MAX_DEPTH
 
 
 @pytest.mark.parametrize(

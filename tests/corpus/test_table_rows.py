@@ -12,14 +12,16 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from spacy_picrf.corpus import CorpusError, tables
-from spacy_picrf.corpus.source import Source
+from spacy_picrf.corpus import CorpusError
+from spacy_picrf.corpus.rows.containers import stream_table
+from spacy_picrf.corpus.sources import limits
+from spacy_picrf.corpus.sources.source import Source
 
 ROWS = [["id", "text"], ["007", 'a, b; "c"\r\n\té|'], ["2", ""]]
 
 
 def cells(path, sheet=None):
-    return [row.cells for row in tables.stream_table(Source(path), sheet)]
+    return [row.cells for row in stream_table(Source(path), sheet)]
 
 
 def workbook(path, **sheets):
@@ -39,7 +41,7 @@ def test_delimited_text(delimiter, encoding, tmp_path):
     csv.writer(stream, delimiter=delimiter).writerows(ROWS)
     path = tmp_path / "a.csv.gz"
     path.write_bytes(gzip.compress(stream.getvalue().encode(encoding)))
-    assert list(tables.stream_table(Source(path))) == list(zip([1, 2, 4], ROWS, strict=True))
+    assert list(stream_table(Source(path))) == list(zip([1, 2, 4], ROWS, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_excel_cells(tmp_path):
     book.active["C1"].number_format = "000"
     book.active["A3"] = 1.5
     book.save(tmp_path / "a.xlsx")
-    assert list(tables.stream_table(Source(tmp_path / "a.xlsx"))) == [
+    assert list(stream_table(Source(tmp_path / "a.xlsx"))) == [
         (1, ["007", "101", "007", "2020-01-02", "a\r\nb"]),
         (3, ["1.5", "", "", "", ""]),
     ]
@@ -100,7 +102,7 @@ def binary(request, tmp_path):
 
 @pytest.mark.parametrize("limit", ["MAX_CHARACTERS", "MAX_DOCBIN_BYTES"])
 def test_the_limits_hold(limit, binary, monkeypatch):
-    monkeypatch.setattr(tables, limit, 100)
+    monkeypatch.setattr(limits, limit, 100)
     with pytest.raises(CorpusError, match="passes the limit"):
         cells(binary)
 

@@ -7,7 +7,7 @@ import pytest
 
 from spacy_picrf.corpus import CorpusError, CorpusWarning
 from spacy_picrf.corpus.vocabularies import read_terms
-from spacy_picrf.corpus.vocabularies.branches import top_branches
+from spacy_picrf.corpus.vocabularies.obo import top_branches
 from spacy_picrf.features.sources import VocabularyFile
 
 OBO = r"""format-version: 1.2

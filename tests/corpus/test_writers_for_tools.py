@@ -13,8 +13,8 @@ from bioc import pubtator
 from pipelines import record
 
 from spacy_picrf.corpus import CorpusWarning
-from spacy_picrf.corpus.source import Source
-from spacy_picrf.corpus.tables import stream_table
+from spacy_picrf.corpus.rows.containers import stream_table
+from spacy_picrf.corpus.sources.source import Source
 from spacy_picrf.corpus.writers import Schema, label_studio, rows, write
 from spacy_picrf.records import Entity, Record
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import pytest
 
-from spacy_picrf.corpus.formulas import needs_guard
+from spacy_picrf.corpus.rows.csv_escaping import needs_guard
 from spacy_picrf.records import Entity, Record
 from spacy_picrf.reports.figures import Section
 from spacy_picrf.reports.outcome import Outcome

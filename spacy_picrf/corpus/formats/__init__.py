@@ -7,9 +7,9 @@ from typing import NamedTuple
 from spacy.tokens import Doc
 
 from ...records.record import Record
-from ..draft import Draft
 from ..options import ReadOptions
-from ..source import Source
+from ..sources.source import Source
+from ..spans.draft import Draft
 from ..summary import Summary
 from . import bioc, biocreative, brat, conll, docbin, genia, json_rows, pubtator, table
 from .standoff import i2b2, knowtator, tags_xml, uima, webanno

@@ -8,13 +8,13 @@ from operator import attrgetter
 from xml.etree.ElementTree import Element
 
 from ...support.errors import CorpusError, excerpt
-from ..draft import Draft, Mention
-from ..offsets import character_positions, translate
 from ..options import ReadOptions
-from ..source import Source
+from ..sources.source import Source
+from ..spans.draft import Draft, Mention
+from ..spans.offsets import character_positions, translate
+from ..spans.tags import DEFAULT_LABEL
 from ..summary import Summary
 from . import bioc_json
-from .conll.tags import DEFAULT_LABEL
 from .xml_elements import has_root, place_of, stream_elements
 
 MAX_GAP = 1000

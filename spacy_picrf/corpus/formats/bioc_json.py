@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement
 
-from ..source import Source
-from .json_rows.fields import Fields
-from .json_rows.stream import stream_rows
+from ..rows.fields import Fields
+from ..rows.json_objects import stream_rows
+from ..sources.source import Source
 
 _OPENING = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 _KEYS = [re.compile(rf'"{key}"\s*:') for key in ("passages", "offset", "(infons|documents)")]

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...records.record import Entity
 from ...support.errors import CorpusError, excerpt
-from ..draft import Draft, Mention
 from ..options import ReadOptions
-from ..source import Source, find_beside, unpacked_name
+from ..sources.source import Source, find_beside, unpacked_name
+from ..spans.draft import Draft, Mention
 from ..summary import Summary
 
 LABEL = "GENE"

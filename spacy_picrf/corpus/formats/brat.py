@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...support.errors import CorpusError, excerpt
-from ..draft import Draft, Mention
-from ..limits import MAX_CHARACTERS, too_large
 from ..options import ReadOptions
-from ..source import Source, find_beside, is_file, unpacked_name
+from ..sources.limits import MAX_CHARACTERS, too_large
+from ..sources.source import Source, find_beside, is_file, unpacked_name
+from ..spans.draft import Draft, Mention
 from ..summary import Summary
 from .standoff.files import LINKS_SKIPPED
 

@@ -7,9 +7,9 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ...support.errors import CorpusError
-from ..limits import MAX_DOCBIN_BYTES, too_large
 from ..options import ReadOptions
-from ..source import HEAD_SIZE, Source
+from ..sources.limits import MAX_DOCBIN_BYTES, too_large
+from ..sources.source import HEAD_SIZE, Source
 from ..summary import Summary
 
 

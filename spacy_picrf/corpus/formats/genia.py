@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from ..draft import Draft, Mention
 from ..options import ReadOptions
-from ..source import Source
+from ..sources.source import Source
+from ..spans.draft import Draft, Mention
 from ..summary import Summary
 from .xml_elements import has_root, place_of, stream_elements
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from ...support.errors import excerpt
-from ..draft import Draft, Mention
-from ..limits import MAX_CHARACTERS, too_large
 from ..options import ReadOptions
-from ..source import Source
+from ..sources.limits import MAX_CHARACTERS, too_large
+from ..sources.source import Source
+from ..spans.draft import Draft, Mention
 from ..summary import Summary
 from .conll.layout import MAX_TITLE_ROWS
 

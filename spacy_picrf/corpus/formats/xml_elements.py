@@ -6,8 +6,8 @@ from typing import cast
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from ..limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
-from ..source import Source
+from ..sources.limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
+from ..sources.source import Source
 
 # Older expat scans an unfinished token again for each block, so the blocks are large.
 BLOCK_SIZE = 1 << 20

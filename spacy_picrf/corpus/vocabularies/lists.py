@@ -1,16 +1,25 @@
 """Plain text files: a list with one term on each line, or running text to cluster words by."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
 from ...features.sources import LONGEST_TERM, Term
 from ...support.errors import CorpusError, excerpt
 from ...support.settings import codec_name, require
-from ..source import Source, find_files, unpacked_name
-from .file import Notes
+from ..sources.source import Source, find_files, unpacked_name
 
 _WORDS_OF_PROSE = 20
+
+
+@dataclass
+class Notes:
+    """The format that a reader found, and how many items it left out for each reason."""
+
+    format: str = ""
+    left_out: Counter[str] = field(default_factory=Counter)
 
 
 def read(source: Source, notes: Notes) -> Iterator[Term]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...features.sources import Term, VocabularyFile
-from ..source import Source
-from .file import Notes
+from ..sources.source import Source
+from .lists import Notes
 
 _OPENING = re.compile(r'\s*(\[\s*["{\]]|\{\s*")')
 _WORD_KEYS = {"ORTH", "TEXT", "LOWER", "NORM"}

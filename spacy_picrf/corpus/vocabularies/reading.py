@@ -8,10 +8,10 @@ from pathlib import Path
 from ...features.sources import LONGEST_TERM, Term, VocabularyFile
 from ...support.errors import CorpusError
 from ...support.settings import codec_name
-from ..source import Source
-from ..tables import table_kind
+from ..rows.containers import table_kind
+from ..sources.source import Source
 from . import lists, obo, patterns, rrf, table
-from .file import Notes
+from .lists import Notes
 
 _CLASSES_SHOWN = 4
 _FORMATS = "a list of terms, a table, OBO, MRCONSO.RRF, RXNCONSO.RRF or ruler patterns"

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...features.sources import Term, VocabularyFile
 from ...support.errors import CorpusError, CorpusWarning
-from ..source import Source, find_files, unpacked_name
-from .file import Notes
+from ..sources.source import Source, find_files, unpacked_name
+from .lists import Notes
 
 _N_FIELDS, _LANGUAGE, _TEXT, _SUPPRESSED = 18, 1, 14, 16
 _N_TYPE_FIELDS, _TYPE_NAME = 6, 3

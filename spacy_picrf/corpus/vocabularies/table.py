@@ -1,26 +1,41 @@
 """A table with columns of terms, and perhaps one of classes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...features.sources import Term, VocabularyFile
 from ...support.errors import excerpt
-from ..source import Source, unpacked_name
-from ..tables import (
-    Row,
-    delimited_rows,
-    find_delimiter,
-    is_filled,
-    stream_table,
-    table_kind,
-    without_faults,
-)
-from .columns import find_columns, is_known_header
-from .file import MAX_CLASSES, Notes
+from ..rows.cells import Row, is_filled, without_faults
+from ..rows.containers import stream_table, table_kind
+from ..rows.delimited import delimited_rows, find_delimiter
+from ..sources.source import Source, unpacked_name
+from .lists import Notes
 
 _SAMPLE_ROWS = 200
+MAX_CLASSES = 250
+_TERM = re.compile(
+    r"((preferred|pref|approved|previous|prev|alias|entry|concept|generic|brand|trade|common"
+    r"|drug|medication|disease|gene|chemical|entity|display) ?)?"
+    r"(term|name|synonym|symbol|alias|aliase|phrase)s?"
+    r"|(preferred|pref) ?label|str|string|text|word|pattern|mention|surface form"
+)
+# In order of preference.
+_CLASS = (
+    "class", "category", "entity type", "semantic group", "semantic type", "sty", "type", "label",
+    "kind", "tag", "group", "locus group",
+)  # fmt: skip
+_IDENTIFIER = re.compile(r"[\d.]+|[A-Za-z]+[:_]\d+|[A-Z]{1,2}\d{5,}|https?://\S+")
+
+
+class Columns(NamedTuple):
+    """The places of the columns to read, from 0."""
+
+    terms: list[int]
+    category: int | None
+    has_header: bool
+    description: str
 
 
 def detect(source: Source) -> bool:
@@ -85,3 +100,71 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
                     yield str(term or ""), category
         if not cells[at_terms[0]] and not any(cells[at] for at in at_terms):
             notes.left_out["rows without a term"] += is_filled(cells)
+
+
+def is_known_header(cell: str) -> bool:
+    """Whether tables of terms commonly have a column of this name."""
+    name = _plain(cell)
+    return bool(_TERM.fullmatch(name)) or name in (*_CLASS, "id", "code", "cui")
+
+
+def find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -> Columns:
+    """The columns that the options name, or else those that the header and the cells suggest."""
+    first = [str(cell).strip() for cell in sample[0].cells]
+    names = [*map(_plain, first)]
+
+    def cells(at: int) -> list[str]:
+        return [str(row.cells[at]) for row in sample[1:] if at < len(row.cells) and row.cells[at]]
+
+    def named(name: str) -> int:
+        if name in first or _plain(name) in names:
+            return first.index(name) if name in first else names.index(_plain(name))
+        if name.isdecimal() and 1 <= int(name) <= len(first):
+            return int(name) - 1
+        fault = f"there is no column {name!r}. Choose among {', '.join(map(excerpt, first))}"
+        raise source.error(sample[0].line, f"{fault}, or give a number from 1.")
+
+    category = named(file.category) if file.category else None
+    if file.term is not None:
+        terms = [named(file.term)]
+    elif len(first) == 1:
+        terms = [0]
+    else:
+        terms = [at for at, name in enumerate(names) if _TERM.fullmatch(name)]
+        # An ontology's export calls a term's name its label, and a ruler calls its class that.
+        if "label" in names:
+            at = names.index("label")
+            is_alone = not terms or all(names[each].startswith("synonym") for each in terms)
+            terms += [at] if is_alone and _are_distinct(cells(at)) else []
+        terms = [at for at in terms if at != category and not _are_identifiers(cells(at))]
+    if not terms:
+        raise source.error(
+            sample[0].line,
+            f"no column of terms was found among {', '.join(map(excerpt, first))}. Name it by "
+            f"its header or its number, as in {file.path},term=1,category=2",
+        )
+    if file.category is None:
+        found = (names.index(name) for name in _CLASS if name in names)
+        category = next((at for at in found if at not in terms), None)
+    by_header = any(name and not name.isdecimal() for name in (file.term, file.category))
+    has_header = by_header or any(is_known_header(first[at]) for at in terms)
+    has_header = has_header or sum(map(is_known_header, first)) > 1
+
+    def title(at: int) -> str:
+        return repr(first[at]) if has_header else f"column {at + 1}"
+
+    classes = "" if category is None else f", classes in {title(category)}"
+    description = f"a table (terms in {' and '.join(map(title, terms))}{classes})"
+    return Columns(terms, category, has_header, description)
+
+
+def _plain(header: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", header.lower()))
+
+
+def _are_identifiers(cells: list[str]) -> bool:
+    return bool(cells) and all(map(_IDENTIFIER.fullmatch, cells))
+
+
+def _are_distinct(cells: list[str]) -> bool:
+    return len(set(cells)) > 0.9 * len(cells)

@@ -9,6 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from spacy.tokens import Doc, DocBin
+
 from ...records.record import Record
 from ...support.errors import CorpusWarning
 from ...support.files import replacing
@@ -115,3 +117,10 @@ def _free_names(kept: Collection[str], writer: Writer) -> list[str]:
             name = f"input_{name}"
         names.append(name)
     return names
+
+
+def write_docs(docs: Iterable[Doc], path: Path) -> int:
+    """Save Docs with their user data, which holds their ids, and return how many there were."""
+    doc_bin = DocBin(docs=docs, store_user_data=True)
+    doc_bin.to_disk(path)
+    return len(doc_bin)

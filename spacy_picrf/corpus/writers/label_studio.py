@@ -9,7 +9,7 @@ from typing import Any, TextIO
 from xml.sax.saxutils import quoteattr
 
 from ...records.record import Record
-from ..source import unpacked_name
+from ..sources.source import unpacked_name
 from ..summary import Summary
 from .jsonl import json_id, json_line, spans_of
 from .schema import Schema

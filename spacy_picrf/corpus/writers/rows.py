@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ...records.record import Record
-from ..formulas import needs_guard
+from ..rows.cells import import_extra
+from ..rows.csv_escaping import needs_guard
+from ..rows.excel import MAX_SHEET_ROWS
 from ..summary import Summary
-from ..tables import MAX_SHEET_ROWS, import_extra
 from .jsonl import spans_of
 from .limits import place_of
 from .schema import Schema

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ...corpus import Reading
-from ...corpus.formats.json_rows.fields import group_names
+from ...corpus.rows.fields import group_names
 from ...records import Record
 from ...text.gold import record_of
 from ..pipelines.loading import stream_records

@@ -14,13 +14,7 @@ from ...components.privacy import forget_words
 from ...features.sources import vocabulary_files
 from ...support.files import replacing
 from ...support.settings import suggestion
-from .configs import (
-    Overrides,
-    check_overrides,
-    in_language,
-    overridden,
-    tokenizer_for,
-)
+from .configs import Overrides, check_overrides, in_language, overridden, tokenizer_for
 from .loading import load_pipeline
 from .mistakes import explaining_mistakes
 from .recognizers import recognizers

@@ -8,7 +8,7 @@ import spacy
 from spacy.language import Language
 
 from ...corpus import Reading
-from ...corpus.appearance import is_pipeline_folder
+from ...corpus.sources.projects import is_pipeline_folder
 from ...records import Record
 from ...support.progress import progress
 from ..outputs import pipeline_files

@@ -6,21 +6,20 @@ from operator import attrgetter
 
 from ....records.overlaps import NESTED
 from ....records.record import Record, trim_entities
-from ...limits import MAX_TOKENS, too_large
 from ...options import ReadOptions
-from ...source import Source
+from ...sources.limits import MAX_TOKENS, too_large
+from ...sources.source import Source
+from ...spans.tags import TagDecoder, is_unspaced, join_words
 from ...summary import Summary
-from . import conllu, inline
+from . import conllu
 from .dialects import cell_at
 from .layout import DOCUMENT_MARKS, find_layout
-from .sentences import Sentence, SentenceReader
-from .spacing import is_unspaced, join_words
-from .tags import TagDecoder
+from .sentences import Sentence, SentenceReader, count_bars, read_inline
 
 
 def detect(source: Source) -> bool:
     lines = source.head_lines
-    if conllu.find_tag_items(lines) or inline.count_bars(lines):
+    if conllu.find_tag_items(lines) or count_bars(lines):
         return True
     return find_layout(lines, ReadOptions()).convincing
 
@@ -32,8 +31,8 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Rec
         sentences = conllu.read_sentences(source, items, options.layer, summary)
         is_marked = source.contains(DOCUMENT_MARKS)
         unspaced = is_unspaced([cell_at(line.split("\t"), 1) for line in source.head_lines])
-    elif not options.columns and (n_bars := inline.count_bars(source.head_lines)):
-        sentences = inline.read_sentences(source, n_bars)
+    elif not options.columns and (n_bars := count_bars(source.head_lines)):
+        sentences = read_inline(source, n_bars)
         is_marked = False
         unspaced = is_unspaced([item.partition("|")[0] for item in source.head_text.split()])
     elif layout.doubt:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from .tags import DEFAULT_LABEL, OUTSIDE, is_tag, parse_tag
+from ...spans.tags import DEFAULT_LABEL, OUTSIDE, is_tag, parse_tag
 
 # Fewer rows than this can be all numbers, or one word again and again, by chance.
 MIN_EVIDENCE = 10

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ....support.errors import CorpusError, excerpt
-from ...source import Source
+from ...sources.source import Source
+from ...spans.tags import OUTSIDE, UNKNOWN, Tag, is_tag, parse_tag
 from ...summary import Summary
 from .sentences import Document, Sentence, limit_sentence
-from .tags import OUTSIDE, UNKNOWN, Tag, is_tag, parse_tag
 
 _ROW = re.compile(
     r"(\d{1,9})(?:([-.])(\d{1,9}))?\t([^\t]+)(?:\t[^\t]*){4}\t(?:\d+|_)(?:\t[^\t]*){2}\t([^\t]*)\s*"

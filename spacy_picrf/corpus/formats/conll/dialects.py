@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .tags import is_tag
+from ...spans.tags import is_tag
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -8,11 +8,10 @@ from itertools import dropwhile, groupby, islice
 
 from ....support.errors import excerpt
 from ...options import ReadOptions
-from ...tables import MAX_TITLE_ROWS
+from ...rows.cells import MAX_TITLE_ROWS
+from ...spans.tags import OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
 from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
-from .spacing import is_unspaced
-from .tags import OUTSIDE, PLAIN_LABEL, is_tag, parse_tag
 
 DOCSTART = "-DOCSTART-"
 DOCUMENT_MARKS = (DOCSTART, "###MEDLINE:", "# newdoc")

@@ -2,17 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
 from ....support.errors import CorpusError, excerpt
-from ...limits import MAX_TOKENS, too_large
-from ...source import Source
+from ...sources.limits import MAX_TOKENS, too_large
+from ...sources.source import Source
+from ...spans.tags import DEFAULT_LABEL, OUTSIDE, PLAIN_LABEL, Tag, is_tag, parse_tag
 from ...summary import Summary
 from .dialects import Row, cell_at, is_blank, split_on_blanks
 from .layout import DOCSTART, DOCUMENT_MARKS, DOCUMENT_NUMBER, Layout
-from .tags import DEFAULT_LABEL, OUTSIDE, PLAIN_LABEL, Tag, is_tag, parse_tag
 
 BLOCK_LINES = 1000
 
@@ -21,6 +21,7 @@ _QUOTED_WORD = re.compile(r'"((?:[^",]*(?:""|,))+[^",]*)"')
 _DIGIT_GROUPS = re.compile(r"\d+,\d+")
 _LABEL_WORD = re.compile(r"[^\d]+")
 _DOCUMENT_ID = re.compile(r"(?:###MEDLINE:|# newdoc id =)\s*([^\t,;]*[^\s,;])")
+_MAX_BARS = 2
 
 
 @dataclass(eq=False)
@@ -280,3 +281,32 @@ def _plain_lines_pattern(layout: Layout) -> re.Pattern[str]:
     separator = re.escape(layout.dialect.separator)
     cell = rf'[^\s"#\ufeff{separator}]+'
     return re.compile(rf"(?:{separator.join([cell] * layout.width)}\n)+")
+
+
+def count_bars(lines: Sequence[str]) -> int:
+    """How many bars divide each item, or 0 if the lines are not for `read_inline`."""
+    rows = [split_on_blanks(line) for line in lines if line.strip()]
+    items = [item for row in rows for item in row]
+    bars = [item.count("|") for item in items if "|" in item and is_tag(item.rpartition("|")[2])]
+    if len(items) < 2 * len(rows) or len(bars) <= 0.9 * len(items):
+        return 0
+    usual = max(set(bars), key=bars.count)
+    return usual if usual <= _MAX_BARS else 0
+
+
+def read_inline(source: Source, n_bars: int) -> Iterator[Sentence]:
+    """Yield the sentences of spaCy's IOB: one on each line, as `word|tag` or `word|pos|tag`."""
+    for number, line in source.filled_lines():
+        sentence = Sentence(Document())
+        for item in split_on_blanks(line):
+            word, *others = item.rsplit("|", n_bars)
+            if not word or len(others) < n_bars or (tag := parse_tag(others[-1])) is None:
+                example = "|".join(["aspirin", "NN"][:n_bars] + ["B-Drug"])
+                raise source.error(
+                    number, f"{excerpt(item)} is not a word with its tag. Write it as {example}."
+                )
+            sentence.words.append(word)
+            sentence.tags.append(tag)
+            sentence.lines.append(number)
+            limit_sentence(sentence, source)
+        yield sentence

@@ -7,19 +7,20 @@ from dataclasses import replace
 
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
-from ...draft import CURATED, Draft
 from ...options import ReadOptions
-from ...source import Source
+from ...rows.fields import Fields, annotator_in, group_names, is_rejected, look_up
+from ...rows.json_objects import stream_rows
+from ...rows.names import ROW_ANNOTATOR
+from ...sources.projects import CURATED
+from ...sources.source import Source
+from ...spans.draft import Draft
+from ...spans.tags import TagDecoder
 from ...summary import Summary
-from ..conll.tags import TagDecoder
 from .choice import choose_spans, prefers_spans
+from .documents import find_documents
 from .drafts import Annotated, Drafter
-from .fields import Fields, annotator_in, group_names, is_rejected, look_up
 from .label_studio import flatten_task, has_own_id, is_task
-from .names import ROW_ANNOTATOR
-from .rows import find_documents
 from .spans import Finder
-from .stream import stream_rows
 from .tokens import find_tags, read_tokens
 
 # How much is held at once, so that choices rest on many rows.

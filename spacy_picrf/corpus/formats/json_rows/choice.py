@@ -4,10 +4,10 @@ from collections import defaultdict
 from itertools import combinations
 
 from ....support.errors import excerpt
+from ...rows import names
+from ...rows.fields import Fields, is_rejected
+from ...rows.names import is_called, keys_among, plain
 from ...summary import Summary
-from . import names
-from .fields import Fields, is_rejected
-from .names import is_called, keys_among, plain
 from .spans import Finder, Span
 
 # Prodigy and JSON-MIN leave the list out of a row that was found to have no entities.

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from ...draft import Draft
 from ...options import ReadOptions
-from ...source import Source
+from ...rows.fields import Fields
+from ...sources.source import Source
+from ...spans.counting import Counting
+from ...spans.draft import Draft
 from ...summary import Summary
-from .counting import Counting
-from .fields import Fields
 from .spans import Finder, Span
 from .texts import TextFinder
 from .token_offsets import TokenCounting, tokens_of

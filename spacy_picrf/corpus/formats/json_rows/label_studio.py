@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from ...draft import CURATED
+from ...rows.fields import Fields, annotator_in
+from ...sources.projects import CURATED
 from ...summary import Summary
-from .fields import Fields, annotator_in
 
 _ANNOTATION_KEYS = ("annotations", "completions")
 

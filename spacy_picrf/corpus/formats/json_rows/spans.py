@@ -4,14 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...draft import Mention
-from ...offsets import MAX_SHIFT
+from ...rows import names
+from ...rows.fields import Fields, Object, annotator_in, is_rejected, is_whole
+from ...rows.names import keys_among, plain
+from ...spans.draft import Mention
+from ...spans.offsets import MAX_SHIFT
 from ...summary import Summary
-from . import names
-from .fields import Fields, annotator_in, is_rejected, is_whole
-from .names import keys_among, plain
-
-Object = dict[str, Any]
 
 _LABEL_WITHIN = ("name", "label", "text", "value")
 _STRUCTURE = {*names.SPANS, *names.POSITION, *names.LAYOUT, *names.START, *names.END, "value", "sc"}

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 
 from ....support.errors import excerpt
-from ...offsets import is_inside_word
 from ...options import ReadOptions
-from ...source import Source, unpacked_name
-from ...text_store import TextStore
-from . import names
-from .fields import Fields
-from .names import is_called, keys_among, plain
+from ...rows import names
+from ...rows.fields import Fields
+from ...rows.names import is_called, keys_among, plain
+from ...sources.source import Source, unpacked_name
+from ...sources.text_store import TextStore
+from ...spans.offsets import is_inside_word
 from .spans import Finder, Span
 
 _ADDRESS = re.compile(

@@ -2,10 +2,10 @@
 
 from ....records.record import Range
 from ....support.errors import CorpusError
-from ...draft import Draft, Mention
-from ..conll.spacing import is_unspaced, join_words
-from .fields import Fields
-from .names import TEXT, WORDS, keys_among
+from ...rows.fields import Fields
+from ...rows.names import TEXT, WORDS, keys_among
+from ...spans.draft import Draft, Mention
+from ...spans.tags import is_unspaced, join_words
 
 # Among this many spans, some have one token, and so show an inclusive end.
 _ENOUGH_SPANS = 20

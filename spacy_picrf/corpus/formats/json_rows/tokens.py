@@ -6,11 +6,10 @@ from typing import Any
 
 from ....records.record import Record, trim_entities
 from ....support.errors import excerpt
+from ...rows.fields import Fields
+from ...rows.names import TAGS, WORDS, keys_among
+from ...spans.tags import UNKNOWN, Tag, TagDecoder, is_unspaced, join_words, parse_tag
 from ...summary import Summary
-from ..conll.spacing import is_unspaced, join_words
-from ..conll.tags import UNKNOWN, Tag, TagDecoder, parse_tag
-from .fields import Fields
-from .names import TAGS, WORDS, keys_among
 
 _IGNORED_ID = -100  # PyTorch's mark for a position that has no target.
 _OTHER_TAGS = re.compile(r"(^|[^a-z])[ux]?pos|chunk|pred", re.IGNORECASE)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ....records.record import Range
 from ....support.errors import CorpusError, excerpt
-from ...draft import Mention
 from ...options import ReadOptions
-from ...projects import annotated_document
-from ...source import Source, find_beside, unpacked_name
-from ...text_store import TextStore
+from ...sources.projects import annotated_document
+from ...sources.source import Source, find_beside, unpacked_name
+from ...sources.text_store import TextStore
+from ...spans.draft import Mention
 
 LINKS_SKIPPED = "relations, events, attributes and notes skipped"
 

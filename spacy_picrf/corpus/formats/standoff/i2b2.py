@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ....records.record import Range
 from ....support.errors import excerpt
-from ...draft import Draft, Mention
-from ...limits import MAX_CHARACTERS, too_large
 from ...options import ReadOptions
-from ...source import Source, unpacked_name
+from ...sources.limits import MAX_CHARACTERS, too_large
+from ...sources.source import Source, unpacked_name
+from ...spans.draft import Draft, Mention
 from ...summary import Summary
 from .files import LINKS_SKIPPED, document_id, find_annotation, read_text
 

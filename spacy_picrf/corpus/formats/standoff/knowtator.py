@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...draft import Draft
 from ...options import ReadOptions
-from ...source import Source, unpacked_name
+from ...sources.source import Source, unpacked_name
+from ...spans.draft import Draft
 from ...summary import Summary
 from ..xml_elements import place_of, read_root, root_name
 from .files import (

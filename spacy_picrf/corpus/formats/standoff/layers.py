@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from ....support.errors import CorpusError
-from ...draft import Mention
 from ...options import ReadOptions
+from ...spans.draft import Mention
 from ...summary import Summary
 
 # Beside other layers, one whose spans average more than this marks passages, not entities.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from ....support.errors import CorpusError
-from ...draft import Draft
 from ...options import ReadOptions
-from ...source import Source
+from ...sources.source import Source
+from ...spans.draft import Draft
 from ...summary import Summary
 from ..xml_elements import place_of, read_root, root_name
 from .files import LINKS_SKIPPED, document_id, parse_offset, quoted_mention

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....support.errors import CorpusError
-from ...draft import Draft, Mention
-from ...offsets import character_positions
 from ...options import ReadOptions
-from ...source import Source, unpacked_name
+from ...sources.source import Source, unpacked_name
+from ...spans.draft import Draft, Mention
+from ...spans.offsets import character_positions
 from ...summary import Summary
 from ..json_rows import stream_rows
 from ..xml_elements import place_of, read_root, root_name

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ....records.record import Range
 from ....support.errors import excerpt
-from ...draft import Draft, Mention
-from ...limits import MAX_CHARACTERS, too_large
-from ...offsets import character_positions
 from ...options import ReadOptions
-from ...source import Source
+from ...sources.limits import MAX_CHARACTERS, too_large
+from ...sources.source import Source
+from ...spans.draft import Draft, Mention
+from ...spans.offsets import character_positions
 from ...summary import Summary
 from .files import LINKS_SKIPPED, document_id
 from .layers import Annotation, choose_mentions

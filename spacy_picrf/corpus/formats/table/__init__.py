@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 
 from ....records.record import Record
 from ....support.errors import CorpusError
-from ...draft import Draft
 from ...options import ReadOptions
-from ...source import Source
+from ...rows.containers import table_kind
+from ...rows.table import Table
+from ...sources.source import Source
+from ...spans.draft import Draft
 from ...summary import Summary
-from ...tables import table_kind
 from .. import conll
 from . import document_rows, entity_rows
 from .entity_columns import find_entity_columns
-from .sample import Table
 from .token_rows import SheetAsCsv
 
 

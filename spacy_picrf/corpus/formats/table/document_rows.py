@@ -6,18 +6,18 @@ from typing import Any
 
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
-from ...draft import Draft
 from ...options import ReadOptions
+from ...rows.cells import Cell
+from ...rows.fields import Fields
+from ...rows.literals import looks_like_literal, parse_literal
+from ...rows.table import Table
+from ...spans.draft import Draft
+from ...spans.tags import is_tag
 from ...summary import Summary
-from ...tables import Cell
 from ..conll.columns import Column, word_column
 from ..conll.layout import named
-from ..conll.tags import is_tag
 from ..json_rows import read_rows
-from ..json_rows.fields import Fields
 from .entity_columns import annotator_column, id_columns
-from .literals import looks_like_literal, parse_literal
-from .sample import Table
 
 # Best first.
 _TAG_NAMES = (re.compile("ner(tags?|labels?|ids)?"), re.compile("tags?|labels?"))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ....records.record import Range
-from ...formulas import unguarded
-from ...tables import Cell
+from ...rows.cells import Cell
+from ...rows.csv_escaping import unguarded
+from ...rows.names import ROW_ANNOTATOR, plain
+from ...rows.table import Table
 from ..conll.columns import Column
 from ..conll.layout import DOCUMENT_KIN, named
-from ..json_rows.names import ROW_ANNOTATOR, plain
-from .sample import Table
 
 _AROUND = "(entity|ent|span|mention|char|character|offset|pos|position|index|idx|annotation)*"
 _START_NAMES = re.compile(rf"{_AROUND}(start|begin|from|ini){_AROUND}|off0")

@@ -8,20 +8,21 @@ from functools import lru_cache
 from os.path import commonprefix
 
 from ....support.errors import CorpusError, excerpt
-from ...draft import Draft, Mention
-from ...formulas import unguarded
-from ...limits import MAX_TOKENS, too_large
-from ...offsets import by_lines
 from ...options import ReadOptions
+from ...rows.cells import Cell
+from ...rows.containers import table_kind
+from ...rows.csv_escaping import unguarded
+from ...rows.fields import group_names
+from ...rows.literals import parse_literal
+from ...rows.table import Table
+from ...sources.limits import MAX_TOKENS, too_large
+from ...sources.text_store import TextStore
+from ...spans.draft import Draft, Mention
+from ...spans.offsets import by_lines
+from ...spans.tags import DEFAULT_LABEL
 from ...summary import Summary
-from ...tables import Cell, table_kind
-from ...text_store import TextStore
 from ..conll.layout import named
-from ..conll.tags import DEFAULT_LABEL
-from ..json_rows.fields import group_names
 from .entity_columns import EntityColumns
-from .literals import parse_literal
-from .sample import Table
 from .text_tables import find_text_table
 
 _LINE_NAMES = re.compile("line(number|no)?")

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from ....support.errors import CorpusError
 from ....support.files import InputIsOutputError
-from ...draft import Mention
-from ...source import Source, unpacked_name
+from ...rows.cells import Cell, without_faults
+from ...rows.json_objects import stream_rows
+from ...rows.table import SAMPLE_ROWS, Table
+from ...sources.source import Source, unpacked_name
+from ...spans.draft import Mention
 from ...summary import Summary
-from ...tables import Cell, without_faults
 from .. import json_rows
-from ..json_rows.stream import stream_rows
 from .entity_columns import bears_out, find_entity_columns, id_columns
-from .sample import SAMPLE_ROWS, Table
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".jsonl", ".json")
 

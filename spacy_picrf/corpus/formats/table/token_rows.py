@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import islice
 
 from ...options import ReadOptions
-from ...source import Source
-from ...tables import stream_table
+from ...rows.containers import stream_table
+from ...sources.source import Source
 from ..conll.layout import SAMPLE_LINES, find_layout
 
 

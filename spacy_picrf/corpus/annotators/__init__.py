@@ -1,0 +1,1 @@
+"""Texts that several people annotated: finding the copies, and choosing one."""

@@ -1,0 +1,1 @@
+"""Files, pipes and archives: finding them, and opening them within limits."""
