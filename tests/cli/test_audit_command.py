@@ -90,6 +90,7 @@ def test_text_stays_text_in_the_page(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.html"])
+@pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 def test_audit_says_who_said_what(name, output_of, data, tmp_path):
     row = json.loads(data.read_text().splitlines()[0])
     data.with_name("other.jsonl").write_text(json.dumps(row | {"label": row["label"][1:]}))

@@ -37,6 +37,7 @@ def test_tag_names_what_it_cannot_write(error_of):
 
 
 @pytest.mark.parametrize("key", [None, "found"])
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_evaluate_reports_confidences(key, output_of):
     nlp = trained(spans_key=key)
     nlp.to_disk("model")

@@ -40,6 +40,7 @@ def run(tmp_path, monkeypatch):
     return invoke
 
 
+@pytest.mark.filterwarnings("ignore:.*never learned these labels")
 def test_every_output(run, tmp_path):
     save_ruler("other", {"Aspirin": "drug"})
     DocBin(docs=gold(["[pain|problem]"])).to_disk("train.spacy")
@@ -78,6 +79,7 @@ def test_the_data_s_own_span_group_is_gold(run):
     assert (exact["gold"], exact["f"]) == (2, 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*never learned these labels")
 def test_types_that_never_agree_are_pointed_out(run):
     save_ruler("other", {"Aspirin": "CHEMICAL"})
     with pytest.warns(UserWarning, match="other found CHEMICAL, but test.spacy has drug, problem"):

@@ -137,6 +137,7 @@ def test_overrides(flags, output_of):
     assert (settings()["trainer"]["epochs"], settings()["scheme"]) == (3, "iob2")
 
 
+@pytest.mark.filterwarnings("ignore:The training data lacks these labels")
 def test_an_override_keeps_what_a_base_has_learned(output_of):
     output_of(*TRAIN, "--nlp.batch_size", "7")
     more = save("more.jsonl", ["An [x-ray|test] was taken."])

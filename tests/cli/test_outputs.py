@@ -47,6 +47,7 @@ def _files(tmp_path, model):
         "train gold -o gold",
     ],
 )
+@pytest.mark.filterwarnings("ignore:Training on gold includes")
 def test_an_output_never_harms_an_input(command, error_of):
     assert error_of(*command.split()).endswith(("Choose another path.", "its own file."))
 
@@ -81,6 +82,7 @@ def test_an_edited_labelling_config_is_kept(output_of):
 @pytest.mark.parametrize(
     ("command", "mode"), [("tag M n.csv -o out", 0o600), ("train gold -o out", 0o700)]
 )
+@pytest.mark.filterwarnings("ignore:Training on gold includes")
 def test_what_is_replaced_keeps_its_permissions(command, mode, output_of):
     output_of(*command.split())
     Path("out").chmod(mode)
@@ -99,6 +101,7 @@ def test_any_path_of_a_vocabulary_gives_a_pipeline_that_loads(paths, output_of, 
     assert not [each for each in recwarn if "ignored" in str(each.message)]
 
 
+@pytest.mark.filterwarnings("ignore:Training on gold includes")
 def test_a_pipeline_that_would_not_load_replaces_nothing(error_of, monkeypatch):
     forget_words = pipelines.forget_words
 

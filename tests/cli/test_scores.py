@@ -74,6 +74,7 @@ def test_a_shared_heading_or_form_relates_nothing():
     assert len(related([replace(record(text), id=f"n{i}") for i, text in parts])) == 50
 
 
+@pytest.mark.filterwarnings("ignore:.*found no entities")
 def test_evaluate_warns_of_notes_that_nearly_repeat_training_ones(model, output_of):
     train = saved("train.jsonl", [f"[x|drug] {prose(seed)}" for seed in range(5)])
     test = saved("test.jsonl", [f"[x|drug] again {prose(seed)}" for seed in range(3, 8)])

@@ -56,6 +56,7 @@ def test_standard_input(stdin, options, documents, tag):
     assert [(each["id"], each["text"]) for each in tag(*options.split(), stdin=stdin)] == documents
 
 
+@pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 def test_a_folder_gives_its_texts_in_order(tag):
     Path("notes/ward").mkdir(parents=True)
     Path("notes/a.ann").write_text("")
@@ -239,6 +240,7 @@ def correct_in_brat(path):
         ("brat", correct_in_brat),
     ],
 )
+@pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 def test_corrections_come_back(format, correct, output_of, model):
     Path("note.txt").write_bytes(f"😷\n{TEXT}".encode())
     output_of("tag", model, "note.txt", "--to", format, "-o", "out")

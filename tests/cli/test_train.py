@@ -95,6 +95,7 @@ def test_a_shipped_config_is_found_by_name(notes, output_of):
     assert spacy.load("model").pipe_names == ["skipchain_ner"]
 
 
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_training_on_held_out_data_is_pointed_out(notes, output_of):
     with pytest.warns(UserWarning, match="includes .*notes.jsonl"):
         output_of("train", notes, "--dev", notes, "--output", "model")

@@ -58,6 +58,11 @@ def test_threshold_drops_the_weaker_entity(factory, nlp, confidence):
 
 
 @pytest.mark.parametrize("trainer", ["AdaGrad", "PassiveAggressive"])
+@pytest.mark.filterwarnings(
+    "ignore:.*also in the training data",
+    "ignore:.*never learned these labels",
+    "ignore:The dev data has",
+)
 def test_calibration_lowers_the_error_and_is_saved(factory, trainer, tmp_path):
     # Half of the predictions are wrong on this data.
     dev = gold([*NOTES, *(note.replace("|", "|not ") for note in NOTES)] * 10)

@@ -56,6 +56,7 @@ def test_a_wrong_setting_is_explained(factory, config, message):
         spacy.blank("en").add_pipe(factory, config=config)
 
 
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_overfit_then_reload(nlp, factory, tmp_path):
     nlp.to_disk(tmp_path)
     from_bytes = spacy.util.load_model_from_config(nlp.config).from_bytes(nlp.to_bytes())

@@ -56,6 +56,7 @@ def assert_learned_the_new_and_kept_the_old(nlp):
     assert tags_like_gold(nlp)
 
 
+@pytest.mark.filterwarnings("ignore:The training data lacks these labels")
 def test_fit_continues_from_a_saved_model(nlp, tmp_path):
     nlp.to_disk(tmp_path)
     loaded = spacy.load(tmp_path)
@@ -63,6 +64,7 @@ def test_fit_continues_from_a_saved_model(nlp, tmp_path):
     assert_learned_the_new_and_kept_the_old(loaded)
 
 
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_spacy_train_continues_from_a_sourced_component(factory, nlp, root, tmp_path):
     nlp.to_disk(tmp_path / "old")
     DocBin(docs=gold(NEW)).to_disk(tmp_path / "new.spacy")

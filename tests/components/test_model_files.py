@@ -84,6 +84,7 @@ def test_a_missing_file(saved, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The config's value is ignored")
 def test_payloads_changed_and_signed_again(saved, refusal):
     """A change that leaves the parts consistent is another model, which must tag safely."""
     rng, n_refused, n_trials = random.Random(0), 0, 250

@@ -53,6 +53,7 @@ def test_a_group_of_incorrect_spans_that_no_doc_has():
         trained(incorrect_spans_key="typo")
 
 
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_losing_the_calibration():
     nlp = trained()
     fit(nlp, gold(), gold(), verbose=False)

@@ -90,6 +90,7 @@ def test_a_preset_with_an_untrained_label_is_foreign(nlp):
     assert tagged() == before
 
 
+@pytest.mark.filterwarnings("ignore:The training data lacks these labels")
 def test_a_rule_may_give_an_untrained_label():
     nlp = trained("twophase_ner")
     pipe = nlp.get_pipe("twophase_ner")
@@ -157,6 +158,7 @@ def word_counts(nlp):
 
 
 @pytest.mark.parametrize("factory", ["skipchain_ner", "twophase_ner"])
+@pytest.mark.filterwarnings("ignore:The training data lacks these labels")
 def test_word_lists_count_each_text_once(factory):
     extra = ["Then [zorblex|drug] was stopped."]
     expected = word_counts(trained(factory, [*NOTES, *extra]))
@@ -186,6 +188,7 @@ def test_a_whole_corpus_update_takes_corrected_labels_and_more_texts(factory, co
         assert tags_like_gold(nlp, notes)
 
 
+@pytest.mark.filterwarnings("ignore:The training data lacks these labels")
 def test_rules_follow_corrected_labels_and_need_three_different_texts():
     def rules(notes):
         fit(nlp, map(record, notes), verbose=False)

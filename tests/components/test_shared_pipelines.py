@@ -67,6 +67,7 @@ def test_two_taggers_share_the_entities(factory):
 
 
 @pytest.mark.parametrize("through", ["fit", "update"])
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_each_tagger_learns_and_scores_its_own_annotation(factory, through):
     nlp, docs = spacy.blank("en"), gold()
     nlp.add_pipe(factory, "ents")
@@ -94,6 +95,7 @@ def test_each_tagger_learns_and_scores_its_own_annotation(factory, through):
     assert (scores["ents_f"], scores["spans_heads_r"], scores["spans_heads_p"]) == (1, 1, 6 / 8)
 
 
+@pytest.mark.filterwarnings("ignore:.*also in the training data")
 def test_a_span_group_is_learned_from_and_scored_on_entities_if_the_gold_has_none(factory):
     nlp = trained(factory, spans_key="found")
     scores = nlp.evaluate([Example(nlp.make_doc(doc.text), doc) for doc in gold()])

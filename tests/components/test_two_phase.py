@@ -24,6 +24,7 @@ RECEPTOR = {"words": ["IL-2", "receptor", "expression"], "tags": ["B-protein", "
         {"features": misc("CascadeFeatures"), "type_features": misc("CascadeTypeFeatures")},
     ],
 )
+@pytest.mark.filterwarnings("ignore:The config's value is ignored")
 def test_every_variant_learns_and_reloads(config):
     nlp = two_phase(NOTES * 3, **config)
     fresh = spacy.blank("en")

@@ -138,6 +138,7 @@ def test_likely_spans_include_what_is_tagged(saved):
         assert all(0 < probability <= 1 + 1e-6 for probability in likely.values())
 
 
+@pytest.mark.filterwarnings("ignore:.*nearly repeat another")
 def test_audit_finds_a_mistake_and_changes_nothing():
     rng = random.Random(0)
     data = [record(f"Day {day}. " + " ".join(rng.sample(NOTES, 3))) for day in range(20)]

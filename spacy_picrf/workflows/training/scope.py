@@ -74,7 +74,7 @@ def scope_of(
             lacking.update(x for x in component.tagger.labels if scope.name_of(x) not in found)
     if keep_old_labels:
         return Scope(choice, frozenset(lacking))
-    if lacking:
+    if lacking and not all(record.unknown for record in records):  # Partial data erases little.
         warnings.warn(
             f"The training data lacks these labels of the model, which will forget them: "
             f"{list_labels(lacking)}. If they were just not annotated in this data, pass "
