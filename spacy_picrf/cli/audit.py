@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..workflows.audit_output import check_output, describe, write_rows
+from ..reports.audit import check_output, describe, write_rows
+from ..workflows.outputs import guard_files
 from .options import Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
@@ -31,7 +32,8 @@ def audit(
     from ..workflows.training.scope import scope_of
 
     nlp, names = training.pipeline()
-    check_output(output, [data, texts_path(reader), *training.inputs_of(nlp)])
+    guard_files([output], [data, texts_path(reader), *training.inputs_of(nlp)])
+    check_output(output)
     reading = reader(data, nlp)
     records, folds = folding.read(reading)
     scope = scope_of(nlp, names, records, reading.label_choice, training.keep_old_labels)

@@ -8,7 +8,7 @@ import typer
 
 from ..reports.fold_summary import summarize
 from ..reports.output import as_json
-from ..reports.page import as_html
+from ..reports.pages.evaluation import as_html
 from ..reports.sections import measure
 from ..support.files import write_text
 from ..workflows.outputs import guard_files

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..reports.output import as_brief, as_json, as_text
-from ..reports.page import as_html
+from ..reports.pages.evaluation import as_html
 from ..reports.sections import measure
 from ..support.files import write_text
 from ..workflows.outputs import guard_files

@@ -10,11 +10,13 @@ from typing import Annotated
 import typer
 from typer.models import OptionInfo
 
+from ..corpus import writers
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
 from ..corpus.texts.fields import TextFields
-from ..corpus.writers import WRITERS, Schema, is_gzipped, label_studio, write
+from ..corpus.writers import Schema, Writer, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
 from ..records import Record
+from ..reports.pages.entities import write_page
 from ..support.files import write_text
 from ..support.progress import progress
 from ..workflows.outputs import guard_files, guard_folder
@@ -22,6 +24,7 @@ from ..workflows.pipelines.loading import files_of, require_pipeline_first
 from ..workflows.tagging.streaming import TagOptions, entity_labels
 from .options import CodeOption, with_options
 
+WRITERS = {**writers.WRITERS, "html": Writer(write_page, (".html", ".htm"))}
 OutputFormat = Enum("OutputFormat", {name: name for name in WRITERS}, type=str)  # type: ignore[misc]
 
 _OTHER_SUFFIXES = (".spacy", ".ann", ".xml", ".xls")
@@ -127,10 +130,10 @@ class TextJob:
                 sys.stdout.reconfigure(encoding="utf-8", newline="")
             # A bar would be drawn in among the output.
             tagged = tagged if sys.stdout.isatty() else progress(tagged, "Tagging")
-            summary = write(tagged, sys.stdout, format, schema)
+            summary = write(tagged, sys.stdout, format, schema, WRITERS)
             sys.stdout.flush()  # Here, a closed pipe still ends the command quietly.
         else:
-            summary = write(progress(tagged, "Tagging"), output, format, schema)
+            summary = write(progress(tagged, "Tagging"), output, format, schema, WRITERS)
             counts = f"documents: {summary.documents:,}, entities: {summary.entities.total():,}"
             typer.echo(f"Saved {output} ({counts})")
         if format == "label-studio":

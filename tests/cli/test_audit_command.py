@@ -4,7 +4,7 @@ import json
 import pytest
 from pipelines import NOTES, record
 
-from spacy_picrf.workflows.audit_output import check_output, write_rows
+from spacy_picrf.reports.audit import check_output, write_rows
 
 MARKUP = "=1+1 <script>&"
 SPAN = {"start": 100, "end": 108, "label": "<b>", "text": MARKUP[:8]}
@@ -68,10 +68,15 @@ def test_refusals(error_of, data, arguments, message):
 @pytest.mark.parametrize("name", ["out.jsonl", "out.CSV", "out.html"])
 def test_only_an_earlier_audit_is_replaced(tmp_path, name, rows):
     write_rows(rows, path := tmp_path / name)
-    check_output(path, [])
+    check_output(path)
     path.write_text("id,text\n")
     with pytest.raises(ValueError, match="not an earlier audit"):
-        check_output(path, [])
+        check_output(path)
+
+
+def test_a_page_of_tagged_texts_is_no_earlier_audit(error_of, output_of, model, data):
+    output_of("tag", model, "-o", "out.html", stdin=b"Likely annotation mistakes")
+    assert "not an earlier audit" in error_of("audit", data, "-o", "out.html")
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):
@@ -86,7 +91,7 @@ def test_text_stays_text_in_the_page(tmp_path):
     write_rows([ROW], path := tmp_path / "out.html")
     page = path.read_text("utf-8")
     assert not any(tag in page for tag in ("<script", "<b>", "<i>"))
-    assert "<mark>=1+1 </mark><mark><ins>&lt;sc</ins></mark><ins>ript&gt;</ins>&amp;" in page
+    assert "<mark>=1+1 <ins>&lt;sc</ins></mark><ins>ript&gt;</ins>&amp;" in page
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.html"])

@@ -9,7 +9,7 @@ import spacy
 from pipelines import NOTES, record
 
 from spacy_picrf import CorpusWarning, read
-from spacy_picrf.corpus.writers import WRITERS
+from spacy_picrf.cli.text_job import WRITERS
 from spacy_picrf.workflows.selection import choosing
 from spacy_picrf.workflows.tagging import streaming as tagging
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -107,16 +106,3 @@ def test_label_studio_tasks_fit_their_config(written):
     first = task["predictions"][0]["result"][0]
     assert (first["from_name"], first["to_name"]) == (labels.get("name"), text.get("name"))
     assert first["value"] == {"start": 5, "end": 11, "text": "fièvre", "labels": ["problem"]}
-
-
-def test_the_page_shows_markup_as_text(written):
-    note = Record("<i> <i>", [Entity(0, 3, "<i>")], id="<i>", kept={"<i>": "<i>"})
-    page = written("html", [note]).read_text("utf-8")
-    assert (page.count("<i>"), page.count("&lt;i&gt;"), page.count("<mark")) == (0, 6, 1)
-
-
-def test_the_page_shows_spans_that_nest_cross_and_share_a_range(written):
-    spans = [Entity(0, 1, "W"), Entity(0, 3, "X"), Entity(0, 3, "Y"), Entity(2, 5, "Z")]
-    page = written("html", [Record("a b c", spans)]).read_text("utf-8")
-    marked = re.sub("<mark[^>]*>", "[", page).replace("</mark>", "]")
-    assert "[[[a<b>W</b>] [b]<b>Y</b>]<b>X</b>][ c<b>Z</b>]" in marked

@@ -17,7 +17,7 @@ def test_the_wheel_holds_the_templates_and_the_configs(root, tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         packed = {name for name in wheel.namelist() if "/templates/" in name}
-    templates = root.glob("spacy_picrf/reports/templates/*")
+    templates = root.glob("spacy_picrf/reports/pages/templates/*")
     assert packed == {path.relative_to(root).as_posix() for path in templates}
     target = tmp_path / "target"
     install = ["-m", "pip", "install", "--no-deps", "--target", target, *tmp_path.glob("dist/*")]

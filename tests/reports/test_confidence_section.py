@@ -1,6 +1,6 @@
 import pytest
 
-from spacy_picrf.reports.page import as_html
+from spacy_picrf.reports.pages.evaluation import as_html
 from spacy_picrf.reports.sections import measure
 
 

@@ -16,7 +16,7 @@ from spacy_picrf.corpus.rows.csv_escaping import needs_guard
 from spacy_picrf.records import Entity, Record
 from spacy_picrf.reports.figures import Section
 from spacy_picrf.reports.outcome import Outcome
-from spacy_picrf.reports.page import as_html
+from spacy_picrf.reports.pages.evaluation import as_html
 from spacy_picrf.reports.sections import measure
 
 FLAGS = [

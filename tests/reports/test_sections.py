@@ -10,7 +10,7 @@ from spacy_picrf.records import Entity, Record
 from spacy_picrf.reports.figures import BarPlot, Section, Table
 from spacy_picrf.reports.outcome import Outcome
 from spacy_picrf.reports.output import as_json, as_text
-from spacy_picrf.reports.page import as_html
+from spacy_picrf.reports.pages.evaluation import as_html
 from spacy_picrf.reports.sections import SECTIONS, measure
 
 

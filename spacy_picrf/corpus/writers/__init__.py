@@ -3,7 +3,7 @@
 import gzip
 import io
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from ...records.record import Record
 from ...support.errors import CorpusWarning
 from ...support.files import replacing
 from ..summary import Summary
-from . import brat, conll, doccano, jsonl, label_studio, page, pubtator, rows
+from . import brat, conll, doccano, jsonl, label_studio, pubtator, rows
 from .schema import Schema
 
 _OWN_FIELDS = (*rows.COLUMNS, "spans")
@@ -47,7 +47,6 @@ WRITERS = {
     "csv": Writer(rows.write_csv, (".csv",)),
     "xlsx": Writer(rows.write_excel, (".xlsx",), streams=False),
     "parquet": Writer(rows.write_parquet, (".parquet",), streams=False),
-    "html": Writer(page.write, (".html", ".htm")),
     "label-studio": Writer(
         label_studio.write, needs_labels=True, own_fields=(*_OWN_FIELDS, "doc_id")
     ),
@@ -61,14 +60,18 @@ WRITERS = {
 
 
 def write(
-    records: Iterable[Record], destination: Path | TextIO, format: str, schema: Schema | None = None
+    records: Iterable[Record],
+    destination: Path | TextIO,
+    format: str,
+    schema: Schema | None = None,
+    writers: Mapping[str, Writer] = WRITERS,
 ) -> Summary:
     """Write to a stream, or to a path that appears only when it is complete.
 
     A path that ends in .gz is gzipped. A document without an id gets its number. A warning lists
     what the format could not hold.
     """
-    writer, schema, summary = WRITERS[format], schema or Schema(), Summary()
+    writer, schema, summary = writers[format], schema or Schema(), Summary()
     records = _prepared(records, writer, summary)
     schema = schema._replace(kept=_free_names(schema.kept, writer))
     if not isinstance(destination, Path):

@@ -39,21 +39,33 @@ def as_text(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
+class CsvWriter:
+    """Writes CSV for Excel, with an apostrophe before any text that it would take for a formula."""
+
+    def __init__(self, stream: TextIO, summary: Summary | None = None) -> None:
+        stream.write("\ufeff")  # Without this mark, Excel assumes the system's legacy encoding.
+        self._writer, self._summary = csv.writer(stream), summary
+
+    def write_row(self, cells: Iterable[object], place: str = "") -> None:
+        """`place` is what the Summary calls the row."""
+        self._writer.writerow([self._guarded(cell, place) for cell in cells])
+
+    def _guarded(self, cell: object, place: str) -> object:
+        if not (isinstance(cell, str) and needs_guard(cell)):
+            return cell
+        if self._summary is not None:
+            self._summary.note("cells like formulas written after an apostrophe", place, cell)
+        return f"'{cell}"
+
+
 def write_csv(records: Iterable[Record], stream: TextIO, summary: Summary, schema: Schema) -> None:
-    """Write CSV for Excel, with an apostrophe before any text that it would take for a formula."""
-
-    def cell(value: object, place: str) -> object:
-        if not (isinstance(value, str) and needs_guard(value)):
-            return value
-        summary.note("cells like formulas written after an apostrophe", place, value)
-        return f"'{value}"
-
-    stream.write("\ufeff")  # Without this mark, Excel assumes the system's legacy encoding.
-    writer = csv.writer(stream)
-    writer.writerow(cell(name, "the header") for name in (*COLUMNS, *schema.kept))
+    """Write a header, and a row for each entity."""
+    writer = CsvWriter(stream, summary)
+    writer.write_row((*COLUMNS, *schema.kept), "the header")
     for record in records:
         place = place_of(record)
-        writer.writerows([cell(value, place) for value in row.values()] for row in rows_of(record))
+        for row in rows_of(record):
+            writer.write_row(row.values(), place)
 
 
 def write_excel(records: Iterable[Record], path: Path, summary: Summary, schema: Schema) -> None:

@@ -4,14 +4,14 @@ import base64
 import hashlib
 from importlib import resources
 
-import jinja2
-
+from ..figures import CurvePlot, LinePlot, Section, format_cell, format_difference, format_interval
+from ..mistakes import KINDS
+from ..outcome import Outcome
+from ..output import describe
+from ..overview import Overview
+from ..sections.scores import Scores
 from .error_list import list_errors
-from .figures import CurvePlot, LinePlot, Section, format_cell, format_difference, format_interval
-from .mistakes import KINDS
-from .outcome import Outcome
-from .output import describe
-from .overview import Overview
+from .markup import new_environment
 
 # They run as one script, in this order.
 _SCRIPTS = ("data.js", "export.js", "errors.js")
@@ -19,13 +19,7 @@ _SCRIPTS = ("data.js", "export.js", "errors.js")
 
 def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
     """The report: the score, the open sections, the errors, and last the folded sections."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment()
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(
         cell=format_cell, difference=format_difference, interval=format_interval
@@ -36,14 +30,11 @@ def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
     overview = Overview.of(outcome)
     errors, phrases = list_errors(outcome)
-    return environment.get_template("report.html").render(
+    return environment.get_template("evaluation.html").render(
         outcome=outcome,
         summary=describe(outcome),
         overview=overview,
-        types=sorted(
-            overview.per_type.items(),
-            key=lambda item: 2 * item[1]["correct"] - item[1]["gold"] - item[1]["predicted"],
-        ),
+        types=sorted(overview.per_type.items(), key=lambda item: -_n_errors(item[1])),
         opened={key: each for key, each in sections.items() if not each.is_folded},
         folded={key: each for key, each in sections.items() if each.is_folded},
         kinds=KINDS,
@@ -52,3 +43,8 @@ def as_html(outcome: Outcome, sections: dict[str, Section]) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _n_errors(scores: Scores) -> int:
+    missed, false = scores["gold"] - scores["correct"], scores["predicted"] - scores["correct"]
+    return missed + false
