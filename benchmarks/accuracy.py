@@ -5,8 +5,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 import spacy_picrf
-from spacy_picrf.reports.counts import match_counts
-from spacy_picrf.reports.official import official_counts
+from spacy_picrf.reports.measures.counts import match_counts, official_counts
 
 from . import peers
 from .corpora import Corpus, load

@@ -9,8 +9,8 @@ from spacy.language import Language
 
 from spacy_picrf.components.calibration import Calibration
 from spacy_picrf.records import Record
-from spacy_picrf.reports.counts import match_counts
-from spacy_picrf.reports.reliability import CalibrationData, expected_calibration_error
+from spacy_picrf.reports.measures.counts import match_counts
+from spacy_picrf.reports.measures.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.workflows.training.fitting import fit
 
 from .corpora import Corpus, load

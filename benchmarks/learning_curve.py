@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from . import peers, vocabularies
 from .corpora import Corpus, load

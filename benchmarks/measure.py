@@ -20,7 +20,7 @@ import spacy_picrf
 from spacy_picrf.components.annotations.confidence import predictions_of
 from spacy_picrf.records import Record
 from spacy_picrf.records.overlaps import NESTED
-from spacy_picrf.reports.counts import match_counts, paired_bootstrap, precision_recall_f1
+from spacy_picrf.reports.measures.counts import match_counts, paired_bootstrap, precision_recall_f1
 
 from .corpora import Corpus, load
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from spacy_picrf.records import Record
 from spacy_picrf.records.matching import inner_recall
 from spacy_picrf.records.overlaps import with_nested
-from spacy_picrf.reports.counts import match_counts, precision_recall_f1
+from spacy_picrf.reports.measures.counts import match_counts, precision_recall_f1
 
 from . import spancat
 from .corpora import Corpus, load

@@ -12,8 +12,7 @@ from spacy_picrf.features.presets import around, at
 from spacy_picrf.features.sources import Vocabularies, vocabulary_files
 from spacy_picrf.features.templates import Features
 from spacy_picrf.records import Record
-from spacy_picrf.reports.counts import match_counts, precision_recall_f1
-from spacy_picrf.reports.official import official_counts
+from spacy_picrf.reports.measures.counts import match_counts, official_counts, precision_recall_f1
 
 from . import annotated
 from .annotated import OWN_TOKENS, PARSER, PICRF_TOKENS, SPACY_TOKENS, TAGGER, Docs

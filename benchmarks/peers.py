@@ -16,7 +16,7 @@ from spacy.training.iob_utils import tags_to_entities
 
 from spacy_picrf.features.forms import brief, norm, parts, shape
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from .corpora import Corpus
 

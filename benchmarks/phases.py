@@ -11,7 +11,7 @@ from spacy_picrf.compiled.hashing import hash_string
 from spacy_picrf.crf.inference.decoding import Decoding
 from spacy_picrf.crf.tags import Spans
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 from spacy_picrf.taggers.base import Constraints
 from spacy_picrf.text.gold import Gold, align
 from spacy_picrf.text.tokens import Tokens

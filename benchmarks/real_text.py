@@ -9,7 +9,7 @@ from itertools import accumulate
 from spacy.language import Language
 
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from .corpora import Corpus, load
 from .measure import Table, blank, configured, f1, run, tag

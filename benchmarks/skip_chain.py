@@ -12,8 +12,8 @@ from spacy.training import Example
 import spacy_picrf
 from spacy_picrf.features.presets import ABBREVIATIONS, for_language
 from spacy_picrf.records import Record
-from spacy_picrf.reports.counts import match_counts
-from spacy_picrf.reports.outcome import Edge, Outcome
+from spacy_picrf.reports.measures.counts import match_counts
+from spacy_picrf.reports.measures.outcome import Edge, Outcome
 from spacy_picrf.reports.sections.edges import edge_counts
 
 from .annotated import load_parser

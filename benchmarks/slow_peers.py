@@ -1,7 +1,7 @@
 """The peers that take minutes to train on JNLPBA. Each runs in a process of its own."""
 
 from spacy_picrf.records import Record
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from . import peers
 from .corpora import load

@@ -11,7 +11,7 @@ from thinc.api import Config
 
 from spacy_picrf.records import Record
 from spacy_picrf.records.overlaps import NESTED
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from .corpora import load
 from .measure import f1, timed

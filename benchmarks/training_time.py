@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 import spacy_picrf
 from spacy_picrf.records import Record
-from spacy_picrf.reports.counts import match_counts
+from spacy_picrf.reports.measures.counts import match_counts
 
 from . import peers
 from .corpora import load

@@ -6,10 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..reports.fold_summary import summarize
-from ..reports.output import as_json
 from ..reports.pages.evaluation import as_html
-from ..reports.sections import measure
+from ..reports.sections import as_json, measure
+from ..reports.terminal import summarize
 from ..support.files import write_text
 from ..workflows.outputs import guard_files
 from .options import Reader, texts_path, with_reader_options

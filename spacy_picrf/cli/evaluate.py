@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..reports.output import as_brief, as_json, as_text
 from ..reports.pages.evaluation import as_html
-from ..reports.sections import measure
+from ..reports.sections import as_json, measure
+from ..reports.terminal import as_brief, as_text
 from ..support.files import write_text
 from ..workflows.outputs import guard_files
 from ..workflows.pipelines.loading import (

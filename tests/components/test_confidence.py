@@ -12,7 +12,7 @@ from spacy.tokens import Doc, DocBin
 from spacy_picrf import fit, read
 from spacy_picrf.components.annotations.confidence import predictions_of
 from spacy_picrf.records import Record
-from spacy_picrf.reports.reliability import CalibrationData, expected_calibration_error
+from spacy_picrf.reports.measures.reliability import CalibrationData, expected_calibration_error
 
 TEXT = "No chest pain since aspirin was stopped."
 

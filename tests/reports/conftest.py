@@ -1,7 +1,7 @@
 import pytest
 from pipelines import record
 
-from spacy_picrf.reports.outcome import Outcome
+from spacy_picrf.reports.measures.outcome import Outcome
 
 
 @pytest.fixture(scope="session")

@@ -11,9 +11,8 @@ from spacy.training.iob_utils import biluo_to_iob, iob_to_biluo
 from spacy.vocab import Vocab
 
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.counts import match_counts, paired_bootstrap
-from spacy_picrf.reports.official import official_counts
-from spacy_picrf.reports.outcome import Outcome
+from spacy_picrf.reports.measures.counts import match_counts, official_counts, paired_bootstrap
+from spacy_picrf.reports.measures.outcome import Outcome
 from spacy_picrf.reports.sections import measure
 
 TAGS = st.sampled_from(["O", "O", "B-a", "I-a", "B-b", "I-b", "B-c"])

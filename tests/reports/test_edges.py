@@ -1,6 +1,6 @@
 from pipelines import record
 
-from spacy_picrf.reports.outcome import Edge, Outcome
+from spacy_picrf.reports.measures.outcome import Edge, Outcome
 from spacy_picrf.reports.sections import measure
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.counts import f1_intervals
-from spacy_picrf.reports.outcome import Outcome
-from spacy_picrf.reports.output import as_brief
+from spacy_picrf.reports.measures.counts import f1_intervals
+from spacy_picrf.reports.measures.outcome import Outcome
 from spacy_picrf.reports.sections import measure
+from spacy_picrf.reports.terminal import as_brief
 
 RIGHT, MISSED = ("[a|x]", "[a|x]"), ("[a|x]", "a")
 

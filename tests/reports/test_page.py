@@ -14,10 +14,10 @@ import pytest
 
 from spacy_picrf.corpus.rows.csv_escaping import needs_guard
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.figures import Section
-from spacy_picrf.reports.outcome import Outcome
+from spacy_picrf.reports.measures.outcome import Outcome
 from spacy_picrf.reports.pages.evaluation import as_html
 from spacy_picrf.reports.sections import measure
+from spacy_picrf.reports.sections.figures import Section
 
 FLAGS = [
     "--headless",

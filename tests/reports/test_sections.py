@@ -7,11 +7,11 @@ import pytest
 from pipelines import record
 
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.figures import BarPlot, Section, Table
-from spacy_picrf.reports.outcome import Outcome
-from spacy_picrf.reports.output import as_json, as_text
+from spacy_picrf.reports.measures.outcome import Outcome
 from spacy_picrf.reports.pages.evaluation import as_html
-from spacy_picrf.reports.sections import SECTIONS, measure
+from spacy_picrf.reports.sections import SECTIONS, as_json, measure
+from spacy_picrf.reports.sections.figures import BarPlot, Section, Table
+from spacy_picrf.reports.terminal import as_text
 
 
 def scores(outcome):

@@ -12,7 +12,7 @@ from pipelines import NOTES, examples, record
 import spacy_picrf
 from spacy_picrf.corpus import vocabularies
 from spacy_picrf.records import Record
-from spacy_picrf.reports.reliability import CalibrationData, expected_calibration_error
+from spacy_picrf.reports.measures.reliability import CalibrationData, expected_calibration_error
 from spacy_picrf.workflows.folds.dealing import deal
 from spacy_picrf.workflows.scoring.predictions import predicted_records
 from spacy_picrf.workflows.scoring.trials import Trial, run_trials

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ...records import Entity, Record
-from ..outcome import Outcome
+from ..measures.outcome import Outcome
 
 _CONTEXT = 50  # characters on each side of an error, at most
 _CUT_WORD = r"\S{1,20}"  # A longer run is text without spaces, which can be cut anywhere.

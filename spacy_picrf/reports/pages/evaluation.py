@@ -4,12 +4,17 @@ import base64
 import hashlib
 from importlib import resources
 
-from ..figures import CurvePlot, LinePlot, Section, format_cell, format_difference, format_interval
-from ..mistakes import KINDS
-from ..outcome import Outcome
-from ..output import describe
-from ..overview import Overview
-from ..sections.scores import Scores
+from ..measures.outcome import KINDS, Outcome
+from ..sections.figures import (
+    CurvePlot,
+    LinePlot,
+    Scores,
+    Section,
+    format_cell,
+    format_difference,
+    format_interval,
+)
+from ..sections.overview import Overview, describe
 from .error_list import list_errors
 from .markup import new_environment
 

@@ -3,10 +3,19 @@
 import numpy as np
 
 from ...support.array_types import Ints
-from ..counts import paired_bootstrap, sum_by_group
-from ..figures import Bar, BarPlot, Cell, Section, Table, format_difference, format_interval
-from ..outcome import Outcome
-from .scores import FEW_DOCUMENTS, Scores, scores_of
+from ..measures.counts import paired_bootstrap, sum_by_group
+from ..measures.outcome import Outcome
+from .figures import (
+    FEW_DOCUMENTS,
+    BarPlot,
+    Cell,
+    Scores,
+    Section,
+    Table,
+    difference_bars,
+    difference_cells,
+    scores_of,
+)
 
 _MEASURES = {
     "exact": "Exact match",
@@ -35,13 +44,12 @@ def paired(outcome: Outcome) -> Section | None:
     if outcome.n_groups < FEW_DOCUMENTS:
         note += f" With fewer than {FEW_DOCUMENTS} documents, the intervals are unreliable."
     header = ["Measure", "F1", "Other F1", "Difference", "95% interval"]
-    bars = [Bar(name, row["difference"], row["interval"]) for name, row in named if row["interval"]]
     return Section(
         "Against the other model",
         note,
         {"against": other.model, **measures, "per_type": per_type},
         [Table(header, [[name, row["f"], *compared_cells(row)] for name, row in named])],
-        [BarPlot("Difference in F1", bars)],
+        [BarPlot("Difference in F1", difference_bars(named))],
     )
 
 
@@ -78,5 +86,4 @@ def compare(outcome: Outcome, ours: Ints, theirs: Ints) -> Scores:
 
 def compared_cells(row: Scores) -> list[Cell]:
     """The other model's F1, the difference and its interval."""
-    interval = format_interval(row["interval"], signed=True)
-    return [row["against_f"], format_difference(row["difference"]), interval]
+    return [row["against_f"], *difference_cells(row)]

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...support.array_types import Ints
-from ..figures import Cell, CurvePlot, Section, Table
-from ..outcome import Outcome
-from ..reliability import N_BINS, CalibrationData, bins, expected_calibration_error
-from .scores import Scores, scores_of
+from ..measures.outcome import Outcome
+from ..measures.reliability import N_BINS, CalibrationData, bins, expected_calibration_error
+from .figures import Cell, CurvePlot, Scores, Section, Table, scores_of
 
 _THRESHOLDS = [percent / 100 for percent in range(100)]
 
@@ -21,7 +20,8 @@ def reliability(outcome: Outcome) -> Section | None:
     rows: list[list[Cell]] = [
         [f"{b['from']:.1f} to {b['to']:.1f}", b["predicted"], b["confidence"], b["p"]] for b in bins
     ]
-    total: list[Cell] = ["All", len(data.confidences), *(float(v.mean()) for v in data)]
+    means = float(data.confidences.mean()), float(data.is_correct.mean())
+    total: list[Cell] = ["All", len(data.confidences), *means]
     trade_off = [(point["r"], point["p"]) for point in curve if point["predicted"]]
     agreement = [(each["confidence"], each["p"]) for each in bins]
     return Section(

@@ -6,9 +6,19 @@ from itertools import accumulate
 
 from ...records import Entity, Record
 from ...records.matching import inner_entities
-from ..figures import Bar, BarPlot, LinePlot, Section, Table
-from ..outcome import Outcome
-from .scores import SCORE_HEADER, Scores, score_row, scores_of, share
+from ..measures.outcome import Outcome
+from .figures import (
+    SCORE_HEADER,
+    Bar,
+    BarPlot,
+    LinePlot,
+    Scores,
+    Section,
+    Table,
+    score_row,
+    scores_of,
+    share,
+)
 
 _FAR = 10
 _DISTANCES = ["first", *map(str, range(_FAR)), f"{_FAR}+"]
@@ -54,8 +64,7 @@ def by_distance(outcome: Outcome) -> Section:
     groups = []
     for segmentation, record in zip(outcome.segmentations, outcome.gold, strict=True):
         distances = segmentation.distances(record.entities)
-        steps = (min(distances.get(entity, -1), _FAR) for entity in record.entities)
-        groups.append([_DISTANCES[1 + step] for step in steps])
+        groups.append([_distance_group(distances.get(entity)) for entity in record.entities])
     data = _recall_by_group(outcome, groups, _DISTANCES)
     found, gold = (accumulate([row[key] for row in data.values()]) for key in ("correct", "gold"))
     cumulative = list(map(share, found, gold))
@@ -95,6 +104,12 @@ def by_novelty(outcome: Outcome) -> Section | None:
         [_table(["Mentions", *_RECALL_HEADER], data)],
         [BarPlot("Recall", bars, limit=1.0)],
     )
+
+
+def _distance_group(distance: int | None) -> str:
+    if distance is None:
+        return "first"
+    return str(distance) if distance < _FAR else f"{_FAR}+"
 
 
 def _spelling(record: Record, entity: Entity) -> str:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from ...records import Entity
-from ..figures import Cell, Section, Table
-from ..outcome import Edge, Outcome
-from .scores import Scores
+from ..measures.outcome import Edge, Outcome
+from .figures import Cell, Scores, Section, Table
 
 
 def edge_counts(outcome: Outcome, edges: Sequence[Sequence[Edge]]) -> dict[str, int]:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from ...records import Entity
-from ..figures import Bar, BarPlot, Cell, Section, Table
-from ..mistakes import KINDS
-from ..outcome import Outcome
+from ..measures.outcome import KINDS, Outcome
+from .figures import Bar, BarPlot, Cell, Section, Table
 
 _MOST_TYPES_IN_TERMINAL = 6
 _N_CONFUSIONS = 15

@@ -7,22 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.array_types import Ints
-from ..counts import paired_bootstrap, sum_by_group
-from ..figures import (
-    Bar,
+from ..measures.counts import paired_bootstrap, sum_by_group
+from ..measures.outcome import Outcome
+from .figures import (
+    ALL_TYPES,
+    SCORE_HEADER,
     BarPlot,
     Cell,
     LinePlot,
+    Scores,
     Section,
     Table,
-    format_difference,
-    format_interval,
+    difference_bars,
+    difference_cells,
+    score_row,
+    scores_of,
 )
-from ..outcome import Outcome
 from .matches import exact_scores
-from .scores import SCORE_HEADER, Scores, score_row, scores_of
-
-ALL = "All types"
 
 # A label gets no verdict with fewer entities than this, or in fewer groups.
 _FEWEST_ENTITIES, _FEWEST_GROUPS = 20, 5
@@ -78,7 +79,7 @@ def learning_curve(steps: Sequence[Step]) -> Section:
     sizes = [f"{step.n_documents:,}" for step in steps]
     rows: list[list[Cell]] = [
         [name, *row["f"][-2:], *difference_cells(row), row["verdict"]]
-        for name, row in [(ALL, overall), *per_type.items()]
+        for name, row in [(ALL_TYPES, overall), *per_type.items()]
     ]
     header = ["Type", *(f"F1 at {size}" for size in sizes[-2:]), "Gain", "95% interval", "Verdict"]
     data = {"shares": [s.share for s in steps], "documents": [s.n_documents for s in steps]}
@@ -135,13 +136,8 @@ def compared(outcomes: Sequence[Outcome]) -> Section:
         f"F1 on the same folds, and its difference from that of {baseline}, with a 95% paired "
         "interval. An interval that includes 0 does not show which is better."
     )
-    bars = _bars([(name, data[name]) for name in others])
+    bars = difference_bars([(name, data[name]) for name in others])
     return Section("Configs compared", note, data, tables, [BarPlot("Difference in F1", bars)])
-
-
-def difference_cells(row: Scores) -> list[Cell]:
-    """A difference and its interval, in points."""
-    return [format_difference(row["difference"]), format_interval(row["interval"], signed=True)]
 
 
 def _verdict_on_difference(counts: Ints, interval: tuple[float, float] | None) -> str:
@@ -164,7 +160,8 @@ def _commonest_first(outcome: Outcome) -> list[str]:
 def _grouped_counts(outcome: Outcome, labels: Sequence[str]) -> dict[str | None, Ints]:
     """Counts of shape (n_groups, 3) for each label, and under None for all labels."""
     by_type, total = outcome.counts_by_type(), outcome.counts()
-    counts = [(None, total), *((label, by_type.get(label, 0 * total)) for label in labels)]
+    absent = np.zeros_like(total)
+    counts = [(None, total), *((label, by_type.get(label, absent)) for label in labels)]
     return {label: sum_by_group(each, outcome.groups) for label, each in counts}
 
 
@@ -173,7 +170,3 @@ def _difference(ours: Ints, theirs: Ints) -> Scores:
     # With all its entities in one group, a label's interval would say nothing of other groups.
     is_spread = np.count_nonzero((ours + theirs).any(axis=1)) > 1
     return {"difference": difference, "interval": (low, high) if is_spread else None}
-
-
-def _bars(rows: Sequence[tuple[str, Scores]]) -> list[Bar]:
-    return [Bar(name, row["difference"], row["interval"]) for name, row in rows if row["interval"]]

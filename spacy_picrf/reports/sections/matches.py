@@ -1,10 +1,20 @@
 """Precision, recall and F1, under each idea of a match."""
 
 from ...records.matching import unknown_characters
-from ..counts import counts_by_label
-from ..figures import Bar, BarPlot, Section, Table
-from ..outcome import Outcome
-from .scores import SCORE_HEADER, Scores, score_row, scores_of, share
+from ..measures.counts import counts_by_label
+from ..measures.outcome import Outcome
+from .figures import (
+    ALL_TYPES,
+    SCORE_HEADER,
+    Bar,
+    BarPlot,
+    Scores,
+    Section,
+    Table,
+    score_row,
+    scores_of,
+    share,
+)
 
 
 def by_type(outcome: Outcome) -> Section:
@@ -15,7 +25,7 @@ def by_type(outcome: Outcome) -> Section:
     named = [(label, [match["per_type"][label] for match in overall]) for label in outcome.labels]
     rows = [
         [*score_row(name, exact), left["f"], right["f"]]
-        for name, (exact, left, right) in [*named, ("All types", overall)]
+        for name, (exact, left, right) in [*named, (ALL_TYPES, overall)]
     ]
     bars = [Bar(label, scores["f"]) for label, scores in data["exact"]["per_type"].items()]
     return Section(

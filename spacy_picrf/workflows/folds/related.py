@@ -14,7 +14,7 @@ import numpy as np
 
 from ...records import Record
 from ...records.seen_texts import text_key
-from ...reports.segmentation import UNSPACED
+from ...reports.measures.segmentation import UNSPACED
 
 # Wording is boilerplate in over a fifth of the documents, within these bounds on their number.
 _BOILERPLATE_SHARE, _FEWEST_SHARERS, _MOST_SHARERS = 0.2, 3, 50

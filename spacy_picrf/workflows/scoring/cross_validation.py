@@ -9,9 +9,9 @@ from spacy.language import Language
 
 from ...corpus import Reading
 from ...records import Record
-from ...reports.figures import Section
-from ...reports.outcome import Outcome
-from ...reports.output import as_json
+from ...reports.measures.outcome import Outcome
+from ...reports.sections import as_json
+from ...reports.sections.figures import Section
 from ...reports.sections.folds import Step, by_fold, compared, learning_curve
 from ..folds.dealing import Folds, deal
 from ..folds.groups import GoldData, Group, read_grouped

@@ -12,7 +12,7 @@ from ...corpus.labels import LabelChoice
 from ...records import Record
 from ...records.labels import describe_unlearned, relabelled
 from ...records.seen_texts import TrainingTexts
-from ...reports.outcome import Edge, Outcome
+from ...reports.measures.outcome import Edge, Outcome
 from ..folds.related import warn_of_near_duplicates
 from ..pipelines.loading import stream_records
 from ..pipelines.recognizers import recognizers

@@ -11,7 +11,7 @@ from ...components.calibration import Calibration
 from ...components.recognizer import CRFRecognizer
 from ...records import Record
 from ...records.labels import Rename, count_labels, relabelled
-from ...reports.reliability import CalibrationData
+from ...reports.measures.reliability import CalibrationData
 from ..pipelines.recognizers import as_received
 
 

@@ -18,8 +18,8 @@ from ...corpus import Reading
 from ...records import Record
 from ...records.matching import inner_recall
 from ...records.overlaps import ALL_SPANS, NESTED, gold_for
-from ...reports.counts import match_counts, precision_recall_f1
-from ...reports.reliability import CalibrationData
+from ...reports.measures.counts import match_counts, precision_recall_f1
+from ...reports.measures.reliability import CalibrationData
 from ...support.threads import sharing
 from ..folds.dealing import deal, require_entities_outside
 from ..folds.groups import GoldData, GoldItem, Group, as_record, with_groups

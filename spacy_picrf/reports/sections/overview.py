@@ -2,10 +2,18 @@
 
 from typing import NamedTuple
 
-from .figures import Cell, Table, format_interval
-from .outcome import Outcome
-from .sections import comparison, context, matches
-from .sections.scores import FEW_DOCUMENTS, SCORE_HEADER, Scores, score_row
+from ..measures.outcome import Outcome
+from . import comparison, context, matches
+from .figures import (
+    ALL_TYPES,
+    FEW_DOCUMENTS,
+    SCORE_HEADER,
+    Cell,
+    Scores,
+    Table,
+    format_interval,
+    score_row,
+)
 
 
 class Overview(NamedTuple):
@@ -33,17 +41,10 @@ class Overview(NamedTuple):
 
     def table(self) -> Table:
         """A row for each type, and one for all types."""
-        named = [*self.per_type.items(), ("All types", self.total)]
+        named = [*self.per_type.items(), (ALL_TYPES, self.total)]
         if "comparison" in self.total:
-            header = [
-                "Type",
-                "Gold",
-                "F1",
-                "95% interval",
-                "Other F1",
-                "Difference",
-                "95% interval",
-            ]
+            header = ["Type", "Gold", "F1", "95% interval"]
+            header += ["Other F1", "Difference", "95% interval"]
             return Table(header, [_compared_row(name, scores) for name, scores in named])
         rows = [[*score_row(name, row), format_interval(row["interval"])] for name, row in named]
         return Table(["Type", *SCORE_HEADER, "95% interval"], rows)
@@ -71,3 +72,15 @@ def _warning(outcome: Outcome) -> str:
     if outcome.n_groups == 1:
         return f"An interval needs several {units}."
     return f"With fewer than {FEW_DOCUMENTS} {units}, the intervals are unreliable."
+
+
+def describe(outcome: Outcome) -> str:
+    """A line that says what the scores cover."""
+    return f"Documents: {len(outcome.gold):,}. Scores are percentages.{on_unjudged(outcome)}"
+
+
+def on_unjudged(outcome: Outcome) -> str:
+    """A sentence to append if some predictions could not be scored, or else nothing."""
+    if not outcome.n_unjudged:
+        return ""
+    return f" Predictions left out for touching unannotated text: {outcome.n_unjudged:,}."

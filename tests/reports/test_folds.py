@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from spacy_picrf.records import Entity, Record
-from spacy_picrf.reports.fold_summary import summarize
-from spacy_picrf.reports.outcome import Outcome
-from spacy_picrf.reports.sections import folds as held_out
+from spacy_picrf.reports.measures.outcome import Outcome
+from spacy_picrf.reports.sections import folds
+from spacy_picrf.reports.terminal import summarize
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ from spacy_picrf.reports.sections import folds as held_out
     ],
 )
 def test_a_verdict_claims_no_more_than_its_interval(row, n_groups, interval, verdict):
-    assert held_out.verdict_on_gain(np.array([row] * n_groups), interval) == verdict
+    assert folds.verdict_on_gain(np.array([row] * n_groups), interval) == verdict
 
 
 def outcome(name, n_found):
@@ -34,11 +34,9 @@ def outcome(name, n_found):
 def test_the_summary_fits_the_screen_and_counts_what_it_leaves_out():
     worse, better = outcome("worse", 20), outcome("better", 30)
     sections = {
-        "scores": held_out.by_fold(better, [0, 1] * 15, 0),
-        "curve": held_out.learning_curve(
-            [held_out.Step(0.5, 8, worse), held_out.Step(1, 15, better)]
-        ),
-        "configs": held_out.compared([better, worse, outcome("same", 30)]),
+        "scores": folds.by_fold(better, [0, 1] * 15, 0),
+        "curve": folds.learning_curve([folds.Step(0.5, 8, worse), folds.Step(1, 15, better)]),
+        "configs": folds.compared([better, worse, outcome("same", 30)]),
     }
     verdicts = [row.get("verdict") for row in sections["configs"].data.values()]
     assert verdicts == [None, "worse", "unclear"]

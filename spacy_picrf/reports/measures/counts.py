@@ -1,14 +1,15 @@
-"""Exact-match scores on character offsets, and their bootstrap intervals."""
+"""Counts of matches on character offsets, their scores, and bootstrap intervals."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..records import Record
-from ..records.matching import judged
-from ..records.overlaps import with_nested
-from ..support.array_types import Doubles, Ints
+from ...corpus.formats.biocreative import ALTERNATIVES
+from ...records import Record
+from ...records.matching import judged
+from ...records.overlaps import with_nested
+from ...support.array_types import Doubles, Ints
 
 # A thing to match: its positions, and last its label.
 Item = tuple[int, str] | tuple[int, int, str]
@@ -108,3 +109,32 @@ def paired_bootstrap(
     low, high = np.percentile(samples[:, 0] - samples[:, 1], _BOUNDS)
     f1 = precision_recall_f1(both.sum(axis=0))[2]
     return float(f1[0] - f1[1]), float(low), float(high)
+
+
+def official_counts(gold: Sequence[Record], predicted: Sequence[Record]) -> Ints:
+    """BioCreative II's counts for gene mentions, as its `alt_eval.perl` defines them.
+
+    They are each document's TP, TP + FP and TP + FN, shape (n_documents, 3) as in `match_counts`.
+    A true positive is a gold mention that was predicted, or that overlaps a predicted alternative.
+    A false positive is a prediction that is neither a gold mention nor an alternative. So one
+    prediction can find two mentions, and two can find one. Types are ignored.
+    """
+    gold = with_nested(gold)
+    rows = [_official_row(truth, guess) for truth, guess in zip(gold, predicted, strict=True)]
+    return np.array(rows, np.int64).reshape(-1, 3)
+
+
+def _official_row(gold: Record, predicted: Record) -> tuple[int, int, int]:
+    mentions, alternatives, guesses = (
+        [(start, end) for start, end, _ in entities]
+        for entities in (gold.entities, gold.spans.get(ALTERNATIVES, []), judged(gold, predicted))
+    )
+    guessed, acceptable = set(guesses), {*mentions, *alternatives}
+    guessed_alternatives = guessed.intersection(alternatives)
+    found = sum(
+        (start, end) in guessed
+        or any(left < end and start < right for left, right in guessed_alternatives)
+        for start, end in mentions
+    )
+    wrong = sum(guess not in acceptable for guess in guesses)
+    return found, found + wrong, len(mentions)

@@ -1,14 +1,25 @@
-"""A cross-validation in brief, for one screen of a terminal."""
+"""An evaluation or a cross-validation as text for a terminal."""
 
 import textwrap
 from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
 
 import wasabi
 
-from .figures import Cell, Section, format_cell, format_interval
-from .outcome import Outcome
-from .sections.folds import ALL, difference_cells
-from .sections.scores import FEW_DOCUMENTS, Scores
+from .measures.outcome import Outcome
+from .sections.figures import (
+    ALL_TYPES,
+    FEW_DOCUMENTS,
+    Cell,
+    Scores,
+    Section,
+    Table,
+    difference_cells,
+    format_cell,
+    format_interval,
+)
+from .sections.overview import Overview, describe, on_unjudged, other_scores
 
 _WIDTH = 80
 _LONGEST_NAME = 20
@@ -23,8 +34,30 @@ _ADVICE = {
 }
 
 
+def as_text(outcome: Outcome, sections: dict[str, Section]) -> str:
+    """The sections' notes and tables, for a terminal."""
+    blocks = [f"{outcome.model} on {outcome.data}\n{describe(outcome)}"]
+    for section in sections.values():
+        blocks.append(f"== {section.title} ==\n{textwrap.fill(section.note, _WIDTH)}")
+        blocks += [_table_text(table) for table in section.tables if table.in_terminal]
+    return "\n\n".join(blocks)
+
+
+def as_brief(outcome: Outcome) -> str:
+    """One table for a terminal: exact match for each type and for all, with intervals."""
+    overview = Overview.of(outcome)
+    against = f", against {outcome.against.model}" if outcome.against else ""
+    title = f"{outcome.model} on {outcome.data}{against}"
+    lines = [title, describe(outcome), _table_text(overview.table())]
+    theirs = other_scores(outcome.against) if outcome.against else {}
+    for name, score in overview.others.items():
+        other = f", against {format_cell(theirs[name])}" if theirs else ""
+        lines.append(f"{name}: {format_cell(score)}{other}")
+    return "\n".join([*lines, overview.warning]).rstrip()
+
+
 def summarize(outcome: Outcome, sections: dict[str, Section], n_lines: int) -> str:
-    """The main figures. Rare labels are left out where there would be more than `n_lines`."""
+    """A cross-validation in `n_lines`, for which its rarer labels may be left out."""
     scores = sections["scores"].data
     curve = sections["curve"].data if "curve" in sections else None
     above, below = _heading(outcome, scores), []
@@ -32,7 +65,7 @@ def summarize(outcome: Outcome, sections: dict[str, Section], n_lines: int) -> s
         below += ["", *_wrapped(_describe_curve(curve))]
     if "configs" in sections:
         table = sections["configs"].tables[0]
-        below += ["", *_table([*table.header], [[*row] for row in table.rows])]
+        below += ["", *_narrow_table(table.header, table.rows)]
     labels = sorted(scores["per_type"], key=lambda label: -scores["per_type"][label]["gold"])
     room = n_lines - len(above) - len(below) - 4  # a blank line, two of header, and the total
     if len(labels) > max(room, _FEWEST_LABELS):
@@ -45,19 +78,19 @@ def summarize(outcome: Outcome, sections: dict[str, Section], n_lines: int) -> s
     ]
     header = ["Type", "Gold", "F1", "95% interval"]
     header += ["Gain", "More data?"] if curve else ["Precision", "Recall"]
-    return "\n".join([*above, "", *_table(header, [*rows, _row(ALL, scores, curve)]), *below])
+    rows.append(_row(ALL_TYPES, scores, curve))
+    return "\n".join([*above, "", *_narrow_table(header, rows), *below])
 
 
 def _heading(outcome: Outcome, scores: Scores) -> list[str]:
     n_documents = len(outcome.gold)
     line = f"{outcome.model} on {outcome.data}: {n_documents:,} documents"
-    line += f" in {outcome.n_groups:,} groups" * (outcome.n_groups < n_documents)
+    if outcome.n_groups < n_documents:
+        line += f" in {outcome.n_groups:,} groups"
     line += f", {len(scores['folds'])} folds."
     if outcome.n_groups < FEW_DOCUMENTS:
         line += " With so few, the intervals are too narrow."
-    if outcome.n_unjudged:
-        line += f" Predictions left out for touching unannotated text: {outcome.n_unjudged:,}."
-    return _wrapped(line)
+    return _wrapped(line + on_unjudged(outcome))
 
 
 def _row(name: str, scores: Scores, curve: Scores | None) -> list[Cell]:
@@ -90,12 +123,24 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
-def _table(header: list[str], rows: list[list[Cell]]) -> list[str]:
-    cells = [[format_cell(cell) for cell in row] for row in rows]
-    for row in cells:
-        if len(row[0]) > _LONGEST_NAME:  # Names often differ at either end.
-            row[0] = f"{row[0][:8]}...{row[0][11 - _LONGEST_NAME :]}"
-    widths = [max(map(len, column)) for column in zip(header, *cells, strict=True)]
-    aligns = ["l", *"r" * (len(header) - 1)]
-    text = wasabi.table(cells, header=header, divider=True, widths=widths, aligns=aligns, spacing=2)  # type: ignore[arg-type]
-    return text.strip("\n").splitlines()
+def _narrow_table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[str]:
+    shortened = [[_shortened(format_cell(name)), *cells] for name, *cells in rows]
+    return _table_text(Table(header, shortened), spacing=2).splitlines()
+
+
+def _shortened(name: str) -> str:
+    """The middle is left out, since names often differ at either end."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    start = name[:8] + "..."
+    return start + name[len(start) - _LONGEST_NAME :]
+
+
+def _table_text(table: Table, spacing: int = 3) -> str:
+    rows = [[format_cell(cell) for cell in row] for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(table.header, *rows, strict=True)]
+    aligns: list[Literal["l", "r"]] = ["r" if column else "l" for column in range(len(widths))]
+    text = wasabi.table(
+        rows, table.header, divider=True, widths=widths, aligns=aligns, spacing=spacing
+    )
+    return text.strip("\n")

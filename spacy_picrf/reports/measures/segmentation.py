@@ -5,8 +5,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ..records import Entity, Record
-from ..records.record import Range
+from ...records import Entity, Record
+from ...records.record import Range
 
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"  # kana and Han
 _TOKEN = re.compile(rf"[^\W{UNSPACED}]+|\S")

@@ -4,8 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...support.array_types import Ints
+from ..measures.counts import precision_recall_f1
+
 # An int is a count, a float is a share that is shown as a percentage, and None is undefined.
 Cell = str | int | float | None
+
+
+# An object of the JSON output: numbers by name, and further such objects.
+Scores = dict[str, Any]
+
+_COLUMNS = {"gold": "Gold", "predicted": "Predicted", "p": "Precision", "r": "Recall", "f": "F1"}
+ALL_TYPES = "All types"
+SCORE_HEADER = list(_COLUMNS.values())
+FEW_DOCUMENTS = 20  # A bootstrap interval from fewer is too narrow.
 
 
 def format_cell(cell: Cell) -> str:
@@ -99,3 +111,30 @@ class Section:
     tables: Sequence[Table]
     plots: Sequence[BarPlot | LinePlot | CurvePlot] = ()
     is_folded: bool = False
+
+
+def scores_of(counts: Ints) -> Scores:
+    """Precision, recall, F1 and the summed counts, from counts of shape (n_documents, 3)."""
+    total = counts.sum(axis=0)
+    values = [*map(float, precision_recall_f1(total)), *total.tolist()]
+    return dict(zip(("p", "r", "f", "correct", "predicted", "gold"), values, strict=True))
+
+
+def score_row(name: str, scores: Scores) -> list[Cell]:
+    """A table's row: the name, and then the cells under SCORE_HEADER."""
+    return [name, *(scores[key] for key in _COLUMNS)]
+
+
+def share(part: int, whole: int) -> float | None:
+    """The fraction that `part` is of `whole`, or None if `whole` is 0."""
+    return part / whole if whole else None
+
+
+def difference_cells(row: Scores) -> list[Cell]:
+    """A difference and its interval, in points."""
+    return [format_difference(row["difference"]), format_interval(row["interval"], signed=True)]
+
+
+def difference_bars(rows: Sequence[tuple[str, Scores]]) -> list[Bar]:
+    """A bar for each named difference that has an interval."""
+    return [Bar(name, row["difference"], row["interval"]) for name, row in rows if row["interval"]]

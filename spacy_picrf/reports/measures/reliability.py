@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..records.matching import judged
-from ..records.overlaps import with_nested
-from ..records.record import Record
-from ..support.array_types import Bools, Doubles, Ints
+from ...records.matching import judged
+from ...records.overlaps import with_nested
+from ...records.record import Record
+from ...support.array_types import Bools, Doubles, Ints
 
 N_BINS = 10
 

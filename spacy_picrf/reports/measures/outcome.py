@@ -1,21 +1,27 @@
 """One model's predictions beside the gold data: what every section of an evaluation reads."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..corpus.formats.biocreative import ALTERNATIVES
-from ..records import Entity, Record
-from ..records.matching import judged
-from ..records.overlaps import with_nested
-from ..support.array_types import Ints
-from .counts import Item, Items, counts_by_label, f1_intervals, sum_by_group, total_counts
-from .mistakes import Mistake, find_mistakes
-from .official import official_counts
+from ...corpus.formats.biocreative import ALTERNATIVES
+from ...records import Entity, Record
+from ...records.matching import judged
+from ...records.overlaps import with_nested
+from ...support.array_types import Ints
+from .counts import (
+    Item,
+    Items,
+    counts_by_label,
+    f1_intervals,
+    official_counts,
+    sum_by_group,
+    total_counts,
+)
 from .segmentation import Segmentation
 
 # What a prediction must share with a gold entity.
@@ -25,6 +31,54 @@ _CRITERIA: dict[str, Callable[[Entity], Item]] = {
     "right": lambda entity: (entity.end, entity.label),
     "boundaries": lambda entity: (entity.start, entity.end, ""),
 }
+
+
+KINDS = {
+    "missed": "Missed",
+    "spurious": "Spurious",
+    "boundary": "Wrong boundary",
+    "type": "Wrong type",
+    "boundary_and_type": "Wrong boundary and type",
+}
+
+
+class Mistake(NamedTuple):
+    """A stretch of text, and the unmatched entities that overlap one another in it."""
+
+    start: int
+    end: int
+    gold: list[Entity]
+    predicted: list[Entity]
+
+    @property
+    def labels(self) -> list[str]:
+        return sorted({entity.label for entity in self.gold + self.predicted})
+
+    @property
+    def kind(self) -> str:
+        """The kind of error, as a key of KINDS."""
+        if not self.predicted:
+            return "missed"
+        if not self.gold:
+            return "spurious"
+        if {entity[:2] for entity in self.gold} == {entity[:2] for entity in self.predicted}:
+            return "type"
+        return "boundary" if len(self.labels) == 1 else "boundary_and_type"
+
+
+def _find_mistakes(gold: list[Entity], predicted: list[Entity]) -> Iterator[Mistake]:
+    """Yield a document's mistakes in order. Each unmatched entity is in exactly one."""
+    truth = set(gold)
+    current = None
+    for entity in sorted(truth.symmetric_difference(predicted)):
+        if current is None or current.end <= entity.start:
+            if current is not None:
+                yield current
+            current = Mistake(entity.start, entity.end, [], [])
+        current = current._replace(end=max(current.end, entity.end))
+        (current.gold if entity in truth else current.predicted).append(entity)
+    if current is not None:
+        yield current
 
 
 class Edge(NamedTuple):
@@ -79,7 +133,7 @@ class Outcome:
 
     @cached_property
     def mistakes(self) -> list[list[Mistake]]:
-        return [list(find_mistakes(truth, guess)) for truth, guess in self.pairs]
+        return [list(_find_mistakes(truth, guess)) for truth, guess in self.pairs]
 
     @cached_property
     def intervals(self) -> dict[str | None, tuple[float, float] | None]:

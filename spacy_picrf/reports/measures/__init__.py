@@ -1,0 +1,1 @@
+"""Counting what a model got right and wrong. Nothing here shows anything."""
