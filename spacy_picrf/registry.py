@@ -73,8 +73,21 @@ def corpus(
     """A reader of Examples for `spacy train`, with the formats and options of `read`."""
     from .corpus.examples import ExampleReader
 
-    options = columns, labels, drop, tag_names, fields, layer, texts, sheet, annotator
-    return ExampleReader(path, format, encoding, limit, *options)
+    return ExampleReader(
+        path,
+        limit=limit,
+        format=format,
+        encoding=encoding,
+        columns=columns,
+        labels=labels,
+        drop=drop,
+        tag_names=tag_names,
+        fields=fields,
+        layer=layer,
+        texts=texts,
+        sheet=sheet,
+        annotator=annotator,
+    )
 
 
 @registry.batchers("spacy_picrf.WholeCorpus.v1")

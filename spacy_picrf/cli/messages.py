@@ -1,13 +1,17 @@
 """The library's errors and warnings, reworded for someone at the command line."""
 
 import re
+from dataclasses import fields
 
+from ..corpus.options import ReadOptions
+
+_OPTIONS = "|".join(option.name for option in fields(ReadOptions))
 _KEYWORD = re.compile(
-    r"""
+    rf"""
     (?<!\w) (?: '[^']*' | "[^"]*" )  # a quotation from the user's file stays as it is
     | (?<![^\s(`])
-      (?P<name> format|encoding|columns|labels|drop|tag_names|fields|layer|texts|sheet|annotator ) =
-      (?P<value> \([^()]*\) | \[[^\[\]]*\] | \{[^{}]*\} | '[^']*' | "[^"]*" )?
+      (?P<name> {_OPTIONS} ) =
+      (?P<value> \([^()]*\) | \[[^\[\]]*\] | \{{[^{{}}]*\}} | '[^']*' | "[^"]*" )?
     """,
     re.VERBOSE,
 )

@@ -12,7 +12,6 @@ from typer.models import OptionInfo
 
 from ..corpus import writers
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
-from ..corpus.texts.fields import TextFields
 from ..corpus.writers import Schema, Writer, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
 from ..records import Record
@@ -99,10 +98,9 @@ class TextJob:
         kept = () if keep is None else tuple(dict.fromkeys(map(str.strip, keep.split(","))))
         if kept and not writer.keeps_fields:
             raise ValueError(f"The {format} format has no place for --keep. Write JSON or a table.")
-        fields = TextFields(text_field, id_field, kept)
         if not inputs and sys.stdin.isatty():
             raise ValueError("There is no input. Name a file or folder, or pipe text in.")
-        text_options = TextOptions(input_format, encoding, fields, sheet)
+        text_options = TextOptions(input_format, encoding, sheet, text_field, id_field, kept)
         self.texts = read_texts(inputs or [STANDARD_INPUT], text_options)
         self._config = None
         if output and format == "label-studio":

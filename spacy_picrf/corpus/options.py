@@ -1,50 +1,49 @@
-"""The settings of one reading that a format may need."""
+"""What a user asks of a reading, and what one pass over a corpus keeps track of."""
 
-from collections.abc import Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from spacy.vocab import Vocab
 
 from ..support.errors import CorpusError
+from ..support.settings import codec_name
+from .labels import Labels
+from .summary import Summary
 
 FIELD_ROLES = ("text", "spans", "id", "start", "end", "label", "quote")
 
+# The other options apply to every format.
+_FOR_SOME_FORMATS = ("annotator", "columns", "fields", "layer", "sheet", "tag_names", "texts")
 
-@dataclass
+
+@dataclass(frozen=True)
 class ReadOptions:
-    """What a format's `read` is told besides the file.
+    """The keyword arguments of `read`, which describes them."""
 
-    columns: The columns of the token and of the tag, counted from 1.
-    tag_names: The tags that the numbers 0, 1, 2 and so on stand for.
-    fields: For some of FIELD_ROLES, the name of the JSON field or the column that has it.
-    layer: The annotation layer to read, in a format that has several.
-    texts: Where the texts are, for annotation that does not hold them.
-    sheet: The sheet of a workbook.
-    annotator: Whose version to take of a text that several annotated.
-    group: The JSON field or the column whose values are a document's `groups`.
-    vocab: Where a format that stores Docs loads them; None keeps them out of any pipeline.
-    label_features: For each layer read so far, the feature that was found to hold its labels.
-    layers_seen: The layers that the files have had so far, by their short names.
-    layers_found: For each name in `layer`, whether some file has had it.
-    """
-
+    format: str | None = None
+    encoding: str | None = None
     columns: Sequence[int] | None = None
+    labels: Labels | None = None
+    drop: Collection[str] | None = None
     tag_names: Sequence[str] | None = None
     fields: Mapping[str, str] = field(default_factory=dict)
     layer: str | None = None
     texts: Path | None = None
     sheet: str | None = None
     annotator: str | None = None
-    group: str | None = None
-    vocab: Vocab | None = None
-    label_features: dict[str, str] = field(default_factory=dict)
-    layers_seen: dict[str, None] = field(default_factory=dict)
-    layers_found: dict[str, bool] = field(default_factory=dict)
+
+    @property
+    def codec(self) -> str | None:
+        """Python's own name for the encoding."""
+        return None if self.encoding is None else codec_name(self.encoding)
 
     def __post_init__(self) -> None:
+        if self.encoding is not None and self.codec is None:
+            raise CorpusError(
+                f"Unknown encoding {self.encoding!r}. Use a Python codec name, such as 'cp1252'."
+            )
         if self.columns is not None and not (
             len(self.columns) == len(set(self.columns)) == 2
             and all(isinstance(column, int) and column > 0 for column in self.columns)
@@ -73,24 +72,41 @@ class ReadOptions:
             )
 
 
-class WatchedOptions(ReadOptions):
-    """Options that know which of them were given but have not been consulted by any format."""
+@dataclass
+class ReadState:
+    """One pass over a corpus: its options, and what it has found so far.
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.unused = {name for name, value in vars(self).items() if value not in (None, {})}
+    group: The JSON field or the column whose values are a document's `groups`.
+    vocab: Where a format that stores Docs loads them; None keeps them out of any pipeline.
+    used: The options that have had an effect.
+    formats_seen: The names of the formats that the files have had.
+    text_files: The absolute paths from which annotation has taken its texts.
+    label_features: For each layer read so far, the feature that was found to hold its labels.
+    layers_seen: The layers that the files have had, by their short names.
+    layers_found: For each name in the option `layer`, whether some file has had it.
+    """
 
-    def peek(self, name: str) -> Any:
-        """An option's value, without counting it as used."""
-        return vars(self)[name]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    summary: Summary = field(default_factory=Summary)
+    group: str | None = None
+    vocab: Vocab | None = None
+    used: set[str] = field(default_factory=set)
+    formats_seen: set[str] = field(default_factory=set)
+    text_files: set[str] = field(default_factory=set)
+    label_features: dict[str, str] = field(default_factory=dict)
+    layers_seen: dict[str, None] = field(default_factory=dict)
+    layers_found: dict[str, bool] = field(default_factory=dict)
 
-    def afresh(self) -> "WatchedOptions":
-        """The same options for another pass, which leaves these and the vocabulary as they are."""
-        own = {
-            each.name: copy(self.peek(each.name)) for each in fields(self) if each.name != "vocab"
-        }
-        return WatchedOptions(**own)
+    def use(self, option: str) -> Any:
+        """An option's value, where it has an effect. The user is warned of one that had none."""
+        self.used.add(option)
+        return getattr(self.options, option)
 
-    def __getattribute__(self, name: str) -> Any:
-        super().__getattribute__("__dict__").get("unused", set()).discard(name)
-        return super().__getattribute__(name)
+    def unused_options(self) -> list[str]:
+        """The options that were given, but have had no effect."""
+        given = [
+            name for name in _FOR_SOME_FORMATS if getattr(self.options, name) not in (None, {})
+        ]
+        if self.options.encoding is not None and self.formats_seen == {"spacy"}:
+            given.append("encoding")
+        return [name for name in given if name not in self.used]

@@ -15,12 +15,12 @@ from ..records.labels import warn_of_slips
 from ..records.overlaps import NESTED, SET_ASIDE
 from ..records.record import Entity, Record
 from ..support.errors import CorpusError, CorpusWarning
-from ..support.settings import codec_name, suggestion
+from ..support.settings import suggestion
 from .annotators.versions import Repeats, Versions, one_of_each, spans_in
 from .files import CorpusFiles, Found
-from .formats import FORMATS, Format, describe_formats
+from .formats import FORMATS, describe_formats
 from .labels import LabelChoice, Labels
-from .options import WatchedOptions
+from .options import ReadOptions, ReadState
 from .sources.projects import is_pipeline_folder
 from .sources.source import Source
 from .spans.draft import Draft
@@ -70,15 +70,20 @@ def read(
     require_corpus(path)
     if format is not None and format not in FORMATS:
         raise CorpusError(f"Unknown format {format!r}. The formats are {describe_formats()}.")
-    formats = list(FORMATS.values()) if format is None else [FORMATS[format]]
-    codec = None if encoding is None else codec_name(encoding)
-    if encoding is not None and codec is None:
-        raise CorpusError(
-            f"Unknown encoding {encoding!r}. Use a Python codec name, such as 'cp1252'."
-        )
-    text_path = None if texts is None else Path(texts)
-    options = WatchedOptions(columns, tag_names, fields or {}, layer, text_path, sheet, annotator)
-    return Reading(path, nlp, formats, codec, options, labels, drop)
+    options = ReadOptions(
+        format=format,
+        encoding=encoding,
+        columns=columns,
+        labels=labels,
+        drop=drop,
+        tag_names=tag_names,
+        fields=fields or {},
+        layer=layer,
+        texts=None if texts is None else Path(texts),
+        sheet=sheet,
+        annotator=annotator,
+    )
+    return Reading(path, nlp, options)
 
 
 def require_corpus(path: Path) -> None:
@@ -97,29 +102,19 @@ def require_corpus(path: Path) -> None:
 class Reading(Iterator[Doc]):
     """One pass over a corpus: an iterator of gold Docs, with a `summary` of what it has read."""
 
-    def __init__(
-        self,
-        path: Path,
-        nlp: Language | None,
-        formats: list[Format],
-        encoding: str | None,
-        options: WatchedOptions,
-        labels: Labels | None,
-        drop: Collection[str] | None,
-    ) -> None:
+    def __init__(self, path: Path, nlp: Language | None, options: ReadOptions) -> None:
         self.path = path
         self.file = path  # that of the document read last
         self.summary = Summary()
         self._given_nlp = nlp
-        self._files = CorpusFiles(path, formats, encoding, options, self.summary)
-        self._options = options
-        self._choice = LabelChoice(labels, drop, self.summary)
-        self._unnoted_choice = LabelChoice(labels, drop, Summary())
+        self._state = ReadState(options, self.summary)
+        self._choice = LabelChoice(options.labels, options.drop, self.summary)
+        self._unnoted_choice = LabelChoice(options.labels, options.drop, Summary())
         self._misfits = Misfits()
         self._items = self._read_items()
 
     def __next__(self) -> Doc:
-        vocab = self._options.vocab = self._nlp.vocab
+        vocab = self._state.vocab = self._nlp.vocab
         item, place, _ = next(self._items)
         if isinstance(item, Record):
             if item.tokens is None and len(item.text) > self._nlp.max_length:
@@ -135,7 +130,7 @@ class Reading(Iterator[Doc]):
 
     def records(self) -> Iterator[Record]:
         """Yield the remaining documents as Records, adding nothing to the pipeline's vocabulary."""
-        self._options.vocab = None
+        self._state.vocab = None
         for item, place, versions in self._items:
             if not isinstance(item, Record):
                 item = Record.from_doc(item, on_change=self.summary.noter(place))
@@ -150,7 +145,7 @@ class Reading(Iterator[Doc]):
 
     def group_by(self, field: str) -> None:
         """Give the Records still to be read their values of a JSON field or a column."""
-        self._options.group = field
+        self._state.group = field
 
     @cached_property
     def _nlp(self) -> Language:
@@ -189,13 +184,13 @@ class Reading(Iterator[Doc]):
 
     def _read_items(self) -> Iterator[tuple[Record | Doc, str, dict[str, list[Entity]]]]:
         repeats = Repeats(self.summary)
-        for versions in one_of_each(self._files):
+        for versions in one_of_each(CorpusFiles(self.path, self._state)):
             self.file = versions.taken.path
             item = self._finish(versions.taken)
             repeats.add(item, versions.taken.place)
             yield item, versions.taken.place, self._compare(versions, item)
         self._misfits.check()
-        formats = self._files.formats_seen
+        formats = self._state.formats_seen
         self._require_layers()
         self._choice.note_never_seen(str(self.path))
         self._note_unused_options(formats)
@@ -212,16 +207,13 @@ class Reading(Iterator[Doc]):
             warnings.warn(message, CorpusWarning, stacklevel=3)
 
     def _require_layers(self) -> None:
-        seen = self._options.layers_seen
-        for name, is_found in self._options.layers_found.items():
+        seen = self._state.layers_seen
+        for name, is_found in self._state.layers_found.items():
             if seen and not is_found:
                 advice = suggestion(name, seen) or f" Choose among {', '.join(map(repr, seen))}."
                 raise CorpusError(f"{self.path}: no document has the layer {name!r}.{advice}")
 
     def _note_unused_options(self, formats: set[str]) -> None:
-        unused = sorted(self._options.unused)
-        if self._files.encoding is not None and formats == {"spacy"}:
-            unused.append("encoding")
-        for name in unused:
+        for name in self._state.unused_options():
             hint = f"Leave out {name}= for this {' and '.join(sorted(formats))} data."
             self.summary.note("options that had no effect", str(self.path), hint=hint)

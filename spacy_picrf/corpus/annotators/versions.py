@@ -89,22 +89,22 @@ def one_of_each(files: CorpusFiles) -> Iterator[Versions]:
     for found in files.preview():
         copies.append(Copy.of(found))
         if not divides and len(span_annotators(found)) > 1:
-            divides = has_rival_spans(found) or files.options.annotator is not None
+            divides = has_rival_spans(found) or files.state.use("annotator") is not None
     if not divides and len(find_copies(copies)) == len(copies):
         yield from (Versions(found, {}) for found in documents)
         return
     held = [*chain.from_iterable(map(by_annotator, documents))] if divides else list(documents)
     copies = [*map(Copy.of, held)]
     sets = [[(held[number], copies[number]) for number in each] for each in find_copies(copies)]
-    if (wanted := files.options.annotator) is not None:
+    if (wanted := files.state.use("annotator")) is not None:
         _require_annotator(wanted, sets, files.path)
     ranks: dict[str, int] = {}
     labels = _labels_by_annotator(zip(held, copies, strict=True))
     for each in sets:
         if wanted is None and _are_layers(each, labels):
-            yield Versions(_joined(each, "copies with other labels", files.summary), {})
+            yield Versions(_joined(each, "copies with other labels", files.state.summary), {})
         else:
-            yield _choose(each, wanted, ranks, files.summary)
+            yield _choose(each, wanted, ranks, files.state.summary)
 
 
 Copies = Sequence[tuple[Found, Copy]]

@@ -7,10 +7,9 @@ from typing import NamedTuple
 from spacy.tokens import Doc
 
 from ...records.record import Record
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.source import Source
 from ..spans.draft import Draft
-from ..summary import Summary
 from . import bioc, biocreative, brat, conll, docbin, genia, json_rows, pubtator, table
 from .standoff import i2b2, knowtator, tags_xml, uima, webanno
 
@@ -29,7 +28,7 @@ class Format(NamedTuple):
     name: str
     description: str
     detect: Callable[[Source], bool]
-    read: Callable[[Source, ReadOptions, Summary], Iterator[Draft | Record | Doc]]
+    read: Callable[[Source, ReadState], Iterator[Draft | Record | Doc]]
     main_file: Callable[[Path], Path | None] | None = None
     has_fields: Callable[[Source, Mapping[str, str]], bool] | None = None
     may_be_stray: Callable[[Source], bool] = lambda source: False

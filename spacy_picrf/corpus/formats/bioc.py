@@ -8,7 +8,7 @@ from operator import attrgetter
 from xml.etree.ElementTree import Element
 
 from ...support.errors import CorpusError, excerpt
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
 from ..spans.offsets import character_positions, translate
@@ -47,7 +47,7 @@ def detect(source: Source) -> bool:
     return has_root(source, "collection") or bioc_json.detect(source)
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield each <document>, with its passages joined into one text."""
     is_json = source.head_text.lstrip().startswith(("{", "["))
     documents = (
@@ -56,12 +56,12 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
     for document in documents:
         text, pieces = _join_pieces(document)
         draft = Draft(text, [], document.findtext("id", "").strip() or None)
-        draft.mentions += _mentions(document, pieces, summary)
+        draft.mentions += _mentions(document, pieces, state.summary)
         if pieces and all(element.tag == "sentence" for element in pieces):
             draft.sentence_starts = [piece.start for piece in pieces.values()]
             draft.sentence_starts[0] = 0
         for relation in document.iter("relation"):
-            summary.note("relations skipped", place_of(relation))
+            state.summary.note("relations skipped", place_of(relation))
         yield draft
 
 

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from ...records.record import Entity
 from ...support.errors import CorpusError, excerpt
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.source import Source, find_beside, unpacked_name
 from ..spans.draft import Draft, Mention
-from ..summary import Summary
 
 LABEL = "GENE"
 ALTERNATIVES = "alternatives"
@@ -33,13 +32,13 @@ def main_file(path: Path) -> Path | None:
     return min((other for other in others if _holds_sentences(other)), default=None)
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield each sentence as a document. Alternative mentions go to a span group."""
     gold = _load(source, _GOLD_FILE)
     if gold is None:
         raise CorpusError(f"{source.path}: its mentions are missing. Put {_GOLD_FILE} beside it.")
     if not gold:
-        summary.note(f"sentence files with an empty {_GOLD_FILE}", str(source.path))
+        state.summary.note(f"sentence files with an empty {_GOLD_FILE}", str(source.path))
     alternatives = _load(source, _ALTERNATIVES_FILE)
     unclaimed = {**(alternatives or {}), **gold}
     for _, line in source.filled_lines():

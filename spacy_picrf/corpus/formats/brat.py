@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...support.errors import CorpusError, excerpt
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.limits import MAX_CHARACTERS, too_large
 from ..sources.source import Source, find_beside, is_file, unpacked_name
 from ..spans.draft import Draft, Mention
@@ -39,7 +39,7 @@ def main_file(path: Path) -> Path | None:
     return find_beside(path, f"{name.stem}.ann") if name.suffix == ".txt" else None
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield the one document of an `.ann` file and its `.txt` file."""
     stem = unpacked_name(source.path).stem
     text_path = find_beside(source.path, f"{stem}.txt")
@@ -48,7 +48,7 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
             f"{source.path}: brat needs both {stem}.ann and {stem}.txt. Put them in one folder."
         )
     text = Source(text_path, source.declared_encoding).read_exactly()
-    yield Draft(text, list(_mentions(source, summary)), stem)
+    yield Draft(text, list(_mentions(source, state.summary)), stem)
 
 
 def _original_labels(folder: Path) -> dict[str, str]:

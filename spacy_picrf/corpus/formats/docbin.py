@@ -7,10 +7,9 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ...support.errors import CorpusError
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.limits import MAX_DOCBIN_BYTES, too_large
 from ..sources.source import HEAD_SIZE, Source
-from ..summary import Summary
 
 
 def detect(source: Source) -> bool:
@@ -23,11 +22,11 @@ def detect(source: Source) -> bool:
         return False
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Doc]:
-    """Yield the stored Docs, in the vocabulary of `options` or else in a new one."""
+def read(source: Source, state: ReadState) -> Iterator[Doc]:
+    """Yield the stored Docs, in the reading's vocabulary, or else in a new one."""
     data = _read_bounded(source)
     try:
-        vocab = Vocab() if options.vocab is None else options.vocab
+        vocab = Vocab() if state.vocab is None else state.vocab
         yield from map(_checked, DocBin().from_bytes(data).get_docs(vocab))
     except Exception as error:  # msgpack and spaCy raise many kinds
         raise CorpusError(

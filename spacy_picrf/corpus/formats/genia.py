@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
 from ..summary import Summary
@@ -17,10 +17,10 @@ def detect(source: Source) -> bool:
     return has_root(source, "set")
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield each <article>, with a mention for each term, nested ones too."""
     for article in stream_elements(source, "article"):
-        text = _RunningText(summary)
+        text = _RunningText(state.summary)
         for section in article:
             if section.tag != "articleinfo":
                 text.add_section(section)

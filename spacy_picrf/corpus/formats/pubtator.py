@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from ...support.errors import excerpt
-from ..options import ReadOptions
+from ..options import ReadState
 from ..sources.limits import MAX_CHARACTERS, too_large
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
@@ -29,7 +29,7 @@ def detect(source: Source) -> bool:
     )
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield each document, with its title and abstract joined by a space."""
     draft = None
     has_abstract = False
@@ -46,7 +46,7 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
                 if match.re is _ABSTRACT and has_abstract:
                     raise source.error(number, "a second abstract. Join the two, or remove one.")
                 has_abstract |= match.re is _ABSTRACT
-                _add(match, draft, place, summary)
+                _add(match, draft, place, state.summary)
             elif draft or match.re is not _RELATION:
                 raise source.error(
                     number,
@@ -54,11 +54,11 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
                     "Put each document's lines together, beginning with 'id|t|title'.",
                 )
             else:
-                summary.note("title rows skipped", place, line)
+                state.summary.note("title rows skipped", place, line)
         elif draft and _is_remark(line, draft):
-            summary.note("remarks skipped", place, line)
+            state.summary.note("remarks skipped", place, line)
         elif draft is None and index < MAX_TITLE_ROWS:
-            summary.note("title rows skipped", place, line)
+            state.summary.note("title rows skipped", place, line)
         else:
             raise source.error(
                 number,

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ...support.errors import CorpusError, excerpt
-from ..options import ReadOptions
+from ..options import ReadState
 from .source import Source, find_files, unpacked_name
 
 _TEXT_SUFFIXES = (".txt", ".text", "")
@@ -20,13 +20,13 @@ class TextStore:
     A name is only compared with the files that are there, so it never leads outside the folder.
     """
 
-    def __init__(self, source: Source, options: ReadOptions) -> None:
+    def __init__(self, source: Source, state: ReadState) -> None:
         self._source = source
-        self._options = options
+        self._state = state
 
     @property
     def _root(self) -> Path:
-        return self._options.texts or self._source.path.parent
+        return self._state.use("texts") or self._source.path.parent
 
     def get(self, name: str, place: str) -> str:
         """The text of this name, with its own line endings. `place` is where it was named."""
@@ -36,6 +36,11 @@ class TextStore:
                 f"{place}: the text {excerpt(name)} is not in {self._root}. "
                 "Say where the texts are, such as texts='notes'."
             )
+        return self.read(path)
+
+    def read(self, path: Path) -> str:
+        """The text of a file, which then no longer counts as a stray one in its folder."""
+        self._state.text_files.add(str(path.resolve()))
         return Source(path, self._source.declared_encoding).read_exactly()
 
     def find_file(self, name: str) -> Path | None:
@@ -56,7 +61,7 @@ class TextStore:
     @cached_property
     def _files(self) -> dict[str, list[Path]]:
         files = defaultdict(list)
-        levels = None if self._options.texts else _LEVELS_BESIDE
+        levels = None if self._state.options.texts else _LEVELS_BESIDE
         for path in find_files(self._root, levels) if self._root.is_dir() else [self._root]:
             name = unpacked_name(path)
             if path != self._source.path:

@@ -8,8 +8,6 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from enum import Enum
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -20,14 +18,15 @@ from ...support.settings import codec_name
 from ..files import id_of
 from ..formats import FORMATS, Format
 from ..formats.appearance import signature_of
-from ..options import ReadOptions
+from ..options import ReadState
 from ..rows.cells import MAX_TITLE_ROWS, count_title_rows
 from ..rows.containers import table_kind
 from ..rows.delimited import find_delimiter
 from ..rows.json_objects import stream_rows
 from ..sources.source import Source, find_files, unpacked_name
-from ..summary import Summary
-from .fields import TextFields, json_records, names_id, numbered_id, table_records
+from .fields import InputFormat, TextOptions, json_records, names_id, numbered_id, table_records
+
+__all__ = ["STANDARD_INPUT", "InputFormat", "TextOptions", "read_texts"]
 
 STANDARD_INPUT = Path("-")
 
@@ -43,30 +42,10 @@ _EVEN_SHARE = 0.7
 _FILES_SHOWN = 3
 
 
-class InputFormat(str, Enum):
-    """What makes one document: a file, a line, a JSON line, an array's item, or a table's row."""
-
-    text = "text"
-    lines = "lines"
-    jsonl = "jsonl"
-    json = "json"
-    table = "table"
-
-
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
 # Beside texts, a table or a JSON file is likely to describe them, so it is only a second choice.
 _FOLDER_SUFFIXES = ((".txt", *_JSON_LINES_SUFFIXES), (*_TABLE_SUFFIXES, ".json"))
-
-
-@dataclass(frozen=True)
-class TextOptions:
-    """How to read the texts. With no `format`, each file's name and opening decide."""
-
-    format: InputFormat | None = None
-    encoding: str | None = None
-    fields: TextFields = TextFields()
-    sheet: str | None = None
 
 
 def read_texts(paths: Sequence[Path], options: TextOptions) -> Iterator[Record]:
@@ -129,19 +108,18 @@ def _choose_files(folder: Path) -> list[Path]:
 
 
 def _read(source: Source, name: str, options: TextOptions) -> Iterator[Record]:
-    fields = options.fields
-    if not options.format and fields == TextFields() and (corpus := _corpus_format(source)):
+    if not options.format and not options.names_fields and (corpus := _corpus_format(source)):
         return _corpus_records(source, name, corpus)
-    format = options.format or _guess_format(source, fields)
+    format = options.format or _guess_format(source, options)
     if format is InputFormat.table:
-        return table_records(source, name, fields, options.sheet)
+        return table_records(source, name, options)
     if format is InputFormat.json:
         rows = ((row.line, row.number, row.values) for row in stream_rows(source))
-        return json_records(rows, source, name, fields)
+        return json_records(rows, source, name, options)
     if format is InputFormat.jsonl:
         rows = ((number, number, _parse_json(line)) for number, line in _filled_lines(source))
-        return json_records(rows, source, name, fields)
-    if fields != TextFields():
+        return json_records(rows, source, name, options)
+    if options.names_fields:
         raise CorpusError(
             f"{source.path}: this is read as plain text, which has no fields for --text-field, "
             "--id-field or --keep. If it is a table, pass --from table."
@@ -169,7 +147,7 @@ def _has_tag_lines(source: Source) -> bool:
     prefixes = _TAG.findall("".join(lines))
     is_mixed = "" in prefixes and (any(prefixes) or len(prefixes) >= _MANY_TAGS)
     is_dense = len(prefixes) > max(2, len(lines) / 2)
-    if not (is_mixed and is_dense) or table_kind(source) or _has_header(source, TextFields()):
+    if not (is_mixed and is_dense) or table_kind(source) or _has_header(source, TextOptions()):
         return False
     # Prose has a different number of words on each line.
     widths = Counter(len(line.split()) for line in lines)
@@ -185,7 +163,7 @@ def _corpus_records(source: Source, name: str, format: Format) -> Iterator[Recor
         stacklevel=2,
     )
     try:
-        for number, item in enumerate(format.read(source, ReadOptions(), Summary()), 1):
+        for number, item in enumerate(format.read(source, ReadState()), 1):
             yield Record(item.text, id=id_of(item) or numbered_id(name, number))
     except CorpusError as error:
         raise CorpusError(
@@ -227,7 +205,7 @@ def _open_exactly(source: Source) -> Iterator[IO[str]]:
         ) from None
 
 
-def _guess_format(source: Source, fields: TextFields) -> InputFormat:
+def _guess_format(source: Source, options: TextOptions) -> InputFormat:
     if table_kind(source):
         return InputFormat.table
     suffix = unpacked_name(source.path).suffix
@@ -239,7 +217,7 @@ def _guess_format(source: Source, fields: TextFields) -> InputFormat:
         return InputFormat.jsonl
     if suffix == ".json":
         return InputFormat.json
-    if suffix in _TABLE_SUFFIXES or _has_header(source, fields):
+    if suffix in _TABLE_SUFFIXES or _has_header(source, options):
         return InputFormat.table
     return InputFormat.lines if _is_stream(source) else InputFormat.text
 
@@ -249,21 +227,21 @@ def _is_stream(source: Source) -> bool:
     return source.is_pipe and not source.path.suffix
 
 
-def _has_header(source: Source, fields: TextFields) -> bool:
+def _has_header(source: Source, options: TextOptions) -> bool:
     """Whether a row at the top names the columns of a table. Reading checks the rows below it."""
     lines = [*islice(filter(str.strip, io.StringIO(source.head_text)), MAX_TITLE_ROWS + 2)]
     is_stream = _is_stream(source)
-    if not is_stream and (fields.text or "text").casefold() not in "".join(lines).casefold():
+    if not is_stream and (options.text or "text").casefold() not in "".join(lines).casefold():
         return False
     try:
         rows = list(csv.reader(lines, delimiter=(delimiter := find_delimiter(source)) or ","))
     except csv.Error:
         return False
-    n_titles = count_title_rows(rows, fields.names_text)
+    n_titles = count_title_rows(rows, options.names_text)
     if len(rows) < n_titles + 2 or (n_titles and not delimiter):
         return False
     header = rows[n_titles]
-    if not fields.names_text(header):
+    if not options.names_text(header):
         is_names = len(header) > 1 and all(title.isidentifier() for title in header)
         return is_stream and is_names and names_id(header)
     if len(header) == 1:

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from itertools import chain, islice
 from typing import Any
 
@@ -23,13 +24,33 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _MAX_NAMES_SHOWN = 20
 
 
-@dataclass(frozen=True)
-class TextFields:
-    """The names of the columns or JSON fields to take. None leaves the choice to the reader."""
+class InputFormat(str, Enum):
+    """What makes one document: a file, a line, a JSON line, an array's item, or a table's row."""
 
+    text = "text"
+    lines = "lines"
+    jsonl = "jsonl"
+    json = "json"
+    table = "table"
+
+
+@dataclass(frozen=True)
+class TextOptions:
+    """How to read texts to tag. None leaves a choice to the reader.
+
+    text, id, keep: The names of the columns or JSON fields to take.
+    """
+
+    format: InputFormat | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     text: str | None = None
     id: str | None = None
     keep: tuple[str, ...] = ()
+
+    @property
+    def names_fields(self) -> bool:
+        return self.text is not None or self.id is not None or bool(self.keep)
 
     def names_text(self, row: Sequence[Cell]) -> bool:
         """Whether a row has the name of the text's column."""
@@ -41,15 +62,13 @@ def names_id(row: Sequence[Cell]) -> bool:
     return any(_plain(str(cell)) in _ID_COLUMNS for cell in row)
 
 
-def table_records(
-    source: Source, name: str, fields: TextFields, sheet: str | None
-) -> Iterator[Record]:
+def table_records(source: Source, name: str, options: TextOptions) -> Iterator[Record]:
     """Yield a Record for each row under a table's header."""
-    rows = stream_table(source, sheet)
+    rows = stream_table(source, options.sheet)
     if not (top := list(islice(rows, MAX_TITLE_ROWS + 1))):
         return
     top_cells = [without_faults(row.cells) for row in top]
-    n_titles = count_title_rows(top_cells, fields.names_text)
+    n_titles = count_title_rows(top_cells, options.names_text)
     first = top[n_titles]
     header = [str(cell).strip() for cell in top_cells[n_titles]]
 
@@ -66,15 +85,15 @@ def table_records(
         return found[0]
 
     text_column = column(
-        fields.text or "text",
+        options.text or "text",
         "Name the column to tag with --text-field, or pass --from text if this is no table.",
     )
     plain_header = set(map(_plain, header))
-    id_name = fields.id or next((each for each in _ID_COLUMNS if each in plain_header), None)
+    id_name = options.id or next((each for each in _ID_COLUMNS if each in plain_header), None)
     id_column = None if id_name is None else column(id_name, "Check --id-field.")
     if id_column is None:
-        _mention_unused_ids(header, fields, source)
-    kept_columns = {title: column(title, "Check --keep.") for title in fields.keep}
+        _mention_unused_ids(header, options, source)
+    kept_columns = {title: column(title, "Check --keep.") for title in options.keep}
     if n_titles:
         warnings.warn(
             f"{source.place(first.line)}: this is read as the header, and what is above it as a "
@@ -101,11 +120,11 @@ def table_records(
 
 
 def json_records(
-    rows: Iterable[tuple[int, int, Any]], source: Source, name: str, fields: TextFields
+    rows: Iterable[tuple[int, int, Any]], source: Source, name: str, options: TextOptions
 ) -> Iterator[Record]:
     """Yield a Record for each JSON value, given after its line and the number for its id."""
-    text_name, id_name = fields.text or "text", fields.id or "id"
-    unseen = {*fields.keep, *filter(None, [fields.id])}
+    text_name, id_name = options.text or "text", options.id or "id"
+    unseen = {*options.keep, *filter(None, [options.id])}
     row, lacked_id = None, False
     for line, number, row in rows:
         text = look_up(row, text_name) if isinstance(row, dict) else None
@@ -116,8 +135,8 @@ def json_records(
             id = IntegerId(int(id))
         elif id is ABSENT or id is None:
             id = numbered_id(name, number)
-            if not lacked_id and fields.id is None:
-                _mention_unused_ids(_field_names(row), fields, source)
+            if not lacked_id and options.id is None:
+                _mention_unused_ids(_field_names(row), options, source)
             lacked_id = True
         elif not isinstance(id, str):
             raise source.error(line, f'"{id_name}" must be a string or an integer.')
@@ -125,8 +144,8 @@ def json_records(
             unseen = {each for each in unseen if look_up(row, each) is ABSENT}
         record = Record(text, id=id)
         strings = id + text
-        if fields.keep:
-            record.kept = {each: look_up(row, each, None) for each in fields.keep}
+        if options.keep:
+            record.kept = {each: look_up(row, each, None) for each in options.keep}
             strings += as_text(record.kept)
         if not strings.isascii() and _SURROGATE.search(strings):
             raise source.error(line, "half of a surrogate pair is not text. Remove its \\u escape.")
@@ -158,8 +177,8 @@ def _no_text(row: object, name: str, source: Source, line: int) -> CorpusError:
     return source.error(line, f'expected a JSON object with a "{name}" string. {remedy}')
 
 
-def _mention_unused_ids(names: Iterable[str], fields: TextFields, source: Source) -> None:
-    unused = [name for name in names if _LOOKS_LIKE_ID.search(name) and name not in fields.keep]
+def _mention_unused_ids(names: Iterable[str], options: TextOptions, source: Source) -> None:
+    unused = [name for name in names if _LOOKS_LIKE_ID.search(name) and name not in options.keep]
     if unused:
         warnings.warn(
             f"{source.path}: the documents are numbered, and the output leaves out "

@@ -6,11 +6,10 @@ from operator import attrgetter
 
 from ....records.overlaps import NESTED
 from ....records.record import Record, trim_entities
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.limits import MAX_TOKENS, too_large
 from ...sources.source import Source
 from ...spans.tags import TagDecoder, is_unspaced, join_words
-from ...summary import Summary
 from . import conllu
 from .dialects import cell_at
 from .layout import DOCUMENT_MARKS, find_layout
@@ -21,24 +20,25 @@ def detect(source: Source) -> bool:
     lines = source.head_lines
     if conllu.find_tag_items(lines) or count_bars(lines):
         return True
-    return find_layout(lines, ReadOptions()).convincing
+    return find_layout(lines, None, {}).convincing
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Record]:
+def read(source: Source, state: ReadState) -> Iterator[Record]:
     """Yield each document, or each sentence if the file marks no documents."""
-    layout = find_layout(source.head_lines, options)
-    if not options.columns and (items := conllu.find_tag_items(source.head_lines)):
-        sentences = conllu.read_sentences(source, items, options.layer, summary)
+    columns = state.use("columns")
+    layout = find_layout(source.head_lines, columns, state.use("fields"))
+    if not columns and (items := conllu.find_tag_items(source.head_lines)):
+        sentences = conllu.read_sentences(source, items, state.use("layer"), state.summary)
         is_marked = source.contains(DOCUMENT_MARKS)
         unspaced = is_unspaced([cell_at(line.split("\t"), 1) for line in source.head_lines])
-    elif not options.columns and (n_bars := count_bars(source.head_lines)):
+    elif not columns and (n_bars := count_bars(source.head_lines)):
         sentences = read_inline(source, n_bars)
         is_marked = False
         unspaced = is_unspaced([item.partition("|")[0] for item in source.head_text.split()])
     elif layout.doubt:
         raise source.error(layout.preamble + 1, layout.doubt)
     else:
-        sentences = iter(SentenceReader(source, layout, summary))
+        sentences = iter(SentenceReader(source, layout, state.summary))
         # The first mark may come late: some corpora put it after each document.
         is_marked = not layout.tasks and (
             layout.document is not None or layout.numbered or source.contains(DOCUMENT_MARKS)
@@ -68,15 +68,15 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Rec
             record.sentence_starts.append(own_tokens[0][0])
             entities, unknown = decoder.decode(sentence.tags, own_tokens, sentence.lines, text)
             record.unknown += unknown
-            on_change = summary.noter(source.place(sentence.lines[0]))
+            on_change = state.summary.noter(source.place(sentence.lines[0]))
             record.entities += trim_entities(text, entities, on_change)
             for tags in zip(*sentence.inner, strict=True):
                 inner, _ = inner_decoder.decode(tags, own_tokens, sentence.lines, text)
                 if inner := trim_entities(text, inner, on_change):
                     record.spans.setdefault(NESTED, []).extend(inner)
         yield record
-    decoder.report(summary)
-    inner_decoder.report(summary)
+    decoder.report(state.summary)
+    inner_decoder.report(state.summary)
 
 
 def _gather(sentences: Iterable[Sentence], source: Source) -> list[Sentence]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from itertools import dropwhile, groupby, islice
 
 from ....support.errors import excerpt
-from ...options import ReadOptions
 from ...rows.cells import MAX_TITLE_ROWS
 from ...spans.tags import OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
 from .columns import Column, entity_columns, is_nested, word_column
@@ -67,7 +66,9 @@ class Layout:
     doubt: str | None = None
 
 
-def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
+def find_layout(
+    lines: Sequence[str], columns: Sequence[int] | None, fields: Mapping[str, str]
+) -> Layout:
     """Return the likeliest layout, even a poor one, so that reading can name a line that fails."""
     dialect, rows = find_dialect(lines[:SAMPLE_LINES])
     content = [row for row in rows if _is_content(row)]
@@ -80,9 +81,9 @@ def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
         width = min(width, max(outside, key=outside.__getitem__, default=width))
     candidates = entity_columns(_columns(content, width))
     layout = Layout(dialect, width, tag=candidates[-1].index if candidates else width - 1)
-    _find_header(layout, rows, options.fields)
-    if options.columns:
-        layout.tag = options.columns[1] - 1
+    _find_header(layout, rows, fields)
+    if columns:
+        layout.tag = columns[1] - 1
     labels = _plain_labels(content, layout)
     layout.plain_labels = bool(labels)
     if layout.header is None:
@@ -90,7 +91,7 @@ def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
     body = [row for row in rows[layout.preamble :] if _is_content(row)]
     fitting = [row for row in body if _fits(row, layout)]
     sample = [row for row in rows[layout.preamble :] if is_blank(row) or _is_data(row, layout)]
-    _choose_columns(layout, _columns(sample, layout.width), options)
+    _choose_columns(layout, _columns(sample, layout.width), columns, fields)
     layout.width = max(layout.width, layout.word + 1, layout.tag + 1)
     layout.numbered = any(len(row) == 1 and DOCUMENT_NUMBER.fullmatch(row[0]) for row in rows)
     layout.tasks = [DOCSTART, "-X-", "O"] in rows and any(row[1:3] == PLACEHOLDERS for row in body)
@@ -188,12 +189,14 @@ def _count_title_rows(layout: Layout, rows: list[Row], labels: set[str]) -> int:
     return 0
 
 
-def _choose_columns(layout: Layout, columns: list[Column], options: ReadOptions) -> None:
-    """Set each column's role: by the options, else by the header, else by its cells."""
+def _choose_columns(
+    layout: Layout, columns: list[Column], numbers: Sequence[int] | None, fields: Mapping[str, str]
+) -> None:
+    """Set each column's role: as the user says, else by the header, else by its cells."""
     header = [cell.strip() for cell in layout.header or []]
-    given = {role: header.index(name) for role, name in options.fields.items() if name in header}
-    if options.columns:
-        given["text"], given["label"] = (column - 1 for column in options.columns)
+    given = {role: header.index(name) for role, name in fields.items() if name in header}
+    if numbers:
+        given["text"], given["label"] = (number - 1 for number in numbers)
     layout.tag = given.get("label", layout.tag)
     layout.sentence = next(iter(named(header, _SENTENCE_NAMES)), None)
     layout.document = given.get("id", _named_document(header, columns))
@@ -224,9 +227,9 @@ def _choose_columns(layout: Layout, columns: list[Column], options: ReadOptions)
     if "label" not in given:
         _weigh_tag_columns(layout, [c for c in columns if c.index != layout.word], header)
     for role in ("text", "label", "id"):
-        if role in options.fields and options.fields[role] not in header:
+        if role in fields and fields[role] not in header:
             layout.doubt = (
-                f"no column is headed {options.fields[role]!r}. Correct fields=, or give the "
+                f"no column is headed {fields[role]!r}. Correct fields=, or give the "
                 "columns' numbers as columns=(token, tag)."
             )
 

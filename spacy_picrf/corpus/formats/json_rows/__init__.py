@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...rows.fields import Fields, annotator_in, group_names, is_rejected, look_up
 from ...rows.json_objects import stream_rows
 from ...rows.names import ROW_ANNOTATOR
@@ -15,7 +15,6 @@ from ...sources.projects import CURATED
 from ...sources.source import Source
 from ...spans.draft import Draft
 from ...spans.tags import TagDecoder
-from ...summary import Summary
 from .choice import choose_spans, prefers_spans
 from .documents import find_documents
 from .drafts import Annotated, Drafter
@@ -57,73 +56,71 @@ def has_fields(source: Source, fields: Mapping[str, str]) -> bool:
     return head.startswith(("{", "[")) and any(f'"{name}"' in head for name in fields.values())
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft | Record]:
+def read(source: Source, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row of a JSON file."""
-    return read_rows(stream_rows(source), source, options, summary)
+    return read_rows(stream_rows(source), source, state)
 
 
-def read_rows(
-    rows: Iterable[Fields], source: Source, options: ReadOptions, summary: Summary
-) -> Iterator[Draft | Record]:
+def read_rows(rows: Iterable[Fields], source: Source, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row, read by the shape that the row has."""
-    finder = Finder(options.fields)
-    drafter = Drafter(source, options, finder, summary)
-    for batch in _batches(_annotated(rows, source, options, finder, summary)):
+    finder = Finder(state.use("fields"))
+    drafter = Drafter(source, state, finder)
+    for batch in _batches(_annotated(rows, source, state, finder)):
         drafts = iter(drafter.drafts([item for item in batch if isinstance(item, Annotated)]))
         for item in batch:
             document = item if isinstance(item, Record) else next(drafts)
             if isinstance(item, Annotated) and document.text.isspace() and not item.spans:
-                summary.note("blank texts skipped", item.row.place)
+                state.summary.note("blank texts skipped", item.row.place)
             else:
                 yield document
 
 
 def _annotated(
-    rows: Iterable[Fields], source: Source, options: ReadOptions, finder: Finder, summary: Summary
+    rows: Iterable[Fields], source: Source, state: ReadState, finder: Finder
 ) -> Iterator[Annotated | Record]:
     """Yield each row with its spans, or as a Record if it has a tag for each token."""
     decoder = TagDecoder(source)
     any_annotated = False
     last = None
-    documents = _documents(rows, finder, options.group)
-    for document, row, annotator in _versions(documents, options, summary):
+    documents = _documents(rows, finder, state.group)
+    for document, row, annotator in _versions(documents, state):
         last = document
         if is_rejected(row.values):
             answer = str(row["answer"] or "")
-            summary.note("rows that were not accepted skipped", row.place, answer)
-        elif (keys := find_tags(row, options.fields)) and not prefers_spans(
-            row, keys[1][0], finder, summary
+            state.summary.note("rows that were not accepted skipped", row.place, answer)
+        elif (keys := find_tags(row, state.options.fields)) and not prefers_spans(
+            row, keys[1][0], finder, state.summary
         ):
-            record = read_tokens(row, keys, options.tag_names, decoder, summary)
+            record = read_tokens(row, keys, state.use("tag_names"), decoder, state.summary)
             yield replace(record, groups=row.groups, annotator=annotator)
-        elif (versions := choose_spans(row, finder, summary)) is not None:
+        elif (versions := choose_spans(row, finder, state.summary)) is not None:
             yield from (
                 Annotated(row, spans, name or annotator) for name, spans in versions.items()
             )
         else:
-            summary.note("rows without annotation skipped", row.place)
+            state.summary.note("rows without annotation skipped", row.place)
             continue
         any_annotated = True
     if last is not None and not any_annotated:
         raise _nothing_annotated(last)
-    decoder.report(summary)
+    decoder.report(state.summary)
 
 
 def _versions(
-    documents: Iterable[Fields], options: ReadOptions, summary: Summary
+    documents: Iterable[Fields], state: ReadState
 ) -> Iterator[tuple[Fields, Fields, str]]:
     """Each document as it was given, then as a row with its id, and the annotator that it names."""
     task, counts = None, Counter[str]()
     for document in documents:
         row = document
-        if "id" in options.fields or has_own_id(row):
+        if "id" in state.options.fields or has_own_id(row):
             data = row["data"] if isinstance(row["data"], dict) else {}
-            name = options.fields.get("id", "doc_id")
+            name = state.options.fields.get("id", "doc_id")
             row = replace(row, values={**row.values, "id": {**data, **row.values}.get(name)})
-        wanted = options.fields.get("spans")
+        wanted = state.options.fields.get("spans")
         if task is None or document["id"] != task:
             task, counts = document["id"], Counter()
-        for version in flatten_task(row, summary, wanted) if is_task(row.values) else [row]:
+        for version in flatten_task(row, state.summary, wanted) if is_task(row.values) else [row]:
             name = annotator_in(version.values, ROW_ANNOTATOR) or str(version["_session_id"] or "")
             if version["_view_id"] == "review" or isinstance(version["versions"], list):
                 name = CURATED

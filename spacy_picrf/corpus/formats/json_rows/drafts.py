@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from ...options import ReadOptions
+from ...options import ReadState
 from ...rows.fields import Fields
 from ...sources.source import Source
 from ...spans.counting import Counting
 from ...spans.draft import Draft
-from ...summary import Summary
 from .spans import Finder, Span
 from .texts import TextFinder
 from .token_offsets import TokenCounting, tokens_of
@@ -24,12 +23,10 @@ class Annotated(NamedTuple):
 class Drafter:
     """Makes the drafts of one file, a batch of rows at a time."""
 
-    def __init__(
-        self, source: Source, options: ReadOptions, finder: Finder, summary: Summary
-    ) -> None:
+    def __init__(self, source: Source, state: ReadState, finder: Finder) -> None:
         self._finder = finder
-        self._summary = summary
-        self._texts = TextFinder(source, options, finder)
+        self._summary = state.summary
+        self._texts = TextFinder(source, state, finder)
         self._counting = Counting()
         self._token_counting = TokenCounting()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 
 from ....support.errors import excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...rows import names
 from ...rows.fields import Fields
 from ...rows.names import is_called, keys_among, plain
@@ -29,8 +29,8 @@ _METADATA = re.compile(
 class TextFinder:
     """Chooses each row's text. Rows without spans follow the choice of those with spans."""
 
-    def __init__(self, source: Source, options: ReadOptions, finder: Finder) -> None:
-        self._store = TextStore(source, options)
+    def __init__(self, source: Source, state: ReadState, finder: Finder) -> None:
+        self._store = TextStore(source, state)
         self._finder = finder
         self._chosen: Counter[str] = Counter()
         self._has_plain_texts = False

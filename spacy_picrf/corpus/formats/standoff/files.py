@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ....records.record import Range
 from ....support.errors import CorpusError, excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.projects import annotated_document
 from ...sources.source import Source, find_beside, unpacked_name
 from ...sources.text_store import TextStore
@@ -30,17 +30,17 @@ def find_annotation(text: Path, name: str) -> Path | None:
     return _find_near(text, name, _ANNOTATION_FOLDERS) if is_text else None
 
 
-def read_text(source: Source, names: Sequence[str], options: ReadOptions) -> str:
+def read_text(source: Source, names: Sequence[str], state: ReadState) -> str:
     """The text that a file annotates: under `texts`, else beside it or in a sibling folder."""
+    store, texts = TextStore(source, state), state.use("texts")
     # The usual places come first, since listing a folder for each of its files is quadratic.
     for name in filter(re.compile(r"[^/\\:]{1,200}").fullmatch, names):
-        if options.texts:
-            path = find_beside(options.texts / name, name)
+        if texts:
+            path = find_beside(texts / name, name)
         else:
             path = _find_near(source.path, name, _TEXT_FOLDERS)
         if path and path != source.path:
-            return Source(path, source.declared_encoding).read_exactly()
-    store = TextStore(source, options)
+            return store.read(path)
     return store.get(next(filter(store.find_file, names), names[0]), str(source.path))
 
 

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from ....records.record import Range
 from ....support.errors import excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.limits import MAX_CHARACTERS, too_large
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Draft, Mention
-from ...summary import Summary
 from .files import LINKS_SKIPPED, document_id, find_annotation, read_text
 
 _OPENING = re.compile(r'\s*c=".{0,1000}" \d+:\d+ \d+:\d+ ?\|\|')
@@ -29,15 +28,15 @@ def main_file(path: Path) -> Path | None:
     return find_annotation(path, f"{unpacked_name(path).stem}.con")
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield the one document of a concept file and its text."""
     name = unpacked_name(source.path)
     # Assertions and relations repeat some of the concepts.
     if name.suffix in (".ast", ".rel", ".chains"):
         for number, line in source.filled_lines():
-            summary.note(LINKS_SKIPPED, source.place(number), line)
+            state.summary.note(LINKS_SKIPPED, source.place(number), line)
         return
-    text = read_text(source, [f"{name.stem}.txt", name.stem], options)
+    text = read_text(source, [f"{name.stem}.txt", name.stem], state)
     lines = _Lines(text)
     mentions, size = [], 0
     for number, line in source.filled_lines():
@@ -63,7 +62,7 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
         fitting = [span for span in spans if _folded(text[slice(*span)]) == _folded(quote)]
         mentions.append(Mention((fitting or spans)[:1], label, place, "" if fitting else quote))
         if match[7]:
-            summary.note(LINKS_SKIPPED, place, line)
+            state.summary.note(LINKS_SKIPPED, place, line)
     yield Draft(text, mentions, document_id(source.path))
 
 

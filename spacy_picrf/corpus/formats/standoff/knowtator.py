@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Draft
-from ...summary import Summary
 from ..xml_elements import place_of, read_root, root_name
 from .files import (
     LINKS_SKIPPED,
@@ -29,7 +28,7 @@ def main_file(path: Path) -> Path | None:
     return find_annotation(path, unpacked_name(path).name + _SUFFIX)
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield the one document of a file and the text that it names."""
     root = read_root(source)
     labels = {
@@ -50,7 +49,7 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
             quote = element.findtext("spannedText", "")
             mentions.append(quoted_mention(fragments, label, place, quote))
         elif element.tag not in ("classMention", "eHOST_Adjudication_Status"):
-            summary.note(LINKS_SKIPPED, place, element.tag)
+            state.summary.note(LINKS_SKIPPED, place, element.tag)
     own_name = unpacked_name(source.path).name.removesuffix(_SUFFIX)
     names = [own_name, root.get("textSource", ""), f"{document_id(source.path)}.txt"]
-    yield Draft(read_text(source, names, options), mentions, document_id(source.path))
+    yield Draft(read_text(source, names, state), mentions, document_id(source.path))

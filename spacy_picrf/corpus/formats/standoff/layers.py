@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from ....support.errors import CorpusError
-from ...options import ReadOptions
+from ...options import ReadState
 from ...spans.draft import Mention
-from ...summary import Summary
 
 # Beside other layers, one whose spans average more than this marks passages, not entities.
 MAX_MEAN_CHARACTERS = 80
@@ -61,12 +60,11 @@ def is_automatic(layer: str) -> bool:
 def choose_mentions(
     annotations: Iterable[Annotation],
     place: str,
-    options: ReadOptions,
-    summary: Summary,
+    state: ReadState,
     rule: FeatureRule | None = None,
     declared: Iterable[str] = (),
 ) -> list[Mention]:
-    """The labelled mentions of the layers that `options` names, or else of the entity layers.
+    """The labelled mentions of the layers that the user named, or else of the entity layers.
 
     `rule` is for a format that fixes where the label is, and `declared` for one that lists its
     layers, used or not. What is left out is noted in the summary.
@@ -74,28 +72,32 @@ def choose_mentions(
     layers = defaultdict(list)
     for annotation in annotations:
         layers[annotation.layer].append(annotation)
-    if options.layer:
-        options.layers_seen.update(dict.fromkeys(map(_short_name, layers)))
-        chosen = _named_layers(layers, options, place, summary)
+    if named := state.use("layer"):
+        state.layers_seen.update(dict.fromkeys(map(_short_name, layers)))
+        chosen = _named_layers(layers, state, place)
     else:
         chosen = dict.fromkeys(layers if rule else _entity_layers(layers))
     unused = [name for name in declared if name not in layers and not _NOT_ENTITIES.match(name)]
-    several = len({*chosen, *options.label_features, *([] if options.layer else unused)}) > 1
+    several = len({*chosen, *state.label_features, *([] if named else unused)}) > 1
     mentions = []
     for layer, members in layers.items():
         name = _short_name(layer)
         if layer not in chosen:
             for member in members:
-                summary.note(f"spans left out, which layer={name!r} reads", member.mention.place)
+                state.summary.note(
+                    f"spans left out, which layer={name!r} reads", member.mention.place
+                )
             continue
         feature = chosen[layer]
         if feature is None:
-            feature = rule(members) if rule else _guess_feature(members, several, options, summary)
+            feature = rule(members) if rule else _guess_feature(members, several, state)
         elif feature and not any(feature in member.features for member in members):
-            summary.note(f"documents whose layer {name} has no {feature!r}", place)
+            state.summary.note(f"documents whose layer {name} has no {feature!r}", place)
         valued = {key for member in members for key, value in member.features.items() if value}
         if others := sorted(valued - {feature}):
-            summary.note("layers with features not read", place, f"{name}: {', '.join(others)}")
+            state.summary.note(
+                "layers with features not read", place, f"{name}: {', '.join(others)}"
+            )
         for _, mention, features in members:
             mentions.append(mention._replace(label=features.get(feature, "") if feature else name))
     return mentions
@@ -106,20 +108,19 @@ def _short_name(layer: str) -> str:
 
 
 def _named_layers(
-    layers: Mapping[str, object], options: ReadOptions, place: str, summary: Summary
+    layers: Mapping[str, object], state: ReadState, place: str
 ) -> dict[str, str | None]:
     """The layers in an option such as 'Drug,PHI:kind', each with its feature if that is given."""
     chosen: dict[str, str | None] = {}
-    for entry in (options.layer or "").split(","):
+    for entry in (state.options.layer or "").split(","):
         name, colon, feature = entry.partition(":")
         wanted = "." + name.replace(" ", "").lower()
         found = [layer for layer in layers if f".{layer}".lower().endswith(wanted)]
         chosen.update(dict.fromkeys(found, feature.strip() if colon else None))
-        options.layers_found[name.strip()] = bool(found) or options.layers_found.get(
-            name.strip(), False
-        )
+        name = name.strip()
+        state.layers_found[name] = bool(found) or state.layers_found.get(name, False)
         if not found:
-            summary.note(f"documents without the layer {name.strip()!r}", place)
+            state.summary.note(f"documents without the layer {name!r}", place)
     return chosen
 
 
@@ -133,14 +134,12 @@ def _mean_length(members: list[Annotation]) -> float:
     return sum(lengths) / len(members)
 
 
-def _guess_feature(
-    members: list[Annotation], several: bool, options: ReadOptions, summary: Summary
-) -> str:
+def _guess_feature(members: list[Annotation], several: bool, state: ReadState) -> str:
     """The feature that labels a layer, which must be the same in every file of a corpus."""
     layer, place = members[0].layer, members[0].mention.place
     name = _short_name(layer)
     features = _naming_features(members)
-    earlier = options.label_features.get(layer)
+    earlier = state.label_features.get(layer)
     generic = bool(_GENERIC_LAYER.fullmatch(name))
     found = _likeliest(features, name, any_will_do=generic or not several)
     if earlier and (earlier in found or not features):
@@ -156,9 +155,9 @@ def _guess_feature(
         return unset[0]
     if not found and name in ("NamedEntity", "Span"):  # These are never a class themselves.
         return "value"
-    feature = options.label_features[layer] = found[0] if found else ""
+    feature = state.label_features[layer] = found[0] if found else ""
     if feature and not (feature == "value" or _LIKE_A_LABEL.fullmatch(feature)):
-        summary.note(f"documents labelled by the feature {feature!r} of {name}", place)
+        state.summary.note(f"documents labelled by the feature {feature!r} of {name}", place)
     return feature
 
 

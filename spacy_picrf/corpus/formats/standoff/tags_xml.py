@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from ....support.errors import CorpusError
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.source import Source
 from ...spans.draft import Draft
 from ...summary import Summary
@@ -22,7 +22,7 @@ def detect(source: Source) -> bool:
     return bool(root_name(source)) and "<TEXT" in head and bool(_OPENING.search(head))
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield a document for each element that holds `TEXT` and `TAGS`, usually the root."""
     documents = [each for each in read_root(source).iter() if each.find("TEXT") is not None]
     for number, document in enumerate(documents, 1):
@@ -32,8 +32,8 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
                 f"{place}: TEXT must hold plain text, with the annotations beside it in TAGS. "
                 "Tags inside the text are not read; export them as standoff annotation."
             )
-        annotations = _annotations(document, summary)
-        mentions = choose_mentions(annotations, place, options, summary, _label_feature)
+        annotations = _annotations(document, state.summary)
+        mentions = choose_mentions(annotations, place, state, _label_feature)
         name = document_id(source.path) + (f"-{number}" if len(documents) > 1 else "")
         yield Draft(document.findtext("TEXT", ""), mentions, name)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....support.errors import CorpusError
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Draft, Mention
 from ...spans.offsets import character_positions
@@ -45,7 +45,7 @@ def main_file(path: Path) -> Path | None:
     return min(found, default=None)
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield the document of a CAS: the text of its first view, and that view's entities."""
     is_json = source.head_text.lstrip().startswith("{")
     for structures in _from_json(source) if is_json else [list(_from_xmi(source))]:
@@ -55,8 +55,8 @@ def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Dra
                 f"{source.path}: this UIMA file has no text (sofaString). Export it again."
             )
         sofa = min(sofas, key=lambda each: each.get("sofaID") != "_InitialView")
-        annotations = _annotations(structures, sofa, summary)
-        mentions = choose_mentions(annotations, str(source.path), options, summary)
+        annotations = _annotations(structures, sofa, state.summary)
+        mentions = choose_mentions(annotations, str(source.path), state)
         yield Draft(
             sofa.get("sofaString"), mentions, document_id(source.path), has_exact_offsets=True
         )

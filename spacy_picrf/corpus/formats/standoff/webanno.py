@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....records.record import Range
 from ....support.errors import excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...sources.limits import MAX_CHARACTERS, too_large
 from ...sources.source import Source
 from ...spans.draft import Draft, Mention
@@ -30,20 +30,20 @@ def detect(source: Source) -> bool:
     return source.head_text.lstrip().startswith(_FORMAT)
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft]:
+def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield the file's document, or each one if several files were joined."""
     document = None
     for number, line in source.filled_lines():
         if line.lstrip().startswith(_FORMAT):
             if document:
-                yield document.to_draft(options)
-            document = _Document(source, summary)
+                yield document.to_draft(state)
+            document = _Document(source, state.summary)
         elif document:
             document.add_line(number, line)
         else:
             raise source.error(number, f"{_FORMAT!r} must come first. Export it as WebAnno TSV v3.")
     if document:
-        yield document.to_draft(options)
+        yield document.to_draft(state)
 
 
 class _Layer(NamedTuple):
@@ -111,13 +111,13 @@ class _Document:
                 "each as '1-1<tab>start-end<tab>token', followed by its annotations.",
             )
 
-    def to_draft(self, options: ReadOptions) -> Draft:
+    def to_draft(self, state: ReadState) -> Draft:
         self._end_sentence()
         if self.lines:
             self.summary.note("sentences without tokens skipped", str(self.source.path))
         declared = [layer.name for layer in self.layers if layer.holds_spans]
         mentions = choose_mentions(
-            self.annotations, str(self.source.path), options, self.summary, declared=declared
+            self.annotations, str(self.source.path), state, declared=declared
         )
         # The tool divides sentences by rule, and an annotator can overrule it with a span.
         inside = bytearray(self.length + 1)

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from ....records.record import Record
 from ....support.errors import CorpusError
-from ...options import ReadOptions
+from ...options import ReadState
 from ...rows.containers import table_kind
 from ...rows.table import Table
 from ...sources.source import Source
 from ...spans.draft import Draft
-from ...summary import Summary
 from .. import conll
 from . import document_rows, entity_rows
 from .entity_columns import find_entity_columns
@@ -39,21 +38,22 @@ def has_fields(source: Source, fields: Mapping[str, str]) -> bool:
         return False
 
 
-def read(source: Source, options: ReadOptions, summary: Summary) -> Iterator[Draft | Record]:
+def read(source: Source, state: ReadState) -> Iterator[Draft | Record]:
     """Yield the documents, by the shape that the first rows have."""
     kind = table_kind(source)
-    sheet = options.sheet if kind == "excel" else None
+    sheet = state.use("sheet") if kind == "excel" else None
     table = Table.open(source, sheet)
-    if not options.columns:
+    state.use("fields")
+    if not state.use("columns"):
         if document_rows.has_lists(table):
-            return document_rows.read(table, options, summary)
-        if columns := find_entity_columns(table, options.fields):
-            return entity_rows.read(table, columns, options, summary)
-        if "spans" in options.fields:
-            return document_rows.read(table, options, summary)
+            return document_rows.read(table, state)
+        if columns := find_entity_columns(table, state.options.fields):
+            return entity_rows.read(table, columns, state)
+        if "spans" in state.options.fields:
+            return document_rows.read(table, state)
     tokens = SheetAsCsv(source.path, sheet=sheet) if kind else source
-    if options.columns or conll.detect(tokens):
-        return conll.read(tokens, options, summary)
+    if state.options.columns or conll.detect(tokens):
+        return conll.read(tokens, state)
     raise CorpusError(
         f"{source.path}: this appears to be a table without annotation: none of the columns "
         f"{', '.join(map(repr, table.names[:20]))} holds tags, spans or offsets. Name them, such "

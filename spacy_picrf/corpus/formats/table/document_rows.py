@@ -6,7 +6,7 @@ from typing import Any
 
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
-from ...options import ReadOptions
+from ...options import ReadOptions, ReadState
 from ...rows.cells import Cell
 from ...rows.fields import Fields
 from ...rows.literals import looks_like_literal, parse_literal
@@ -30,33 +30,35 @@ def has_lists(table: Table) -> bool:
     return _has_spans(table) or bool(_tag_columns(table))
 
 
-def read(table: Table, options: ReadOptions, summary: Summary) -> Iterator[Draft | Record]:
+def read(table: Table, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row."""
     given = {
         role: table.find(name)
-        for role, name in options.fields.items()
+        for role, name in state.options.fields.items()
         if role in ("text", "id", "spans")
     }
     tags = _tag_columns(table)
-    if not tags or given.get("spans", tags[0]) not in tags or _has_both(table, tags, options):
-        return read_rows(_span_rows(table, summary), table.source, options, summary)
-    if "label" in options.fields:
-        given["spans"] = table.find(options.fields["label"])
-    if options.group in table.names:
-        given["group"] = table.find(options.group)
-    rows = _token_rows(table, tags, given, summary)
-    of_rows = ReadOptions(tag_names=options.tag_names, group="group" if "group" in given else None)
-    return read_rows(rows, table.source, of_rows, summary)
+    if not tags or given.get("spans", tags[0]) not in tags or _has_both(table, tags, state):
+        return read_rows(_span_rows(table, state.summary), table.source, state)
+    if "label" in state.options.fields:
+        given["spans"] = table.find(state.options.fields["label"])
+    if state.group in table.names:
+        given["group"] = table.find(state.group)
+    rows = _token_rows(table, tags, given, state.summary)
+    # These rows have the usual keys, whatever the user calls the columns.
+    options = ReadOptions(tag_names=state.use("tag_names"))
+    group = "group" if "group" in given else None
+    return read_rows(rows, table.source, ReadState(options, state.summary, group))
 
 
 def _has_spans(table: Table) -> bool:
     return any(_has_span(parse_literal(cell), depth=6) for row in table.sample for cell in row)
 
 
-def _has_both(table: Table, tags: list[int], options: ReadOptions) -> bool:
+def _has_both(table: Table, tags: list[int], state: ReadState) -> bool:
     """Whether the rows have a text with spans beside lists of tags, so that JSON's rule chooses."""
     are_lists = any(looks_like_literal(row[tags[0]]) for row in table.sample)
-    return not options.fields and "text" in table.names and are_lists and _has_spans(table)
+    return not state.options.fields and "text" in table.names and are_lists and _has_spans(table)
 
 
 def _span_rows(table: Table, summary: Summary) -> Iterator[Fields]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from os.path import commonprefix
 
 from ....support.errors import CorpusError, excerpt
-from ...options import ReadOptions
+from ...options import ReadState
 from ...rows.cells import Cell
 from ...rows.containers import table_kind
 from ...rows.csv_escaping import unguarded
@@ -30,27 +30,25 @@ _TEXTS_COMPARED = 8
 _NEARLY = 0.9  # the share of two texts that is the same at their starts and ends
 
 
-def read(
-    table: Table, columns: EntityColumns, options: ReadOptions, summary: Summary
-) -> Iterator[Draft]:
+def read(table: Table, columns: EntityColumns, state: ReadState) -> Iterator[Draft]:
     """Yield each document that has a row. Its rows need not be together, so all are held."""
     path = table.source.path
     if len(columns.labels) > 1:
         choices = " or ".join(f"fields={{'label': {table.names[c]!r}}}" for c in columns.labels)
         raise CorpusError(f"{path}: several columns could hold the label. Pass {choices}.")
     if not columns.labels:
-        summary.note(f"tables without labels read as {DEFAULT_LABEL}", str(path))
+        state.summary.note(f"tables without labels read as {DEFAULT_LABEL}", str(path))
     if columns.inclusive:
-        summary.note("tables whose ends were read as inclusive", str(path))
-    group = table.find(options.group) if options.group in table.names else None
-    if columns.text is not None and options.texts is None:
-        return _with_own_texts(table, columns, group, summary)
+        state.summary.note("tables whose ends were read as inclusive", str(path))
+    group = table.find(state.group) if state.group in table.names else None
+    if columns.text is not None and state.use("texts") is None:
+        return _with_own_texts(table, columns, group, state.summary)
     if not columns.ids:
         raise CorpusError(
             f"{path}: this appears to have a row for each entity, but no column has the texts or "
             "their ids. Name one, such as fields={'text': 'note'} or fields={'id': 'file'}."
         )
-    return _with_named_texts(table, columns, group, options, summary)
+    return _with_named_texts(table, columns, group, state)
 
 
 def _with_own_texts(
@@ -111,10 +109,10 @@ def _names_texts(table: Table, columns: EntityColumns, column: int) -> bool:
 
 
 def _with_named_texts(
-    table: Table, columns: EntityColumns, group: int | None, options: ReadOptions, summary: Summary
+    table: Table, columns: EntityColumns, group: int | None, state: ReadState
 ) -> Iterator[Draft]:
     source = table.source
-    store = TextStore(source, options)
+    store = TextStore(source, state)
     in_files = (
         column
         for column in columns.ids
@@ -128,7 +126,7 @@ def _with_named_texts(
     in_abstract: set[str] = set()
     line_column = next(iter(named(table.names, _LINE_NAMES)), None)
     text_lines: dict[str, str] = {}
-    for line, cells in table.rows(summary):
+    for line, cells in table.rows(state.summary):
         name = _text(table, cells, key).strip()
         places.setdefault(name, source.place(line))
         _add(mentions[name], table, columns, line, cells)
@@ -136,14 +134,17 @@ def _with_named_texts(
         text_lines[source.place(line)] = _text(table, cells, line_column).strip()
         if _text(table, cells, columns.part) == "A":
             in_abstract.add(source.place(line))
-    texts = find_text_table(source, options.texts, mentions) if file_key is None else None
+    texts = find_text_table(source, state.options.texts, mentions) if file_key is None else None
     if texts is None:
         drafts = (
             Draft(store.get(name, places[name]), own, name, groups=groups[name])
             for name, own in mentions.items()
         )
-        yield from drafts if line_column is None else by_lines(list(drafts), text_lines, summary)
+        yield from (
+            drafts if line_column is None else by_lines(list(drafts), text_lines, state.summary)
+        )
         return
+    state.text_files.add(str(texts.path.resolve()))
     for name, own in mentions.items():
         if name not in texts.parts:
             raise CorpusError(
@@ -156,7 +157,7 @@ def _with_named_texts(
         yield Draft(" ".join(parts), own, name, groups=groups[name])
     for name in texts.parts:
         if name not in mentions:
-            summary.note("texts without a row skipped", str(texts.path), name)
+            state.summary.note("texts without a row skipped", str(texts.path), name)
 
 
 def _joined(groups: tuple[str, ...], cell: str) -> tuple[str, ...]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from ...options import ReadOptions
 from ...rows.containers import stream_table
 from ...sources.source import Source
 from ..conll.layout import SAMPLE_LINES, find_layout
@@ -26,7 +25,7 @@ class SheetAsCsv(Source):
 
     @contextmanager
     def open_lines(self, newline: str | None = None) -> Iterator[Iterator[str]]:
-        layout = find_layout(self.head_lines, ReadOptions())
+        layout = find_layout(self.head_lines, None, {})
         yield self._lines({layout.word, layout.tag, layout.sentence, layout.document})
 
     def contains(self, needles: Collection[str]) -> bool:
