@@ -10,8 +10,8 @@ from spacy_picrf.compiled.hashing import hash_string
 from spacy_picrf.crf.model import Model
 from spacy_picrf.crf.observations import Dataset, Observations
 from spacy_picrf.crf.tags import OUTSIDE, Spans, TagSet
-from spacy_picrf.crf.trainers import Trainer
-from spacy_picrf.crf.training.learner import TrainingRun
+from spacy_picrf.crf.trainer_settings import TrainerSettings
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.encoding.encoder import Encoder
 from spacy_picrf.features.templates import Features
 from spacy_picrf.taggers.feature_crf import FeatureCRF
@@ -26,7 +26,7 @@ _NOMINAL = ("NN", "JJ", "CD", "FW", "SYM")
 class MaximumEntropy:
     """The paper's baseline 2, which classifies each word by itself."""
 
-    def __init__(self, features: Features, trainer: Trainer) -> None:
+    def __init__(self, features: Features, trainer: TrainerSettings) -> None:
         # A chain of length one is a maximum-entropy model. Its classes are numbered as in _IOB2.
         self._classifier = FeatureCRF(Model("linear", "unit", trainer), features, Encoder)
         self._classifier.model.set_labels(["B", "I"])

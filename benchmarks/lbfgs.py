@@ -6,10 +6,10 @@ import numpy as np
 import pycrfsuite
 import spacy
 
+from spacy_picrf.crf.model import new_trainer
 from spacy_picrf.crf.observations import Dataset
-from spacy_picrf.crf.trainers import LBFGS
-from spacy_picrf.crf.training.learner import TrainingRun
-from spacy_picrf.crf.training.learners import new_learner
+from spacy_picrf.crf.trainer_settings import LBFGS
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.crf.weights import Weights
 from spacy_picrf.features import presets
 from spacy_picrf.features.templates import Features
@@ -57,9 +57,9 @@ class _Clock(Progress):
 
 def _our_seconds(tagger: ChainTagger, data: Dataset, n_threads: int) -> float:
     clock = _Clock("L-BFGS")
-    learner = new_learner(_TRAINER, tagger.model.space, Weights.zeros(tagger.model.space))
+    trainer = new_trainer(_TRAINER, tagger.model.space, Weights.zeros(tagger.model.space))
     run = TrainingRun(n_threads=n_threads, progress=clock)
-    learner.learn(data, len(tagger.model.index), run)
+    trainer.learn(data, len(tagger.model.index), run)
     return float(np.median(np.diff(clock.moments)))
 
 

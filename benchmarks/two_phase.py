@@ -59,7 +59,7 @@ def _on_test_set(config: str) -> Phases:
 def _trained(kind: type[MaximumEntropy], training: Phases) -> MaximumEntropy:
     """A baseline with the features and the trainer of the CRF."""
     crf = training.tagger.boundaries
-    detector = kind(crf.features, crf.model.trainer)
+    detector = kind(crf.features, crf.model.settings)
     detector.learn(*training.aligned())
     return detector
 

@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry, resolve_dot_names
 
-from .crf import trainers
+from .crf import trainer_settings
 from .features import paper_presets, presets, sources
 
 sources.AttributeSource.readers = partial(import_module, ".corpus.vocabularies", __package__)
@@ -32,13 +32,13 @@ for _name, _function in {
     "TypeFeatures": presets.types,
     "KimTypeFeatures": paper_presets.kim_types,
     "CascadeTypeFeatures": paper_presets.cascade_types,
-    "PassiveAggressive": trainers.PassiveAggressive,
+    "PassiveAggressive": trainer_settings.PassiveAggressive,
     "Lexicon": sources.Lexicon,
     "Lexicons": sources.lexicons,
     "Clusters": sources.Clusters,
     "SpanEvidence": sources.SpanEvidence,
-    "AdaGrad": trainers.AdaGrad,
-    "LBFGS": trainers.LBFGS,
+    "AdaGrad": trainer_settings.AdaGrad,
+    "LBFGS": trainer_settings.LBFGS,
 }.items():
     registry.misc.register(f"spacy_picrf.{_name}.v1", func=_function)
 
@@ -48,7 +48,7 @@ for _name, _function in {
     "AccurateFeatures": presets.accurate_v2,
     "ChineseFeatures": presets.chinese_v2,
     "LiuFeatures": paper_presets.skip_chain_paper_v2,
-    "AdaGrad": trainers.AdaGradV2,
+    "AdaGrad": trainer_settings.AdaGradV2,
 }.items():
     registry.misc.register(f"spacy_picrf.{_name}.v2", func=_function)
 

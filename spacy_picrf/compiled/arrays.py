@@ -47,9 +47,8 @@ def ranges(starts: Integers, ends: Integers) -> tuple[Ints, Ints]:
     """Every index in the ranges [start, end), and the number of the range that it is in."""
     lengths = ends - starts
     owners = np.repeat(np.arange(len(starts), dtype=np.int64), lengths)
-    return np.arange(len(owners), dtype=np.int64) + (starts - starts_of(lengths)[:-1])[
-        owners
-    ], owners
+    shifts = starts - starts_of(lengths)[:-1]  # from a place in the result to its index
+    return np.arange(len(owners), dtype=np.int64) + shifts[owners], owners
 
 
 def group_by(groups: Integers, members: Integers, n_groups: int) -> tuple[Ints, Ids]:

@@ -7,7 +7,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import Pipe
 
-from ..crf.trainers import Trainer
+from ..crf.trainer_settings import TrainerSettings
 from ..features import presets
 from ..features.sources import Vocabularies, vocabulary_files
 from ..features.templates import Features, SpanFeatures
@@ -240,10 +240,10 @@ def _chain_settings(
     return {"scheme": scheme, "features": features, "trainer": _trainer("trainer", trainer)}
 
 
-def _trainer(setting: str, value: object) -> Trainer:
+def _trainer(setting: str, value: object) -> TrainerSettings:
     """Checked here because confection 0.1 rejects the subclasses of an annotated dataclass."""
     from .options import not_a_block
 
-    if not isinstance(value, Trainer):
+    if not isinstance(value, TrainerSettings):
         raise ValueError(not_a_block(setting, value))
     return value

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 from spacy.util import registry
 
-from ..crf.trainers import Trainer
+from ..crf.trainer_settings import TrainerSettings
 from ..features.sources import Vocabularies, VocabularyFile
 from ..support.settings import require, suggestion
 
@@ -55,4 +55,4 @@ def own_names() -> list[str]:
 
 def is_trainer_name(name: str) -> bool:
     function = registry.misc.get(name)
-    return isinstance(function, type) and issubclass(function, Trainer)
+    return isinstance(function, type) and issubclass(function, TrainerSettings)

@@ -6,27 +6,26 @@ import numpy as np
 
 from ..support.array_types import Ints
 from .inference.decoding import Decoding
-from .model import Model
+from .model import Model, new_trainer
 from .observations import Dataset
-from .training.learner import Learner, TrainingRun
-from .training.learners import new_learner
+from .training.trainer import Trainer, TrainingRun
 from .weights import Weights
 
 
 class Jackknife:
-    """One learner for each fold, which never sees that fold.
+    """One trainer for each fold, which never sees that fold.
 
     `epoch_fraction` is the share of the trainer's epochs that each of them runs.
     """
 
     def __init__(self, n_folds: int, epoch_fraction: float = 1.0) -> None:
         self.n_folds, self.epoch_fraction = n_folds, epoch_fraction
-        self._learners: list[Learner] = []
+        self._trainers: list[Trainer] = []
 
     def decode(
         self, model: Model, data: Dataset, bounds: Ints, keys: Ints, run: TrainingRun
     ) -> Decoding:
-        """Learn from `data`, then score each sequence by the learner that left it out.
+        """Learn from `data`, then score each sequence by the trainer that left it out.
 
         Sequence `i` is in the fold `keys[i] % n_folds`.
         """
@@ -49,22 +48,22 @@ class Jackknife:
         return Decoding(space, transitions, scores, space.tags.unconstrained(n_positions), bounds)
 
     def finish(self) -> None:
-        """Drop the learners that minibatches have kept going."""
-        self._learners = []
+        """Drop the trainers that minibatches have kept going."""
+        self._trainers = []
 
     def _learn(self, model: Model, fold: int, data: Dataset, run: TrainingRun) -> Weights:
-        learner = self._learner(model, fold, keep=not run.to_completion)
+        trainer = self._trainer_of(model, fold, keep=not run.to_completion)
         quiet = replace(run, progress=None, epoch_fraction=self.epoch_fraction)
-        learner.learn(data, len(model.index), quiet)
-        return learner.conclude() if run.to_completion else learner.result()
+        trainer.learn(data, len(model.index), quiet)
+        return trainer.conclude() if run.to_completion else trainer.result()
 
-    def _learner(self, model: Model, fold: int, keep: bool) -> Learner:
-        if keep and fold < len(self._learners):
-            learner = self._learners[fold]
-            if learner.space is not model.space:
-                learner.move_to(model.space)
-            return learner
-        learner = new_learner(model.trainer, model.space, Weights.zeros(model.space))
+    def _trainer_of(self, model: Model, fold: int, keep: bool) -> Trainer:
+        if keep and fold < len(self._trainers):
+            trainer = self._trainers[fold]
+            if trainer.space is not model.space:
+                trainer.move_to(model.space)
+            return trainer
+        trainer = new_trainer(model.settings, model.space, Weights.zeros(model.space))
         if keep:
-            self._learners.append(learner)
-        return learner
+            self._trainers.append(trainer)
+        return trainer

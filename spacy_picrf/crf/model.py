@@ -11,14 +11,16 @@ from ..compiled.arrays import with_capacity
 from ..compiled.index import KeyIndex
 from ..support.array_types import Bools, Doubles, Floats, Halves, Ints, Keys, Selection
 from ..support.storage import check, is_count, pack_array, strings_in, unpack_array
-from .inference.pool import LatticePool
+from .inference.lattice import LatticePool
 from .observations import Dataset, Observations
 from .patterns import count_patterns, extend_patterns, stored_patterns
 from .states import Pattern, StateSpace
 from .tags import TagSet
-from .trainers import OnlineTrainer, Trainer
-from .training.learner import Learner, TrainingRun
-from .training.learners import new_learner
+from .trainer_settings import LBFGS, AdaGrad, OnlineSettings, PassiveAggressive, TrainerSettings
+from .training.adagrad import AdaGradTrainer
+from .training.lbfgs import LBFGSTrainer
+from .training.passive_aggressive import PassiveAggressiveTrainer
+from .training.trainer import Trainer, TrainingRun
 from .weights import Weights
 
 _MAX_WEIGHT = float(np.finfo(np.float16).max)
@@ -60,9 +62,10 @@ class _Pruned(NamedTuple):
         cells = np.flatnonzero((values >= least) | (values <= -least))
         rows = cells // width
         opens_row = np.diff(rows, prepend=-1) > 0
+        new_rows = opens_row.cumsum(dtype=np.int64)  # from 1, since row 0 is for no feature
         return cls(
             keys[rows[opens_row]],
-            cells + (opens_row.cumsum(dtype=np.int64) - rows) * width,
+            cells + (new_rows - rows) * width,
             _rounded(values[cells]),
             _rounded(weights.transitions),
         )
@@ -81,6 +84,18 @@ def numbered(keys: Observations, index: KeyIndex) -> Observations:
     )
 
 
+def new_trainer(settings: TrainerSettings, space: StateSpace, weights: Weights) -> Trainer:
+    """The trainer that the settings describe, starting from these weights."""
+    match settings:
+        case AdaGrad():
+            return AdaGradTrainer(space, weights, settings)
+        case PassiveAggressive():
+            return PassiveAggressiveTrainer(space, weights, settings)
+        case LBFGS():
+            return LBFGSTrainer(space, weights, settings)
+    raise TypeError(f"There is no trainer for {settings!r}.")
+
+
 class Model:
     """One CRF: its state space, its features and their weights.
 
@@ -88,16 +103,18 @@ class Model:
     """
 
     index: KeyIndex  # of the features in training
-    _learner: Learner | None
+    _trainer: Trainer | None
     _candidates: KeyIndex  # with `_counts`, the features on their way to `min_count`
     _counts: Doubles
     _pattern_counts: Counter[Pattern]
 
-    def __init__(self, structure: str, scheme: str, trainer: Trainer, n_kinds: int = 0) -> None:
+    def __init__(
+        self, structure: str, scheme: str, settings: TrainerSettings, n_kinds: int = 0
+    ) -> None:
         self.space = StateSpace(TagSet((), scheme), structure, n_kinds)
-        self.trainer = trainer
+        self.settings = settings
         self._snapshot: Snapshot | _Pruned | None = None
-        self._stop_learning()
+        self._stop_training()
 
     @property
     def tags(self) -> TagSet:
@@ -105,30 +122,27 @@ class Model:
 
     @property
     def is_trained(self) -> bool:
-        return self._snapshot is not None or self._learner is not None
+        return self._snapshot is not None or self._trainer is not None
 
     @property
     def snapshot(self) -> Snapshot:
         snapshot = self._snapshot
         if snapshot is None:
-            snapshot = _Pruned.of(self.learner.result(), self.index.keys, self.trainer.prune)
+            weights = self._start_training().result()
+            snapshot = _Pruned.of(weights, self.index.keys, self.settings.prune)
         if isinstance(snapshot, _Pruned):
             self._snapshot = snapshot = snapshot.snapshot(self.space)
         return snapshot
 
-    @property
-    def learner(self) -> Learner:
-        return self._start_learning()
-
-    def _start_learning(self) -> Learner:
-        """The learner. A new one takes over the features and weights of a stored model."""
-        if self._learner is None:
+    def _start_training(self) -> Trainer:
+        """The trainer. A new one takes over the features and weights of a stored model."""
+        if self._trainer is None:
             weights = Weights.zeros(self.space)
             if self._snapshot is not None:
                 self.index = KeyIndex(self.snapshot.index.keys)
                 weights = self.snapshot.weights.moved(self.space, self.space)
-            self._learner = new_learner(self.trainer, self.space, weights)
-        return self._learner
+            self._trainer = new_trainer(self.settings, self.space, weights)
+        return self._trainer
 
     def set_labels(self, labels: Sequence[str]) -> None:
         """Extend the state space to these labels, which start with the present ones."""
@@ -145,7 +159,7 @@ class Model:
     def _grow(self, tags: TagSet, patterns: Sequence[Pattern]) -> None:
         space = StateSpace(tags, self.space.structure, self.space.n_kinds, patterns)
         if self.is_trained:
-            self.learner.move_to(space)
+            self._start_training().move_to(space)
         self.space, self._snapshot = space, None
 
     def is_covered_by(self, keys: Observations, known: Bools) -> bool:
@@ -165,10 +179,9 @@ class Model:
 
         L-BFGS has one optimum wherever it starts, so it keeps its head start.
         """
-        trainer = self.trainer
-        if isinstance(trainer, OnlineTrainer) and trainer.epochs_for(0) >= _MIN_EPOCHS:
+        if isinstance(self.settings, OnlineSettings) and self.settings.epochs_for(0) >= _MIN_EPOCHS:
             self._snapshot = None
-            self._stop_learning()
+            self._stop_training()
 
     def index_features(
         self, keys: Observations, counted: Selection | slice = slice(None)
@@ -177,8 +190,8 @@ class Model:
 
         Only the features at the `counted` positions count for `min_count`.
         """
-        self._start_learning()
-        min_count = self.trainer.min_count_for(len(keys.bags))
+        self._start_training()
+        min_count = self.settings.min_count_for(len(keys.bags))
         if min_count == 1:
             return keys._replace(
                 features=self.index.add(keys.features),
@@ -201,26 +214,26 @@ class Model:
         """
         if self.space.has_patterns:
             self._learn_patterns(data)
-        learner, keys = self.learner, self.index.keys
+        trainer, keys = self._start_training(), self.index.keys
         self._snapshot = None
         if not run.to_completion:
-            return learner.learn(data, len(keys), run)
-        self._stop_learning()  # no more keys will come, and their tables are large
+            return trainer.learn(data, len(keys), run)
+        self._stop_training()  # no more keys will come, and their tables are large
         try:
-            loss = learner.learn(data, len(keys), run)
+            loss = trainer.learn(data, len(keys), run)
         except BaseException:  # an interrupted run keeps what it has learned
-            self._learner, self.index = learner, KeyIndex(keys)
+            self._trainer, self.index = trainer, KeyIndex(keys)
             raise
-        weights = learner.conclude()
-        del learner
-        self._snapshot = _Pruned.of(weights, keys, self.trainer.prune)
+        weights = trainer.conclude()
+        del trainer
+        self._snapshot = _Pruned.of(weights, keys, self.settings.prune)
         return loss
 
     def finish(self) -> None:
         """Free the memory that only training needs."""
         if self.is_trained:
             self._snapshot = self.snapshot
-            self._stop_learning()
+            self._stop_training()
 
     def to_data(self) -> dict[str, Any]:
         space = self.space
@@ -248,13 +261,13 @@ class Model:
         return data
 
     @classmethod
-    def from_data(cls, data: dict[str, Any], trainer: Trainer) -> "Model":
+    def from_data(cls, data: dict[str, Any], settings: TrainerSettings) -> "Model":
         check(is_count(data["n_kinds"]), "the number of edge kinds is wrong")
         stored = data["weights"]
         filler = data["padding"] if stored is None else stored["transitions"]
         check(len(filler) >= _min_bytes(data), "it has more labels or edges than transitions")
         check(stored is None or data["labels"], "it has weights but no labels")
-        model = cls(data["structure"], data["scheme"], trainer, data["n_kinds"])
+        model = cls(data["structure"], data["scheme"], settings, data["n_kinds"])
         tags = TagSet(strings_in(data["labels"]), data["scheme"])
         check(model.space.has_patterns == ("patterns" in data), "structure and patterns differ")
         model._grow(tags, stored_patterns(data.get("patterns", []), tags))
@@ -282,8 +295,8 @@ class Model:
         check(self.tags.scheme in schemes, "a chain has the wrong scheme")
         check(self.space.n_kinds == n_kinds, "edges and potentials differ")
 
-    def _stop_learning(self) -> None:
-        self._learner = None
+    def _stop_training(self) -> None:
+        self._trainer = None
         self.index = KeyIndex()
         self._candidates, self._counts = KeyIndex(), np.zeros(1)
         self._pattern_counts = Counter()
@@ -294,7 +307,7 @@ def _min_bytes(data: dict[str, Any]) -> int:
 
     Even an untrained model takes this much, so a small file cannot ask for a vast state space.
     """
-    n_labels, order = len(data["labels"]), 1 + (data["structure"] in _SECOND_ORDER)
+    n_labels, order = len(data["labels"]), 2 if data["structure"] in _SECOND_ORDER else 1
     return 2 * (n_labels ** (order + 1) + data["n_kinds"] * (1 + 2 * n_labels) ** 2)
 
 

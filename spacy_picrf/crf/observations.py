@@ -1,4 +1,4 @@
-"""Which features each position has, and the scores that they add up to."""
+"""What a CRF is given: each position's features, the scores they add up to, and training data."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from ..compiled.jit import inlined, kernel, subroutine
 from ..compiled.simd import LANES, load, prefetch, splat, store
-from ..support.array_types import Floats, Ids, Integers, Ints, KeysOrIds, Selection
+from ..support.array_types import Doubles, Floats, Ids, Integers, Ints, KeysOrIds, Selection
 from .links import Links
-from .segments import Segments
+from .states import StateSpace
 from .tags import Spans, TagSet
 
 LOOKAHEAD = 8  # positions
@@ -44,9 +44,8 @@ def feature_list(observations: Observations, t: int, i: int) -> KeysOrIds:
     if i == observations.bags.shape[1]:
         return observations.features[t]
     bag = observations.bags[t, i]
-    return observations.bag_features[
-        observations.bag_starts[bag] : observations.bag_starts[bag + 1]
-    ]
+    start, end = observations.bag_starts[bag], observations.bag_starts[bag + 1]
+    return observations.bag_features[start:end]
 
 
 class Exclusions(NamedTuple):
@@ -57,6 +56,33 @@ class Exclusions(NamedTuple):
     ends: Ints
     roles: Ints  # (n_spans, 4): its label's row of `role_tags`
     masks: Ids  # (n_positions,): workspace
+
+
+class Segments(NamedTuple):
+    """A semi-Markov CRF's candidate spans, in order of their starts, and its kernels' workspace.
+
+    Each candidate is one position, with a tag of the `unit` scheme.
+    The workspace is for one sequence. An array with no stated shape is (length + 1, n_tags).
+    """
+
+    resumes: Ints  # (n_candidates,): the first candidate that starts at this one's end or later
+    slots: Ids  # (n_tags, n_tags): of the transition from one tag to another
+    transitions: Doubles  # (n_tags, n_tags)
+    factors: Doubles  # exp(transitions)
+    scores: Doubles
+    backward: Doubles  # [j, a]: the log weight of all choices from candidate j on, after tag a
+    reach: Doubles  # [j, a]: the probability of coming to candidate j after tag a
+    row: Doubles  # (n_tags,): for temporary values
+
+
+def new_segments(space: StateSpace, candidates: Spans, bounds: Ints) -> Segments:
+    """The segments for sequences whose candidates are `bounds[i]:bounds[i + 1]`."""
+    n_tags, longest = len(space.tags), int(np.diff(bounds).max(initial=0))
+    transitions, factors = np.zeros((2, n_tags, n_tags))
+    scores, backward, reach = np.zeros((3, longest + 1, n_tags))
+    resumes = np.searchsorted(candidates.starts, candidates.ends)
+    slots = space.graph.slots[np.argsort(space.graph.tags)]
+    return Segments(resumes, slots, transitions, factors, scores, backward, reach, np.zeros(n_tags))
 
 
 class Dataset(NamedTuple):

@@ -14,6 +14,9 @@ OUTSIDE = 0
 _ROLES = {"bilou": "BILU", "iob2": "BI", "unit": "U"}
 # The role of a span's first, inner and last position, and of a span of one position.
 _ROLE_OFFSETS = {"bilou": (0, 1, 2, 3), "iob2": (0, 1, 1, 0), "unit": (0, 0, 0, 0)}
+# A position's *place* in a span has a bit for each edge that it is at: 0 inside, and 3 if alone.
+AT_START, AT_END = 1, 2
+_ROLE_OF_PLACE = np.array([1, 0, 2, 3], np.int64)
 
 
 class Spans(NamedTuple):
@@ -30,6 +33,14 @@ class Spans(NamedTuple):
 
     def select(self, chosen: Selection) -> "Spans":
         return Spans(self.starts[chosen], self.ends[chosen], self.labels[chosen])
+
+    def places(self) -> tuple[Ints, Ints, Ints]:
+        """Every position in the spans, the number of its span, and its place in that span."""
+        positions, owners = ranges(self.starts, self.ends)
+        places = np.zeros(len(positions), np.int64)
+        places[positions == self.starts[owners]] = AT_START
+        places[positions == self.ends[owners] - 1] |= AT_END
+        return positions, owners, places
 
     def merged(self, others: "Spans") -> tuple["Spans", Ints]:
         """Both sets of spans in order, and the index of each in `self` followed by `others`."""
@@ -124,10 +135,8 @@ class TagSet:
         masks = np.full(n_positions + 1, elsewhere, np.uint32)
         if elsewhere == self.any_tag:
             masks[spans.ends] = self.no_continuation
-        positions, owners = ranges(spans.starts, spans.ends)
-        first, last = positions == spans.starts[owners], positions == spans.ends[owners] - 1
-        roles = np.array([1, 0, 2, 3], np.int64)[first + 2 * last]
-        masks[positions] = self.role_tags[spans.labels[owners], roles]
+        positions, owners, places = spans.places()
+        masks[positions] = self.role_tags[spans.labels[owners], _ROLE_OF_PLACE[places]]
         return masks[:-1]
 
     def decode(self, tags: Integers) -> Spans:

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..compiled.arrays import ranges
 from ..crf.tags import OUTSIDE, Spans, TagSet
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..support.array_types import Bools, Doubles, Ids, Ints
 from ..text.gold import Gold
 from ..text.rules import TextRules
@@ -76,7 +76,7 @@ class Tagger(ABC):
 
     @property
     @abstractmethod
-    def trainers(self) -> list[Trainer]: ...
+    def trainers(self) -> list[TrainerSettings]: ...
 
     @property
     @abstractmethod

@@ -7,8 +7,8 @@ from ..crf.inference.decoding import Decoding
 from ..crf.model import Model
 from ..crf.observations import Dataset
 from ..crf.states import STRUCTURES
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.encoder import Encoder
 from ..features.templates import Features
@@ -31,7 +31,7 @@ class ChainTagger(FeatureCRF[Encoder], Tagger):
         structure: str,
         scheme: str,
         features: Features,
-        trainer: Trainer,
+        trainer: TrainerSettings,
         parent: FeatureCRF | None = None,
     ) -> None:
         super().__init__(Model(structure, scheme, trainer), features, Encoder, parent)
@@ -46,8 +46,8 @@ class ChainTagger(FeatureCRF[Encoder], Tagger):
         return {"structure": structure, "scheme": scheme, "features": self.features}
 
     @property
-    def trainers(self) -> list[Trainer]:
-        return [self.model.trainer]
+    def trainers(self) -> list[TrainerSettings]:
+        return [self.model.settings]
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -6,8 +6,8 @@ from ..crf.inference.decoding import Decoding
 from ..crf.model import Model
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.span_encoder import SpanEncoder
 from ..features.templates import SpanFeatures
@@ -25,7 +25,7 @@ class SpanClassifier(FeatureCRF[SpanEncoder]):
     """
 
     def __init__(
-        self, features: SpanFeatures, trainer: Trainer, chained: bool, parent: FeatureCRF
+        self, features: SpanFeatures, trainer: TrainerSettings, chained: bool, parent: FeatureCRF
     ) -> None:
         super().__init__(Model("linear", "unit", trainer), features, SpanEncoder, parent)
         self.chained = chained

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 from ..crf.model import Model
-from ..crf.training.learner import TrainingRun
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeSet, AttributeValues
 from ..features.templates import Features
 from ..support.storage import check
@@ -37,7 +37,7 @@ class FeatureCRF(Generic[E]):
 
     @property
     def needs_whole_corpus(self) -> bool:
-        return self.model.trainer.needs_whole_corpus or self.attributes.first_pass is not None
+        return self.model.settings.needs_whole_corpus or self.attributes.first_pass is not None
 
     def learn_attributes(
         self,
@@ -69,7 +69,7 @@ class FeatureCRF(Generic[E]):
         self._use(self.features.as_stored(data["features"]))
         check(self.features.to_data() == data["features"], "its templates are malformed")
         self.attributes.load(data["resources"])
-        self.model = Model.from_data(data["model"], self.model.trainer)
+        self.model = Model.from_data(data["model"], self.model.settings)
 
     def check_attributes(self, n_labels: int) -> None:
         """Raise a ValueError unless the loaded attributes suit a component with so many labels."""

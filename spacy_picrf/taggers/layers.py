@@ -7,8 +7,8 @@ import numpy as np
 
 from ..compiled.arrays import ranges
 from ..crf.tags import Spans, without_overlaps
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features import presets
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.templates import SpanFeatures
@@ -27,7 +27,9 @@ class LayeredClassifier(SpanClassifier):
     Each chain tags a *layer*: the outermost of the entities that the layers above have left.
     """
 
-    def __init__(self, features: SpanFeatures, trainer: Trainer, first: ChainTagger) -> None:
+    def __init__(
+        self, features: SpanFeatures, trainer: TrainerSettings, first: ChainTagger
+    ) -> None:
         super().__init__(features, trainer, False, first)
         self._first = first
         self.chains: list[ChainTagger] = []
@@ -90,7 +92,7 @@ class LayeredClassifier(SpanClassifier):
         first, features = self._first, self._first.features
         if first.attributes.first_pass:  # which shows where the outer entities are
             features = features.extended(presets.NESTED)
-        chain = ChainTagger("precursor", "bilou", features, first.model.trainer, first)
+        chain = ChainTagger("precursor", "bilou", features, first.model.settings, first)
         chain.set_labels(self.model.tags.labels)
         return chain
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..compiled.jit import kernel
 from ..crf.tags import Spans, without_overlaps
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features import presets
 from ..features.templates import SpanFeatures
 from ..support.array_types import Bools, Doubles, Ints
@@ -135,7 +135,9 @@ class NestedTagger(TwoPhaseTagger):
             is_same = (inner.labels, inner.text_rules) == (self.labels, self.text_rules)
             check(is_same and inner.is_trained, "its tagger of innermost entities does not fit")
 
-    def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> LayeredClassifier:
+    def _new_classifier(
+        self, features: SpanFeatures, trainer: TrainerSettings
+    ) -> LayeredClassifier:
         return LayeredClassifier(features, trainer, self.boundaries)
 
     def _nested_votes(

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ..crf.inference.semi_markov import Segmentations
-from ..crf.observations import Dataset
-from ..crf.segments import new_segments
+from ..crf.observations import Dataset, new_segments
 from ..crf.tags import OUTSIDE, Spans
-from ..crf.training.learner import TrainingRun
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..support.array_types import Floats
 from ..text.gold import Gold

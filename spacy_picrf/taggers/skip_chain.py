@@ -8,8 +8,8 @@ import numpy as np
 from ..crf.inference.decoding import Decoding, LinkedDecoding
 from ..crf.links import Edges, link, linked_groups
 from ..crf.model import Model
-from ..crf.trainers import Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.attributes.word_lists import common_words
 from ..features.edges.kinds import BUILT_IN, find_edges, finders_of
@@ -35,7 +35,7 @@ class SkipChainTagger(ChainTagger):
         kinds: Sequence[str] | None,
         scheme: str,
         features: Features,
-        trainer: Trainer,
+        trainer: TrainerSettings,
         parent: FeatureCRF | None = None,
     ) -> None:
         """With no `kinds`, the first training Docs decide: all that their annotation allows."""
@@ -102,5 +102,5 @@ class SkipChainTagger(ChainTagger):
         self.kinds, self.table_kinds = kinds, [kind for kind, _ in tables]
         self._finders = [finder for _, finder in tables]
         labels = self.labels
-        self.model = Model("precursor", self.model.tags.scheme, self.model.trainer, len(tables))
+        self.model = Model("precursor", self.model.tags.scheme, self.model.settings, len(tables))
         self.model.set_labels(labels)

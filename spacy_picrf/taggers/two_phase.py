@@ -10,8 +10,8 @@ from ..crf.inference.decoding import Decoding
 from ..crf.jackknife import Jackknife
 from ..crf.observations import Dataset
 from ..crf.tags import Spans
-from ..crf.trainers import AdaGrad, Trainer
-from ..crf.training.learner import TrainingRun
+from ..crf.trainer_settings import AdaGrad, TrainerSettings
+from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.names import FROM_LABELS
 from ..features.templates import Features, SpanFeatures
@@ -48,8 +48,8 @@ class TwoPhaseTagger(Tagger):
         scheme: str,
         features: Features,
         type_features: SpanFeatures,
-        trainer: Trainer,
-        type_trainer: Trainer,
+        trainer: TrainerSettings,
+        type_trainer: TrainerSettings,
         folds: int,
         corrections: bool,
     ) -> None:
@@ -77,8 +77,8 @@ class TwoPhaseTagger(Tagger):
         return {**settings, "type_features": self.types.features}
 
     @property
-    def trainers(self) -> list[Trainer]:
-        return [self.boundaries.model.trainer, self.types.model.trainer]
+    def trainers(self) -> list[TrainerSettings]:
+        return [self.boundaries.model.settings, self.types.model.settings]
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -208,7 +208,7 @@ class TwoPhaseTagger(Tagger):
         self.plan = Plan(**data["plan"])
         strings_in(self.plan.other)
         self.boundaries.load(data["boundaries"])
-        self.types = self._new_classifier(self._type_features, self.types.model.trainer)
+        self.types = self._new_classifier(self._type_features, self.types.model.settings)
         self.types.load(data["types"])
         check(isinstance(data["rules"], list), "its rules are missing")
         check(self.plan.ensemble is (data["partner"] is not None), "its ensemble is not as planned")
@@ -250,12 +250,12 @@ class TwoPhaseTagger(Tagger):
             missed = gold.spans.labels_in(found) < 0
         return found.merged(gold.spans.select(missed))[0]
 
-    def _new_classifier(self, features: SpanFeatures, trainer: Trainer) -> SpanClassifier:
+    def _new_classifier(self, features: SpanFeatures, trainer: TrainerSettings) -> SpanClassifier:
         kind = SemiMarkovClassifier if self.plan.classifier == "semi_markov" else SpanClassifier
         return kind(features, trainer, self.plan.classifier == "chain", self.boundaries)
 
     def _require_type_trainer(self) -> None:
-        trainer = self.types.model.trainer
+        trainer = self.types.model.settings
         if self.plan.classifier == "semi_markov" and not isinstance(trainer, AdaGrad):
             raise ValueError(
                 f"The semi_markov classifier cannot be trained by {type(trainer).__name__}. Set "
@@ -268,7 +268,7 @@ class TwoPhaseTagger(Tagger):
         first = self.boundaries
         # Without what the training labels say of a word, it makes other mistakes than the phases.
         features = first.features.without(FROM_LABELS)
-        return SkipChainTagger(None, "bilou", features, first.model.trainer, first)
+        return SkipChainTagger(None, "bilou", features, first.model.settings, first)
 
 
 def _with_nested(targets: Gold, n_positions: int) -> Spans:

@@ -9,8 +9,8 @@ from ..compiled.arrays import ranges, starts_of
 from ..compiled.index import KeyIndex
 from ..crf.tags import Spans
 from ..support.array_types import Ints
-from .phrases import Phrases
 from .tokens import Tokens
+from .word_keys import Phrases
 
 _OTHER, _OPENING, _CLOSING, _SHORT = range(4)
 _MOST_SHORT_TOKENS = 3

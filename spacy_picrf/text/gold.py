@@ -54,7 +54,7 @@ class Gold(NamedTuple):
     def dataset(
         self, observations: Observations, tags: TagSet, bounds: Ints, docs: Ints
     ) -> Dataset:
-        """What a learner trains on. A sequence with no annotation is left out."""
+        """What a trainer trains on. A sequence with no annotation is left out."""
         informative = ~self.unknown
         informative[self.incorrect.starts] = True
         known = np.diff(starts_of(informative)[bounds]) > 0

@@ -3,7 +3,7 @@ from importlib import import_module
 import pytest
 from pipelines import aligned, record, trained
 
-from spacy_picrf.crf.trainers import LBFGS
+from spacy_picrf.crf.trainer_settings import LBFGS
 from spacy_picrf.features.templates import Features
 
 WORD_ALONE = Features(["bias[0]", "text[0]"])

@@ -10,7 +10,7 @@ from oracle import distribution, make_space, random_weights
 
 from spacy_picrf.crf.inference import junction
 from spacy_picrf.crf.inference.decoding import Decoding, LinkedDecoding
-from spacy_picrf.crf.inference.pool import LatticePool
+from spacy_picrf.crf.inference.lattice import LatticePool
 from spacy_picrf.crf.links import Edges, link
 from spacy_picrf.crf.states import StateSpace
 from spacy_picrf.crf.tags import Spans, TagSet

@@ -8,10 +8,9 @@ import oracle
 import pytest
 
 from spacy_picrf.crf.inference.semi_markov import Segmentations, set_segment_transitions
-from spacy_picrf.crf.observations import Dataset
-from spacy_picrf.crf.segments import new_segments
+from spacy_picrf.crf.observations import Dataset, new_segments
 from spacy_picrf.crf.tags import Spans
-from spacy_picrf.crf.training.segment_loss import segment_loss
+from spacy_picrf.crf.training.units import segment_loss
 
 SPACE = oracle.make_space("linear", "unit")
 ANY = SPACE.tags.any_tag

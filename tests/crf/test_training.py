@@ -7,21 +7,20 @@ import pycrfsuite
 import pytest
 
 from spacy_picrf.compiled.jit import kernel
-from spacy_picrf.crf.model import Model
+from spacy_picrf.crf.model import Model, new_trainer
 from spacy_picrf.crf.observations import Observations
 from spacy_picrf.crf.states import StateSpace
 from spacy_picrf.crf.tags import TagSet
-from spacy_picrf.crf.trainers import LBFGS, AdaGrad, AdaGradV2, PassiveAggressive
+from spacy_picrf.crf.trainer_settings import LBFGS, AdaGrad, AdaGradV2, PassiveAggressive
 from spacy_picrf.crf.training import dropout, online
-from spacy_picrf.crf.training.learner import TrainingRun
-from spacy_picrf.crf.training.learners import new_learner
 from spacy_picrf.crf.training.objective import Objective
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.crf.weights import Weights
 
 
-def train(trainer, space, data, n_features, **run):
-    learner = new_learner(trainer, space, Weights.zeros(space))
-    return learner.learn(data, n_features, TrainingRun(**run)), learner.result()
+def train(settings, space, data, n_features, **run):
+    trainer = new_trainer(settings, space, Weights.zeros(space))
+    return trainer.learn(data, n_features, TrainingRun(**run)), trainer.result()
 
 
 @pytest.mark.parametrize(("structure", "scheme"), oracle.SPACES)
@@ -97,15 +96,15 @@ def test_lbfgs_gives_one_model_on_any_number_of_threads(problem):
     assert np.array_equal(one.features, three.features)
 
 
-@pytest.mark.parametrize("trainer", [AdaGrad(epochs=3), PassiveAggressive(epochs=3, dropout=0.3)])
+@pytest.mark.parametrize("settings", [AdaGrad(epochs=3), PassiveAggressive(epochs=3, dropout=0.3)])
 def test_neither_threads_nor_the_size_of_samples_change_an_online_model(
-    problem, trainer, monkeypatch
+    problem, settings, monkeypatch
 ):
-    expected = train(trainer, *problem)[1]
+    expected = train(settings, *problem)[1]
     monkeypatch.setattr(dropout, "_SAMPLE_SIZE", 50)
     monkeypatch.setattr(online, "_MIN_THREADED", 0)
     for n_threads in (1, 2):
-        assert all(map(np.array_equal, train(trainer, *problem, n_threads=n_threads)[1], expected))
+        assert all(map(np.array_equal, train(settings, *problem, n_threads=n_threads)[1], expected))
 
 
 @pytest.mark.parametrize("width", [8, 16, 24, 32, 56])
@@ -119,14 +118,14 @@ def test_a_sample_is_scored_by_the_sum_of_its_rows(width):
     np.testing.assert_allclose(scores, [1.25 * each.sum(axis=0) for each in rows], atol=1e-4)
 
 
-@pytest.mark.parametrize("trainer", [AdaGrad(), AdaGrad(average=False), PassiveAggressive()])
-def test_concluding_gives_the_result(problem, trainer):
+@pytest.mark.parametrize("settings", [AdaGrad(), AdaGrad(average=False), PassiveAggressive()])
+def test_concluding_gives_the_result(problem, settings):
     space, data, n_features = problem
-    learner = new_learner(trainer, space, Weights.zeros(space, n_features))
+    trainer = new_trainer(settings, space, Weights.zeros(space, n_features))
     for n in (n_features + 1, n_features + 2):  # the tables grow to different capacities
-        learner.learn(data, n, TrainingRun(to_completion=False))
-    expected = [array.copy() for array in learner.result()]
-    assert all(map(np.array_equal, learner.conclude(), expected))
+        trainer.learn(data, n, TrainingRun(to_completion=False))
+    expected = [array.copy() for array in trainer.result()]
+    assert all(map(np.array_equal, trainer.conclude(), expected))
 
 
 def test_version_2_has_fewer_epochs_only_for_a_large_corpus():
@@ -139,7 +138,7 @@ def test_version_2_has_fewer_epochs_only_for_a_large_corpus():
 
 
 @pytest.mark.parametrize(
-    ("trainer", "n_positions", "is_kept"),
+    ("settings", "n_positions", "is_kept"),
     [
         (AdaGradV2(), 499_999, True),
         (AdaGradV2(), 500_000, False),
@@ -147,12 +146,12 @@ def test_version_2_has_fewer_epochs_only_for_a_large_corpus():
         (AdaGrad(), 500_000, True),
     ],
 )
-def test_version_2_drops_single_features_only_in_a_large_corpus(trainer, n_positions, is_kept):
+def test_version_2_drops_single_features_only_in_a_large_corpus(settings, n_positions, is_kept):
     own = np.full((n_positions, 1), 7, np.uint64)
     own[0] = 9
     bags = np.zeros((n_positions, 1), np.uint32)
     keys = Observations(own, bags, np.array([0, 1]), np.array([5], np.uint64))
-    model = Model("linear", "iob2", trainer)
+    model = Model("linear", "iob2", settings)
     numbers = model.index_features(keys)
     assert model.index.keys[numbers.features[:2, 0]].tolist() == [9 if is_kept else 0, 7]
     assert model.index.keys[numbers.bag_features].tolist() == [5]
@@ -166,14 +165,14 @@ def test_the_seed_decides_the_online_model(problem):
 
 def test_the_online_result_is_the_weighted_average_of_the_steps(problem):
     space, data, n_features = problem
-    learner = new_learner(AdaGrad(), space, Weights.zeros(space))
+    trainer = new_trainer(AdaGrad(), space, Weights.zeros(space))
     steps = []
     for i in range(10):
-        learner.learn(data.select(np.array([i])), n_features, TrainingRun(to_completion=False))
-        steps.append(learner.weights.features.copy())
+        trainer.learn(data.select(np.array([i])), n_features, TrainingRun(to_completion=False))
+        steps.append(trainer.weights.features.copy())
     shares = np.diff(np.arange(11) ** AdaGrad.averaging_power)
     expected = np.average(steps, axis=0, weights=shares)
-    np.testing.assert_allclose(learner.result().features, expected, atol=1e-6)
+    np.testing.assert_allclose(trainer.result().features, expected, atol=1e-6)
 
 
 def test_an_average_that_begins_late_leaves_out_the_early_steps(problem, monkeypatch):
@@ -197,16 +196,16 @@ def test_the_margin_adds_a_cost_for_each_wrong_tag(problem):
 
 
 @pytest.mark.parametrize(
-    ("trainer", "reason"),
+    ("settings", "reason"),
     [
         (AdaGrad(epochs=2), "stopped: all 2 epochs are done"),
         (LBFGS(max_iterations=2), "stopped: reached max_iterations = 2"),
         (LBFGS(tolerance=0.1), "stopped: the loss fell by less than 0.1 in 10 iterations"),
     ],
 )
-def test_a_trainer_says_why_it_stopped(problem, trainer, reason):
+def test_a_trainer_says_why_it_stopped(problem, settings, reason):
     lines = []
-    train(trainer, *problem, progress=Mock(log=lines.append, log_step=lines.append))
+    train(settings, *problem, progress=Mock(log=lines.append, log_step=lines.append))
     assert "loss" in lines[0]
     assert lines[-1] == reason
 
@@ -239,9 +238,9 @@ def test_the_passive_aggressive_step_equals_its_closed_form(structure, aggressiv
     difference = np.array([score(e, gold) - score(e, predicted) for e in np.eye(len(before))])
     hinge = np.sum(gold != predicted) - before @ difference
     step = min(aggressiveness, hinge / (difference @ difference))
-    learner = new_learner(PassiveAggressive(aggressiveness=aggressiveness), space, weights)
-    assert learner.learn(data, 4, TrainingRun(to_completion=False)) == pytest.approx(
+    trainer = new_trainer(PassiveAggressive(aggressiveness=aggressiveness), space, weights)
+    assert trainer.learn(data, 4, TrainingRun(to_completion=False)) == pytest.approx(
         hinge, rel=1e-5
     )
     assert hinge > 1
-    np.testing.assert_allclose(flat(learner.weights), before + step * difference, atol=1e-5)
+    np.testing.assert_allclose(flat(trainer.weights), before + step * difference, atol=1e-5)

@@ -7,7 +7,7 @@ from spacy_picrf.features.attributes.vocabulary.building import Builder
 from spacy_picrf.features.attributes.vocabulary.facets import Facets
 from spacy_picrf.features.attributes.vocabulary.store import Store
 from spacy_picrf.features.attributes.vocabulary.table import Table
-from spacy_picrf.features.encoding.endings import span_values
+from spacy_picrf.features.encoding.span_encoder import span_values
 from spacy_picrf.features.presets import with_vocabularies
 from spacy_picrf.features.sources import Vocabularies, VocabularyFile
 from spacy_picrf.features.templates import Features

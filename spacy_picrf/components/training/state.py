@@ -6,7 +6,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ...compiled.hashing import hash_string
-from ...crf.training.learner import TrainingRun
+from ...crf.training.trainer import TrainingRun
 from ...records import Record
 from ...records.overlaps import NESTED
 from ...support.progress import Progress

@@ -9,8 +9,7 @@ from ...support.array_types import Doubles, Floats, Ids, Ints
 from ..links import Links
 from ..states import Graph, StateSpace
 from ..tags import Spans
-from .lattice import IMPOSSIBLE, Lattice
-from .pool import LatticePool
+from .lattice import IMPOSSIBLE, Lattice, LatticePool
 from .propagation import propagate
 from .span_probabilities import Messages, find_best_spans, find_likely_spans
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled.arrays import aligned_zeros
-from ...compiled.jit import inlined, subroutine
+from ...compiled.jit import inlined, kernel, subroutine
 from ...compiled.simd import (
     LANES,
     exp,
@@ -20,10 +20,12 @@ from ...compiled.simd import (
 )
 from ...support.array_types import Doubles, Floats, Ids, Ints
 from ..states import Graph, StateSpace
-from .junction import Pruning
+from .junction import Pruning, new_pruning
 
 IMPOSSIBLE = -1e30  # stands for minus infinity, which would turn sums into NaN
 LARGEST_POTENTIAL = 20.0  # of a skip edge, so that no message underflows
+_SHORTEST = 128  # positions in a pool's lattice
+_MOST_CELLS = 1 << 18  # positions times states, or about 9 MB; a larger lattice is not kept
 
 
 class Lattice(NamedTuple):
@@ -103,9 +105,8 @@ def set_transitions(graph: Graph, lattice: Lattice, weights: Floats) -> None:
     for table in range(0, len(tables), 2):
         for first in range(tables.shape[1]):
             for second in range(tables.shape[1]):
-                tables[table, second, first] = tables[table + 1, first, second] = lattice.factors[
-                    slot
-                ]
+                factor = lattice.factors[slot]
+                tables[table, second, first] = tables[table + 1, first, second] = factor
                 slot += 1
 
 
@@ -164,3 +165,43 @@ def add_messages(
             store(scores, at, load(scores, at) + gather(log_messages, first, classes, block))
         for state in range(whole, n_states):
             scores[t, state] += log_messages[end, classes[state]]
+
+
+@kernel
+def _load_transitions(graph: Graph, lattice: Lattice, transitions: Floats) -> None:
+    set_transitions(graph, lattice, transitions)
+
+
+class LatticePool:
+    """Lattices that are kept between calls, since making one costs more than tagging a sentence.
+
+    They are for one set of transition weights, which must not change.
+    A lattice is out for one kernel call, so there are as many as threads have needed at once.
+    A list's `pop` and `append` are atomic, and leave no lock for a fork to inherit.
+    """
+
+    def __init__(self, prunes: bool = True) -> None:
+        self._idle: list[Lattice] = []
+        self._pruning: Pruning | None = None
+        self.prunes = prunes
+
+    def take(self, space: StateSpace, transitions: Floats, length: int) -> Lattice:
+        """A lattice with the transitions loaded, for sequences of up to `length` positions."""
+        try:
+            lattice = self._idle.pop()
+            if len(lattice.path) >= length:
+                return lattice
+        except IndexError:
+            pass
+        roomy = min(max(2 * length, _SHORTEST), _MOST_CELLS // len(space.graph.initial))
+        lattice = new_lattice(space, max(length, roomy))
+        _load_transitions(space.graph, lattice, transitions)
+        if self.prunes and self._pruning is None:
+            tables = lattice.transitions, lattice.factors, lattice.edge_factors
+            self._pruning = new_pruning(space, *tables)
+        return lattice._replace(pruning=self._pruning)
+
+    def give_back(self, lattice: Lattice) -> None:
+        """Keep a lattice for the next call, unless it is very large."""
+        if lattice.scores.size <= _MOST_CELLS:
+            self._idle.append(lattice)

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...compiled.jit import kernel, subroutine
 from ...support.array_types import Doubles, Floats, Ids, Ints
-from ..segments import Segments, new_segments
+from ..observations import Segments, new_segments
 from ..states import StateSpace
 from ..tags import OUTSIDE, Spans
 from .lattice import IMPOSSIBLE
@@ -71,12 +71,8 @@ def add_segment_expectations(
 
     The gradient for the scores, (n, width), is the marginals. The other is for the transitions.
     """
-    backward, reach, row, factors = (
-        segments.backward,
-        segments.reach,
-        segments.row,
-        segments.factors,
-    )
+    backward, reach = segments.backward, segments.reach
+    row, factors = segments.row, segments.factors
     n_tags = len(row)
     for a in range(n_tags):
         backward[n, a], reach[n, a] = segments.transitions[a, OUTSIDE], 0.0

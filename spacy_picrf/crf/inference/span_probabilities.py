@@ -178,12 +178,10 @@ def find_likely_spans(
                         found[0, k], found[1, k] = offset + start, offset + end
                         found[2, k], probabilities[k] = label, probability
                         k += 1
-                    unfinished = (tags[0], tags[1], tags[1])
                     if tags[0] == tags[1]:  # unit tags have no longer spans
                         break
-                    if (
-                        _run_probability(graph, lattice, in_log_space, start, end, unfinished)
-                        < floor
-                    ):
+                    unfinished = (tags[0], tags[1], tags[1])  # as every longer span begins
+                    longer = _run_probability(graph, lattice, in_log_space, start, end, unfinished)
+                    if longer < floor:
                         break
     return k

@@ -17,16 +17,14 @@ from ...compiled.simd import (
 from ...support.array_types import Doubles, Floats, Ids, Ints, Vector
 from ..inference.lattice import Lattice, set_transitions
 from ..inference.semi_markov import set_segment_transitions
-from ..observations import Dataset
-from ..segments import Segments
+from ..observations import Dataset, Segments
 from ..states import Graph
-from ..trainers import AdaGrad
+from ..trainer_settings import AdaGrad
 from ..weights import Weights
 from .dropout import Sample, score_sample
 from .likelihood import clear
-from .online import OnlineLearner, Workspace
-from .segment_loss import segment_loss
-from .units import unit_loss
+from .online import OnlineTrainer, Workspace
+from .units import segment_loss, unit_loss
 
 # After an epoch or two most positions are certain, and skipping them saves most of the writes.
 _SMALLEST_GRADIENT = 0.005
@@ -86,6 +84,7 @@ def apply_step(
         for block in range(0, width, LANES):
             gradient = load(workspace.score_gradient, t * width + block)
             vectors[count, 0], vectors[count, 1] = t, block
+            # The entry is kept if the gradient is large or NaN. A branch would be mispredicted.
             count += not largest(absolute(gradient)) < _SMALLEST_GRADIENT
     # While one vector of gradients is applied, the sums that a later one needs are fetched.
     for i in range(-_LOOKAHEAD, count):
@@ -164,7 +163,7 @@ def _steps(
     return loss
 
 
-class AdaGradLearner(OnlineLearner):
+class AdaGradTrainer(OnlineTrainer):
     """Trains by AdaGrad. `accumulator` holds each weight's sum of squared gradients."""
 
     settings: AdaGrad

@@ -35,7 +35,7 @@ class Dropout:
         self, data: Dataset, share: float, rare_share: float, is_rare: Bools, seed: Keys
     ) -> None:
         self._data, self._is_rare, self._state = data, is_rare, seed
-        self._shares = float(share), float(rare_share)
+        self._share, self._rare_share = float(share), float(rare_share)
         before = starts_of(data.observations.counts())
         self._sizes = before[data.ends] - before[data.starts]
         self.features_per_position = before[-1] / max(len(data.masks), 1)
@@ -48,9 +48,9 @@ class Dropout:
             data = self._data.select(order[first:stop])
             starts = np.zeros((data.ends - data.starts).sum() + 1, np.int64)
             active = np.empty(before[stop] - before[first] + _LOOKAHEAD, np.uint32)
-            sample = Sample(starts, active, 1 / (1 - self._shares[0]))
-            units = data.starts, data.ends
-            _draw(data.observations, *units, *self._shares, self._is_rare, self._state, sample)
+            sample = Sample(starts, active, 1 / (1 - self._share))
+            units, shares = (data.starts, data.ends), (self._share, self._rare_share)
+            _draw(data.observations, *units, *shares, self._is_rare, self._state, sample)
             yield data, sample
 
 
@@ -89,7 +89,7 @@ def _draw(
                     if hide_rare:
                         kept &= not is_rare[feature]
                     active[count] = feature
-                    count += np.uint64(kept)
+                    count += np.uint64(kept)  # A branch on a random draw would be mispredicted.
             position += 1
             sample.starts[position] = count
     state[0] = random

@@ -11,10 +11,10 @@ from ...compiled.simd import LANES, load, multiply_add, splat, total
 from ...support.array_types import Floats
 from ..observations import Dataset
 from ..states import StateSpace
-from ..trainers import LBFGS
+from ..trainer_settings import LBFGS
 from ..weights import Weights
-from .learner import Learner, TrainingRun, require_finite
 from .objective import Objective
+from .trainer import Trainer, TrainingRun, require_finite
 
 _HISTORY = 6
 _PATIENCE = 10  # iterations over which the improvement is measured
@@ -134,7 +134,7 @@ def minimize(
     return x, loss
 
 
-class LBFGSLearner(Learner):
+class LBFGSTrainer(Trainer):
     """Trains by minimising the `Objective` of the whole dataset."""
 
     def __init__(self, space: StateSpace, weights: Weights, settings: LBFGS) -> None:

@@ -15,10 +15,10 @@ from ...support.threads import made_ahead
 from ..inference.lattice import Lattice, new_lattice
 from ..observations import Dataset, Observations, feature_list
 from ..states import StateSpace
-from ..trainers import OnlineTrainer
+from ..trainer_settings import OnlineSettings
 from ..weights import Weights
 from .dropout import Dropout, Sample
-from .learner import Learner, TrainingRun, require_finite
+from .trainer import Trainer, TrainingRun, require_finite
 
 _MAX_RARE_TEXTS = 2  # the most texts that a rare feature is in
 _MIN_THREADED = 20_000  # positions
@@ -60,7 +60,9 @@ def _count_texts(
 ) -> None:
     n_offsets = observations.bags.shape[1]
     for t in range(len(texts)):
-        for i in range(n_offsets + 1 if texts[t] >= 0 else 0):
+        if texts[t] < 0:  # counted in an earlier batch
+            continue
+        for i in range(n_offsets + 1):
             # A feature is in all the texts of its bag, so most bags need not be opened.
             if i == n_offsets or _count(by_bag, observations.bags[t, i], texts[t]):
                 features = feature_list(observations, t, i)
@@ -68,7 +70,7 @@ def _count_texts(
                     _count(by_feature, features[k], texts[t])
 
 
-class OnlineLearner(Learner):
+class OnlineTrainer(Trainer):
     """Updates after each unit, and gives an average of the weights in which late steps count most.
 
     Let c(t) be the share of the average that steps 1 to t have. If step t changes the weights by
@@ -80,7 +82,7 @@ class OnlineLearner(Learner):
     so a step touches only the weights that it changes.
     """
 
-    def __init__(self, space: StateSpace, weights: Weights, settings: OnlineTrainer) -> None:
+    def __init__(self, space: StateSpace, weights: Weights, settings: OnlineSettings) -> None:
         super().__init__(space, weights)
         self.settings = settings
         self.averaging_sum = Weights.zeros(space)
@@ -112,8 +114,9 @@ class OnlineLearner(Learner):
         n_units = len(data.starts)
         n_sentences = n_units if data.links is None else len(data.links.bounds) - 1
         size = n_sentences, len(data.masks)
-        epochs = math.ceil(run.epoch_fraction * self.settings.epochs_for(*size))
-        epochs = epochs if run.to_completion else 1
+        epochs = 1
+        if run.to_completion:
+            epochs = math.ceil(run.epoch_fraction * self.settings.epochs_for(*size))
         if run.to_completion and not self.n_steps:
             self.n_unaveraged = int(epochs * n_units * self.settings.unaveraged_share(*size))
         loss = 0.0
@@ -153,6 +156,7 @@ class OnlineLearner(Learner):
         super().move_to(space)
 
     def _share(self, steps: Ints) -> Doubles:
+        """c(t) for each step t. Only ratios matter, so it is scaled down to suit float32."""
         return (np.maximum(steps - self.n_unaveraged, 0) / 1e4) ** self.settings.averaging_power
 
     def _new_workspace(self, data: Dataset) -> Workspace:

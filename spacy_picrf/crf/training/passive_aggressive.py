@@ -8,11 +8,11 @@ from ...support.array_types import Doubles, Floats, Ids, Ints, Vector
 from ..inference.lattice import IMPOSSIBLE, Lattice, set_transitions
 from ..observations import Dataset
 from ..states import Graph
-from ..trainers import PassiveAggressive
+from ..trainer_settings import PassiveAggressive
 from ..weights import Weights
 from .dropout import Sample, score_sample
 from .likelihood import clear
-from .online import OnlineLearner, Workspace
+from .online import OnlineTrainer, Workspace
 from .units import add_tagging, best_tags
 
 
@@ -118,7 +118,7 @@ def _steps(
     return loss
 
 
-class PassiveAggressiveLearner(OnlineLearner):
+class PassiveAggressiveTrainer(OnlineTrainer):
     """Trains by the smallest updates that put the gold tagging ahead by its margin."""
 
     settings: PassiveAggressive

@@ -20,9 +20,10 @@ from ..inference.propagation import (
     sequences_in,
     set_cavities,
 )
+from ..inference.semi_markov import add_segment_expectations, set_segment_scores
 from ..inference.viterbi import viterbi
 from ..links import Links
-from ..observations import Exclusions
+from ..observations import Exclusions, Segments
 from ..states import Graph
 from .likelihood import add_expectations, add_path, clear, is_fully_labelled
 
@@ -226,3 +227,45 @@ def best_tags(
     for sequence in range(first, stop):
         n = load_sequence(graph, lattice, links, sequence, offset, scores, masks, disallowed)
         _read_path(graph, lattice, tags[links.bounds[sequence] - offset :][:n])
+
+
+@subroutine
+def _add_segment_partition(
+    segments: Segments,
+    exclusions: Exclusions | None,
+    offset: int,
+    scores: Floats,
+    masks: Ids,
+    disallowed: float,
+    weight: float,
+    gradients: tuple[Floats, Floats],
+) -> float:
+    set_segment_scores(segments, scores, masks, disallowed)
+    if exclusions is not None:
+        for k in range(exclusions.first[offset], exclusions.first[offset + len(masks)]):
+            segments.scores[exclusions.starts[k] - offset, exclusions.roles[k, 0]] += disallowed
+    return add_segment_expectations(segments, offset, len(masks), weight, gradients)
+
+
+@subroutine
+def segment_loss(
+    segments: Segments,
+    exclusions: Exclusions | None,
+    offset: int,
+    scores: Floats,
+    masks: Ids,
+    margin: float,
+    gradients: tuple[Floats, Floats],
+) -> float:
+    """A semi-Markov CRF's softmax-margin loss, in which each candidate's wrong tag is one error.
+
+    A tag is wrong if the mask or an exclusion rules it out. The score gradient is written, and the
+    transition gradient is added to.
+    """
+    clear(gradients[0])
+    every = _add_segment_partition(
+        segments, exclusions, offset, scores, masks, margin, 1.0, gradients
+    )
+    return every - _add_segment_partition(
+        segments, exclusions, offset, scores, masks, IMPOSSIBLE, -1.0, gradients
+    )

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...crf.training.learner import TrainingRun
+from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Bools
 from ...support.storage import check
 from ...text.gold import Gold
 from ...text.tokens import Tokens
-from ..encoding.values import Values, ValuesByName
+from ..encoding.encoder import Values, ValuesByName
 from ..sources import AttributeSource, Clusters, Lexicon, SpanEvidence, Vocabularies
 from ..templates import Features
 from .clusters import WordClusters

@@ -8,10 +8,14 @@ from functools import partial
 
 import numpy as np
 
+from ...compiled.arrays import ranges
+from ...crf.tags import Spans
+from ...support.array_types import Keys
+from ...text.abbreviations import find_definitions, find_uses
 from ...text.tokens import Tokens
 from ...text.word_keys import suffix_key, word_key
-from ..encoding.values import Values
-from .abbreviations import forms_marked, long_form_ending
+from ..encoding.encoder import Values
+from .marks import marked
 
 
 def _annotation(attribute: str, source: str, tokens: Tokens) -> Values:
@@ -64,14 +68,31 @@ def _clause_position(tokens: Tokens) -> Values:
     return 1 + 100 * np.minimum(clause - clause[first_of_doc], 30) + np.minimum(place, 30)
 
 
+def _long_form_ending(key: Callable[[str], int], tokens: Tokens) -> Keys:
+    """At each use of a short form, the key of its long form's last word."""
+    uses, values = tokens.derived(find_uses), np.zeros(len(tokens), np.uint64)
+    positions, owners = ranges(uses.starts, uses.ends)
+    last_words = tokens.derived(find_definitions).long_ends[uses.labels[owners]] - 1
+    values[positions] = tokens.by_word(key, np.uint64)[last_words]
+    return values
+
+
+def _abbreviation(tokens: Tokens) -> Keys:
+    """The place in a short form or, from 5 up, in a long form."""
+    uses, defined = tokens.derived(find_uses), tokens.derived(find_definitions)
+    long_forms = Spans(defined.long_starts, defined.long_ends, np.ones_like(defined.long_ends))
+    spans, _ = uses._replace(labels=np.zeros_like(uses.labels)).merged(long_forms)
+    return marked(len(tokens), spans)
+
+
 CONTEXT_ATTRIBUTES: dict[str, Callable[[Tokens], Values]] = {
     "pos": partial(_annotation, "POS", "a tagger and attribute_ruler, or a morphologizer"),
     "tag": partial(_annotation, "TAG", "a tagger"),
     "lemma": partial(_annotation, "LEMMA", "a lemmatizer"),
     "chunk": _chunk,
-    "abbreviation": forms_marked,
-    "long_form": partial(long_form_ending, word_key),
-    "long_form_suffix": partial(long_form_ending, suffix_key),
+    "abbreviation": _abbreviation,
+    "long_form": partial(_long_form_ending, word_key),
+    "long_form_suffix": partial(_long_form_ending, suffix_key),
     "attached": _attached,
     "line_start": _line_start,
     "clause_position": _clause_position,

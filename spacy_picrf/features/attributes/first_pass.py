@@ -6,13 +6,12 @@ from typing import Any
 from ...crf.inference.decoding import Decoding
 from ...crf.jackknife import Jackknife
 from ...crf.model import Model
-from ...crf.trainers import AdaGrad
-from ...crf.training.learner import TrainingRun
+from ...crf.trainer_settings import AdaGrad
+from ...crf.training.trainer import TrainingRun
 from ...support.storage import check
 from ...text.gold import Gold
 from ...text.tokens import Tokens
-from ..encoding.encoder import Encoder
-from ..encoding.values import ValuesByName
+from ..encoding.encoder import Encoder, ValuesByName
 from ..templates import Features
 from .marginals import FLOOR, MARGINAL_ATTRIBUTES, Marginals
 

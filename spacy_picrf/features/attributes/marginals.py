@@ -11,9 +11,9 @@ from ...compiled.jit import kernel
 from ...crf.tags import Spans
 from ...support.array_types import Doubles, Floats, Ints
 from ...text.abbreviations import find_definitions, find_uses
-from ...text.phrases import Phrases
 from ...text.tokens import Tokens
-from ..encoding.values import Values
+from ...text.word_keys import Phrases
+from ..encoding.encoder import Values
 from .marks import ProbabilityBins, marked
 
 FLOOR = 0.05  # the least probability that counts

@@ -8,8 +8,8 @@ import numpy as np
 from ...crf.tags import Spans
 from ...support.array_types import Ints, Keys
 from ...text.gold import Gold
-from ...text.phrases import Phrases
 from ...text.tokens import Tokens
+from ...text.word_keys import Phrases
 from .class_counts import ClassCounts, folds_of
 from .marks import ProbabilityBins, marked
 

@@ -13,7 +13,7 @@ from ...support.array_types import Bools, Ints
 from ...text.gold import Gold
 from ...text.tokens import Tokens
 from ...text.word_keys import suffix_key, word_key
-from ..encoding.values import Values
+from ..encoding.encoder import Values
 from .class_counts import ClassCounts, Evidence, folds_of
 
 _OUTSIDE, _MODIFIER, _HEAD = range(3)

@@ -1,17 +1,24 @@
 """Applies templates to a batch of tokens."""
 
-import numpy as np
+from collections.abc import Mapping
 
-from ...compiled.hashing import hash_string
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiled.hashing import hash_string, join_keys
+from ...compiled.jit import kernel
 from ...crf.model import Snapshot
 from ...crf.observations import Observations, bag_scores_of, scores_of
-from ...support.array_types import Floats, Ids, Keys
+from ...support.array_types import Floats, Ids, Ints, Keys
 from ...text.tokens import Tokens
 from ..templates import Attribute, Features
 from .pieces import WordFeatureExtractor
-from .values import ValuesByName
-from .windows import encode_windows
 
+# One attribute at each position, shape (n_positions,). The value 0 gives no feature.
+Values = NDArray[np.integer | np.bool_]
+ValuesByName = Mapping[str, Values]
+
+PADDING_KEY = np.uint64(1)  # what a conjunction sees past either end of a sequence
 _BLOCK = 600  # positions whose keys are worked out together, in the processor's cache
 _NO_VALUES = np.zeros((0, 0), np.uint64)
 
@@ -44,9 +51,8 @@ class Encoder:
             features, [[(each, "value")] for each in of_word]
         )
         rows = of_word + self._of_context
-        self._terms = np.array([(j, rows.index(a), at) for j, a, at in terms], np.int64).reshape(
-            -1, 3
-        )
+        numbered = [(j, rows.index(attribute), offset) for j, attribute, offset in terms]
+        self._terms = np.array(numbered, np.int64).reshape(-1, 3)
         self._n_rows = len(rows) + len(self.own_templates)
         self._reach = max((abs(at) for _, _, at in terms), default=0)
         self._seeds = np.array([hash_string(each.name) for each in self.own_templates], np.uint64)
@@ -84,7 +90,7 @@ class Encoder:
         width = n if n <= _BLOCK else max(_BLOCK, int(np.diff(tokens.bounds).max()))
         keys = np.empty((n, len(self._seeds)), np.uint64)
         bags = np.empty((n, len(self.offsets)), np.uint32)
-        encode_windows(
+        _encode_windows(
             tokens.type_ids,
             tokens.bounds,
             of_words,
@@ -98,3 +104,72 @@ class Encoder:
             bags,
         )
         return keys, bags
+
+
+@kernel
+def _encode_windows(
+    type_ids: Ids,
+    bounds: Ints,
+    of_words: Keys,
+    of_context: Keys,
+    terms: Ints,
+    offsets: Ints,
+    seeds: Keys,
+    reach: int,
+    workspace: Keys,
+    keys: Keys,
+    bags: Ids,
+) -> None:
+    """Write each position's own `keys`, (n_positions, n_templates), and `bags`, (.., n_offsets).
+
+    A row of `terms` is a template, an attribute and an offset. A template's key hashes its seed
+    with the value of each of its terms. The first attributes are the columns of `of_words`,
+    (n_types, n), and the others the rows of `of_context`, (m, n_positions).
+    A bag is a word type at one of the `offsets`. Type 0 pads the sequence.
+
+    `workspace` has a row for each attribute and each template. A few sequences at a time are laid
+    out in it, with `reach` spare columns around each, so that one vectorised loop mixes in a term.
+    """
+    n_of_words, n_attributes = of_words.shape[1], len(workspace) - len(seeds)
+    stop = 0
+    while stop < len(bounds) - 1:
+        # As many sequences as fit. The last of their positions ends at column n + reach.
+        first, n = stop, -reach
+        while stop < len(bounds) - 1:
+            longer = n + reach + bounds[stop + 1] - bounds[stop]
+            if longer + 2 * reach > workspace.shape[1]:
+                break
+            stop, n = stop + 1, longer
+        for attribute in range(n_attributes):
+            row = workspace[attribute]
+            for at in range(n + 2 * reach):
+                row[at] = PADDING_KEY
+            for i in range(first, stop):
+                cells = row[bounds[i] - bounds[first] + (i - first + 1) * reach :]
+                words = type_ids[bounds[i] : bounds[i + 1]]
+                if attribute < n_of_words:
+                    for t in range(len(words)):
+                        cells[t] = of_words[words[t], attribute]
+                else:
+                    given = of_context[attribute - n_of_words][bounds[i] :]
+                    for t in range(len(words)):
+                        cells[t] = given[t]
+        for j in range(len(seeds)):
+            row = workspace[n_attributes + j]
+            for at in range(n):
+                row[at] = seeds[j]
+        for term in range(len(terms)):
+            row = workspace[n_attributes + terms[term, 0]]
+            values = workspace[terms[term, 1]][reach + terms[term, 2] :]
+            for at in range(n):
+                row[at] = join_keys(row[at], values[at])
+        mixed = workspace[n_attributes:]
+        for i in range(first, stop):
+            start, end = bounds[i], bounds[i + 1]
+            for t in range(start, end):
+                column, own = np.uint64(t - bounds[first] + (i - first) * reach), keys[t]
+                for j in range(len(seeds)):
+                    own[j] = mixed[j, column]
+                for k in range(len(offsets)):
+                    word = type_ids[t + offsets[k]] if start <= t + offsets[k] < end else 0
+                    bags[t, k] = word * len(offsets) + k

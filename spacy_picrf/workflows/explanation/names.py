@@ -7,10 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from ...crf.tags import Spans
-from ...features.encoding.encoder import Encoder
+from ...features.encoding.encoder import Encoder, ValuesByName
 from ...features.encoding.pieces import WordFeatureExtractor
 from ...features.encoding.span_encoder import SpanEncoder, SpanValues, positions_of
-from ...features.encoding.values import ValuesByName
 from ...features.templates import Anchor, Attribute, Features
 from ...taggers.feature_crf import FeatureCRF
 from ...text.tokens import Tokens

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....crf.training.learner import TrainingRun
+from ....crf.training.trainer import TrainingRun
 from ....support.array_types import Bools, Ints, Keys
 from ....support.settings import require
 from ....support.storage import check, pack_array, unpack_array

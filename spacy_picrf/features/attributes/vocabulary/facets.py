@@ -8,7 +8,7 @@ from ....crf.tags import Spans
 from ....support.array_types import Bools, Ids, Ints, Keys
 from ....text.abbreviations import find_definitions, find_uses
 from ....text.tokens import Tokens
-from ...encoding.endings import RELATIONS, span_values
+from ...encoding.span_encoder import RELATIONS, span_values
 from ...names import LEADING, OF_SPANS, OF_WORDS
 from ..marks import N_ROLES, ROLES
 from .keys import pair_key, word_keys

@@ -8,7 +8,7 @@ from ....compiled.arrays import Scalar
 from ....compiled.jit import kernel, subroutine
 from ....crf.tags import Spans
 from ....support.array_types import Bools, Bytes, Ids, Ints, Keys
-from ...encoding.endings import LONGEST_ENDING
+from ...encoding.span_encoder import LONGEST_ENDING
 from ...names import N_LEADING
 from ..marks import N_ROLES
 from .keys import bit_of, term_key

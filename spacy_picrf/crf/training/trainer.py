@@ -1,4 +1,4 @@
-"""What every training algorithm offers to the layers above."""
+"""The interface of every trainer: a training algorithm, with the weights that it is moving."""
 
 import math
 from abc import ABC, abstractmethod
@@ -30,7 +30,7 @@ class TrainingRun:
             self.progress.log_step(line)
 
 
-class Learner(ABC):
+class Trainer(ABC):
     """Trains one set of weights, from zero or from where another left off."""
 
     def __init__(self, space: StateSpace, weights: Weights) -> None:
@@ -46,7 +46,7 @@ class Learner(ABC):
         return self.weights
 
     def conclude(self) -> Weights:
-        """As `result`, in the memory that training had. The learner cannot be used again."""
+        """As `result`, in the memory that training had. The trainer cannot be used again."""
         return self.result()
 
     def move_to(self, space: StateSpace) -> None:

@@ -9,8 +9,8 @@ _LARGE_CORPUS = 500_000  # positions
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trainer:
-    """What every trainer takes. `training.learners` turns the settings into an algorithm."""
+class TrainerSettings:
+    """What every trainer takes. `model.new_trainer` makes the trainer that they describe."""
 
     needs_whole_corpus: ClassVar[bool] = False
     min_count: int = 1
@@ -26,7 +26,7 @@ class Trainer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class OnlineTrainer(Trainer):
+class OnlineSettings(TrainerSettings):
     """The settings of a trainer that updates the weights after each sequence."""
 
     # Step t's share of the average grows as t^(power - 1).
@@ -54,7 +54,7 @@ class OnlineTrainer(Trainer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AdaGrad(OnlineTrainer):
+class AdaGrad(OnlineSettings):
     """AdaGrad on the softmax-margin loss."""
 
     averaging_power: ClassVar[int] = 3
@@ -99,7 +99,7 @@ class AdaGradV2(AdaGrad):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PassiveAggressive(OnlineTrainer):
+class PassiveAggressive(OnlineSettings):
     """Passive-aggressive updates on the Hamming-margin hinge loss."""
 
     aggressiveness: float = 1.0
@@ -110,7 +110,7 @@ class PassiveAggressive(OnlineTrainer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LBFGS(Trainer):
+class LBFGS(TrainerSettings):
     """L-BFGS on the log-likelihood of the whole corpus, with L2 and L1 penalties."""
 
     needs_whole_corpus: ClassVar[bool] = True
