@@ -8,7 +8,7 @@ from ..support.array_types import Bools, Integers, Keys
 from .arrays import Scalar
 from .jit import inlined, kernel
 
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2^64 / the golden ratio: a product spreads any bits
 
 
 def hash_string(name: str) -> int:
@@ -31,11 +31,17 @@ def join_keys(key: Scalar, value: Scalar) -> Scalar:
     return mix(key, value) * np.uint64((key != 0) & (value != 0))
 
 
+@inlined
+def slot_of(key: Scalar, n_slots: int) -> Scalar:
+    """A number below `n_slots`, from the highest 32 bits of a hash."""
+    return ((key >> np.uint64(32)) * np.uint64(n_slots)) >> np.uint64(32)
+
+
 @kernel
 def _mix_each(keys: Keys, values: Keys, out: Keys) -> None:
     for i in range(len(keys)):
         # `mix` needs one side to be a hash already, or (1, 2) and (2, 1) would collide.
-        out[i] = join_keys(join_keys(_SCRAMBLE, keys[i]), values[i])
+        out[i] = join_keys(join_keys(SCRAMBLE, keys[i]), values[i])
 
 
 def hash_pairs(keys: Integers | Bools, values: Integers | Bools) -> Keys:

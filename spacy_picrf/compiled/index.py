@@ -5,6 +5,7 @@ import numpy as np
 from ..support.array_types import Ids, Integers, Keys
 from ..support.storage import check, pack_array, unpack_array
 from .arrays import Scalar, aligned_zeros, with_capacity
+from .hashing import SCRAMBLE, slot_of
 from .jit import inlined, kernel
 from .simd import first_match, prefetch
 
@@ -21,8 +22,7 @@ _MOST_LOAD = 2.8  # keys for each bucket
 
 @inlined
 def _bucket(key: Scalar, table: Keys) -> Scalar:
-    spread = (key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
-    return (spread * np.uint64(len(table))) >> np.uint64(32)
+    return slot_of(key * SCRAMBLE, len(table))
 
 
 @kernel

@@ -1,7 +1,7 @@
-"""The names of the built-in attributes that are not word forms.
+"""The names that templates can use, besides the word forms and the users' own attributes.
 
-Templates are checked against these before numba is loaded. `attributes/` computes them, and a test
-holds the two to the same names.
+They stand apart from the code in `attributes/` so that a config is checked without loading numba.
+A test holds the two to the same names.
 """
 
 # From a token's place, or from other components: attributes/context.py.
@@ -17,31 +17,9 @@ FROM_FIRST_PASS = (
     *("long_form_label", "short_form_label"),
 )
 
-
+# The facets of vocabularies, read as `name:facet`: attributes/vocabulary/facets.py.
 N_LEADING = 5  # the classes that are matched on their own, whatever longer terms others have
 LEADING = tuple(f"class{rank + 1}" for rank in range(N_LEADING))
 OF_WORDS = ("word", "head", "family", "spelling", "guess")
 OF_SPANS = "span"
 FACETS = ("match", *LEADING, *OF_WORDS, "pair", "long_form", OF_SPANS)
-
-# In these, @ stands for the attribute's name and a colon.
-FOR_TOKENS = (
-    *(f"@{facet}[0]" for facet in (*LEADING, *OF_WORDS, "long_form")),
-    *(f"@{facet}[{offset}]" for facet in ("match", "guess") for offset in (-1, 1)),
-    *("@match[0]", "@head[1]", "@pair[0]", "@pair[1]"),
-    *(
-        f"@{facet}[0]+{other}[0]"
-        for facet in ("match", "guess")
-        for other in ("brief", "usual_label")
-    ),
-    "@guess[0]+@match[1]",
-)
-FOR_SPANS = (
-    *("@span[all]", "@span[all]+size[all]", "@span[all]+brief[last]"),
-    *("@span[all]+usual_label[last]", "@span[all]+@head[last]", "@match[first]+@match[last]"),
-    *(f"@{facet}[{place}]" for facet in LEADING for place in ("first", "last")),
-    *(f"@{facet}[last]" for facet in (*OF_WORDS, "long_form")),
-    *(f"@{facet}[inside]" for facet in ("match", "word", "spelling", "family")),
-    *(f"@{facet}[{place}]" for facet in ("match", "guess") for place in ("first-1", "last+1")),
-    *("@guess[all]", "@guess[first]", "@head[last+1]", "@pair[first]", "@pair[last+1]"),
-)

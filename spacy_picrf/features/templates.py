@@ -1,4 +1,9 @@
-"""Feature templates, such as `lower.suffix3[0]` and `norm[-1]+norm[0]`."""
+"""Feature templates, and the sets of them that a CRF is configured with.
+
+A template is one or more *terms* joined by +. A term is an attribute, an optional cut of it, and a
+place. In `Features` a place is an offset from the token: `lower.suffix3[0]`, `norm[-1]+norm[0]`.
+In `SpanFeatures` it is an anchor in a span: `lower[last+1]`.
+"""
 
 import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
@@ -9,13 +14,14 @@ from ..support.settings import require
 from ..support.storage import MissingFunctionError, check, strings_in
 from ..text.rules import LATEST_VERSION, TextRules
 from .forms import FORMS
-from .names import FOR_SPANS, FOR_TOKENS, FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS, OF_SPANS
-from .sources import SOURCES, AttributeSource
+from .names import FROM_CONTEXT, FROM_FIRST_PASS, FROM_LABELS, OF_SPANS
+from .sources import AttributeSource
 
 F = TypeVar("F", bound="Features")
 MAX_OFFSET = 10
 _TERM = re.compile(r"(\w+(?::\w+)?)(?:\.([a-z]+)([1-9]\d?)?)?\[([^\]]+)\]")
 _OFFSETS = re.compile(r"([+-]?\d+)(?:\.\.([+-]?\d+))?")
+_ANCHOR = re.compile(r"(first|last)([+-]\d+)?|inside|others|all")
 
 
 class Cut(IntEnum):
@@ -50,6 +56,17 @@ class Attribute(NamedTuple):
         return self.name.endswith(f":{OF_SPANS}")
 
 
+class Anchor(NamedTuple):
+    """`inside` is each word of the span, `others` each before its last four, `all` the whole."""
+
+    side: str
+    offset: int = 0
+
+    @property
+    def is_several(self) -> bool:
+        return self.side in ("inside", "others")
+
+
 class Template(NamedTuple):
     """One kind of feature: the joint value of some attributes, each at its place."""
 
@@ -57,16 +74,22 @@ class Template(NamedTuple):
     terms: tuple[tuple[Attribute, Any], ...]  # a place is an offset or, in a span, an Anchor
 
 
+class UnknownAttributeError(ValueError):
+    """A template names an attribute that is neither built in nor given."""
+
+
+def _malformed(template: str, remedy: str) -> ValueError:
+    return ValueError(f"The feature template {template!r} is not valid. {remedy}")
+
+
 class Features:
-    """Templates, and the users' own word attributes that they name.
+    """Templates, and the users' own attributes that they name.
 
     An `optional` template is taken up if the first training Docs have the annotation for it.
     """
 
     own_attributes: ClassVar[tuple[str, ...]] = ()
-    # Where a lexicon or clusters are read if no template names them.
-    usual_places: ClassVar[tuple[str, ...]] = ("-1", "0", "1")
-    vocabulary_templates: ClassVar[tuple[str, ...]] = FOR_TOKENS
+    for_spans: ClassVar[bool] = False
     text_version = 1  # of the `TextRules`; a pickle from format 1 has none of its own
 
     def __init__(
@@ -93,7 +116,7 @@ class Features:
         self._known = [*built_in, *(each for k in self.attributes for each in self.names_of(k))]
         self.templates = [template for name in self.names for template in self._parse(name)]
         for name in [name for name in self.sources if not any(map(self.uses, self.names_of(name)))]:
-            usual = self._usual_templates(name)
+            usual = self.sources[name].usual_templates(name, self.for_spans)
             self.names += usual
             self.templates += [template for each in usual for template in self._parse(each)]
 
@@ -108,24 +131,17 @@ class Features:
             for name in self.optional
             if all(is_available(each.name) for each, _ in self._parse(name)[0].terms)
         ]
-        return type(self)(
-            [*self.names, *usable], self.attributes, self.fold_numbers, (), self.text_version
-        )
+        return self._with([*self.names, *usable], optional=())
 
     def extended(self: F, templates: Iterable[str]) -> F:
         """These features with more templates."""
-        names = [*self.names, *templates]
-        return type(self)(
-            names, self.attributes, self.fold_numbers, self.optional, self.text_version
-        )
+        return self._with([*self.names, *templates], self.optional)
 
     def without(self, attributes: Container[str]) -> "Features":
         """These features less every template that names one of the attributes."""
         unwanted = {t.name for t in self.templates if any(a.name in attributes for a, _ in t.terms)}
         names = [name for name in self.names if name not in unwanted] or ["bias[0]"]
-        return type(self)(
-            names, self.attributes, self.fold_numbers, self.optional, self.text_version
-        )
+        return self._with(names, self.optional)
 
     def to_data(self) -> dict[str, Any]:
         return {
@@ -142,7 +158,8 @@ class Features:
         attributes = {k: each for k, each in self.attributes.items() if k not in self.sources}
         for name, kind in data["sources"].items():
             given = self.sources.get(name)
-            attributes[name] = given if given and given.kind == kind else SOURCES[kind].stand_in()
+            fits = given and given.kind == kind
+            attributes[name] = given if fits else AttributeSource.of_kind(kind).stand_in()
         version = data.get("text_version", 1)
         check(type(version) is int and 1 <= version <= LATEST_VERSION, "its text rules are unknown")
         try:
@@ -169,10 +186,8 @@ class Features:
         facets = self.sources[attribute].facets if attribute in self.sources else ()
         return [f"{attribute}:{facet}" for facet in facets] or [attribute]
 
-    def _usual_templates(self, source: str) -> list[str]:
-        if self.sources[source].facets:
-            return [each.replace("@", f"{source}:") for each in self.vocabulary_templates]
-        return [f"{source}[{place}]" for place in self.usual_places]
+    def _with(self: F, names: list[str], optional: Iterable[str]) -> F:
+        return type(self)(names, self.attributes, self.fold_numbers, optional, self.text_version)
 
     def _parse(self, name: str) -> list[Template]:
         terms = [self._parse_term(term, name) for term in re.split(r"(?<=\])\+", name)]
@@ -181,13 +196,13 @@ class Features:
             # The offsets of a range share one name, and so share their weights.
             return [Template(name, ((attribute, place),)) for place in places]
         if any(attribute.is_several or several for attribute, _, several in terms):
-            raise refusal(name, "A term that has several values cannot be joined with +.")
+            raise _malformed(name, "A term that has several values cannot be joined with +.")
         return [Template(name, tuple((attribute, places[0]) for attribute, places, _ in terms))]
 
     def _parse_term(self, term: str, template: str) -> tuple[Attribute, Sequence[Any], bool]:
         match = _TERM.fullmatch(term)
         if not match:
-            raise refusal(template, "Write it like 'lower.suffix3[0]' or 'norm[-1]+norm[0]'.")
+            raise _malformed(template, "Write it like 'lower.suffix3[0]' or 'norm[-1]+norm[0]'.")
         name, cut_name, size, place = match.groups()
         if name not in self._known:
             raise UnknownAttributeError(
@@ -195,14 +210,11 @@ class Features:
                 f"of {', '.join(self._known)}, or give its function under `attributes`."
             )
         if Attribute(name).is_of_spans and place != "all":
-            raise refusal(template, f"Only type_features can read this, as '{name}[all]'.")
+            raise _malformed(template, f"Only type_features can read this, as '{name}[all]'.")
         cut = Cut.__members__.get((cut_name or "whole").upper())
-        if (
-            cut is None
-            or (cut in _SIZED) != bool(size)
-            or (cut and not self.of_word(Attribute(name)))
-        ):
-            raise refusal(
+        may_be_cut = self.of_word(Attribute(name))
+        if cut is None or (cut in _SIZED) != bool(size) or (cut != Cut.WHOLE and not may_be_cut):
+            raise _malformed(
                 template,
                 "A word attribute takes .prefixN, .suffixN, .ngramsN, .each, .first, .last.",
             )
@@ -213,44 +225,22 @@ class Features:
         match = _OFFSETS.fullmatch(text)
         offsets = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
         if not offsets or offsets[0] < -MAX_OFFSET or offsets[-1] > MAX_OFFSET:
-            raise refusal(template, f"Write an offset as [-1] or [1..3], up to {MAX_OFFSET} away.")
+            raise _malformed(
+                template, f"Write an offset as [-1] or [1..3], up to {MAX_OFFSET} away."
+            )
         return offsets, len(offsets) > 1
-
-
-class UnknownAttributeError(ValueError):
-    """A template names an attribute that is neither built in nor given."""
-
-
-def refusal(template: str, remedy: str) -> ValueError:
-    """The error for a malformed template."""
-    return ValueError(f"The feature template {template!r} is not valid. {remedy}")
-
-
-_ANCHOR = re.compile(r"(first|last)([+-]\d+)?|inside|others|all")
-
-
-class Anchor(NamedTuple):
-    """`inside` is each word of the span, `others` each before its last four, `all` the whole."""
-
-    side: str
-    offset: int = 0
-
-    @property
-    def is_several(self) -> bool:
-        return self.side in ("inside", "others")
 
 
 class SpanFeatures(Features):
     """Templates whose places are anchors in a span, for the second phase."""
 
     own_attributes: ClassVar = ("size", "brackets")  # its words, and its unmatched brackets
-    usual_places: ClassVar = ("all", "inside", "last")
-    vocabulary_templates: ClassVar = FOR_SPANS
+    for_spans: ClassVar = True
 
     def _places(self, text: str, template: str) -> tuple[Sequence[Anchor], bool]:
         match = _ANCHOR.fullmatch(text)
         if not match or abs(int(match[2] or 0)) > MAX_OFFSET:
-            raise refusal(
+            raise _malformed(
                 template,
                 f"In a span, a place is first or last (up to {MAX_OFFSET} more or less, as in "
                 "last+1), inside, others or all.",

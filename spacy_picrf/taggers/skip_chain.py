@@ -56,7 +56,7 @@ class SkipChainTagger(ChainTagger):
         if self.kinds is None:
             self._use_kinds([k for k in BUILT_IN if k != "dependency" or tokens.has("DEP")])
         values = self.learn_attributes(tokens, gold, self.labels, run, shared)
-        is_common = self.common_words.learn(tokens, gold) > 0
+        is_common = self.common_words.learn(tokens, gold, self.labels, run) > 0
         groups, edges = linked_groups(
             find_edges(self._finders, tokens, is_common), tokens.bounds, _LONGEST_STEP
         )

@@ -13,7 +13,7 @@ from .tokens import Tokens
 from .word_keys import Phrases
 
 _OTHER, _OPENING, _CLOSING, _SHORT = range(4)
-_MOST_SHORT_TOKENS = 3
+_MOST_SHORT_TOKENS, _MOST_LONG_TOKENS = 3, 15
 
 
 class Definitions(NamedTuple):
@@ -56,14 +56,13 @@ def find_definitions(tokens: Tokens) -> Definitions:
     """Every long form that its short form follows in brackets."""
     roles = np.append(tokens.by_word(_role, np.uint8), [_OTHER] * (_MOST_SHORT_TOKENS + 1))
     openings = np.flatnonzero(roles == _OPENING)
-    ahead = roles[openings[:, None] + 1 + np.arange(_MOST_SHORT_TOKENS + 1, dtype=np.int64)]
-    sizes = (ahead == _CLOSING).argmax(axis=1)
+    steps = np.arange(_MOST_SHORT_TOKENS + 1, dtype=np.int64)
+    ahead = roles[openings[:, None] + 1 + steps]
+    sizes = (ahead == _CLOSING).argmax(axis=1)  # of what the bracket holds; 0 if it is too long
     sequences = np.searchsorted(tokens.bounds, openings, side="right")
-    likely = (
-        (ahead == _SHORT) & (np.arange(_MOST_SHORT_TOKENS + 1, dtype=np.int64) < sizes[:, None])
-    ).any(axis=1)
+    likely = ((ahead == _SHORT) & (steps < sizes[:, None])).any(axis=1)
     likely &= openings + sizes < tokens.bounds[sequences]
-    earliest = np.maximum(tokens.bounds[sequences - 1], openings - 15)
+    earliest = np.maximum(tokens.bounds[sequences - 1], openings - _MOST_LONG_TOKENS)
     earliest, openings, sizes = earliest[likely], openings[likely], sizes[likely]
     positions, _ = ranges(earliest, openings + 1 + sizes)
     words = [*map(tokens.types.words.__getitem__, tokens.type_ids[positions].tolist())]
@@ -80,9 +79,8 @@ def find_uses(tokens: Tokens) -> Spans:
     """Each use of a short form in its Doc. The label is the number of its first definition."""
     defined = tokens.derived(find_definitions)
     phrases, index = Phrases(tokens, by_doc=True, longest=_MOST_SHORT_TOKENS), KeyIndex()
-    numbers = index.add(
-        phrases.of(Spans(defined.short_starts, defined.short_ends, defined.long_ends))
-    )
+    short_forms = Spans(defined.short_starts, defined.short_ends, np.zeros_like(defined.short_ends))
+    numbers = index.add(phrases.of(short_forms))
     definition = np.full(len(index), len(numbers), np.int64)
     np.minimum.at(definition, numbers, np.arange(len(numbers), dtype=np.int64))
     uses = phrases.occurrences(index)

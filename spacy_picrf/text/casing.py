@@ -97,7 +97,7 @@ class UsualCase:
         """
         in_capitals = self._in_capitals(tokens)
         # In ordinary text too, a long word may be in capitals for emphasis: "started WARFARIN".
-        [positions] = (tokens.traits & (LONG_CAPITALS + CAPITALS * in_capitals)).nonzero()
+        positions = np.flatnonzero(tokens.traits & np.where(in_capitals, CAPITALS, LONG_CAPITALS))
         if not len(positions):
             return tokens.type_ids, positions
         in_capitals = in_capitals[positions]
@@ -139,9 +139,8 @@ class UsualCase:
             mostly, _ = _ranges_in_capitals(tokens, bounds)
             if mostly.any():
                 # One long word shows it, or two short ones that are usually in lower case.
-                evidence = 2 * (tokens.traits & LONG_CAPITALS > 0) + tokens.by_word(
-                    self._is_usually_lower
-                )
+                is_long = tokens.traits & LONG_CAPITALS > 0
+                evidence = np.where(is_long, 2, tokens.by_word(self._is_usually_lower))
                 mostly &= np.diff(starts_of(evidence)[bounds]) >= 2
                 found |= mostly.repeat(np.diff(bounds))
         return found
@@ -153,7 +152,7 @@ class UsualCase:
         mask, _ = self._spellings.get(_key(word), (None, 0))
         if not in_capitals and mask != 0:
             return word
-        if mask is None:
+        if mask is None:  # an unknown short word keeps all its capitals
             mask = 0 if sum(map(str.isalpha, word)) >= LONG_WORD else -1
         if opens_sequence and mask == 0:
             mask = 1

@@ -50,9 +50,8 @@ class Conventions:
             self._n_breaks[:, i] += (has_break & is_new)[inner].sum(), (has_break & is_new).sum()
         # A marker that is annotated, such as "-" for "absent", counts as crossed.
         if tokens.ends.is_marker is not None:
-            in_marker = entities.covers_any(tokens.ends.is_marker & is_new) & ~entities.covers_any(
-                ~tokens.ends.is_marker
-            )
+            is_marker = tokens.ends.is_marker
+            in_marker = entities.covers_any(is_marker & is_new) & ~entities.covers_any(~is_marker)
             self._n_breaks[0, _LAYOUT.index(MARKER)] += in_marker.sum()
 
     def apply(self, tokens: Tokens) -> Tokens:
@@ -69,7 +68,7 @@ class Conventions:
         if len(self._abbreviations) > 1:
             stops = tokens.bounds[breaks[tokens.bounds] & STOP > 0]
             dismiss(STOP, stops[self._abbreviations.find(_before_stop(tokens, stops)) > 0])
-        if breaks.max() > STOP:
+        if breaks.max() > STOP:  # the layout's bits are the higher ones
             for kind, (n_crossed, n_all) in zip(_LAYOUT, self._n_breaks.T, strict=True):
                 found = np.flatnonzero(breaks & kind)
                 if n_crossed < max(_FEWEST_CROSSED, _SHARE_CROSSED * n_all):
@@ -112,7 +111,7 @@ def _before_stop(tokens: Tokens, positions: Ints) -> Keys:
 
 
 def _word_pairs(tokens: Tokens, positions: Ints, kind: int) -> Keys:
-    return hash_pairs(
-        hash_pairs(*(tokens.by_word(word_key, np.uint64, at) for at in (positions - 1, positions))),
-        np.full(len(positions), MARKER if kind == MARKER else LINE, np.int64),
-    )
+    """The key of the words on either side of each break. A cell's edge counts as a line's."""
+    before, after = (tokens.by_word(word_key, np.uint64, at) for at in (positions - 1, positions))
+    kinds = np.full(len(positions), MARKER if kind == MARKER else LINE, np.int64)
+    return hash_pairs(hash_pairs(before, after), kinds)

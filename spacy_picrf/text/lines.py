@@ -86,7 +86,7 @@ def _layout_of(positions: Positions) -> TextLayout:
     is_row = np.logical_or.reduceat(opens_cell, firsts)
 
     is_marker = np.zeros(len(positions), bool)
-    is_marker[ranges(firsts, firsts + marker_sizes * is_item)[0]] = True
+    is_marker[ranges(firsts[is_item], (firsts + marker_sizes)[is_item])[0]] = True
     ends_for_sure = is_row | np.roll(is_row | is_item, -1) | lines.ends_by_wording()
     breaks[lines.ends[~lines.wraps(ends_for_sure)]] = LINE
     breaks[firsts[is_item]] |= MARKER
@@ -97,18 +97,12 @@ def _layout_of(positions: Positions) -> TextLayout:
 
 
 def _line_traits(words: list[str]) -> NDArray[np.int32]:
-    return np.array(
-        [
-            (
-                display_width(word),
-                word[0].isupper() and word[1:2].islower(),
-                word == ":",
-                word[-1] in ".?!。",
-            )
-            for word in words
-        ],
-        np.int32,
-    )
+    """For each word its width, and whether it is capitalised, is a colon, and ends a sentence."""
+    rows = [
+        (display_width(w), w[0].isupper() and w[1:2].islower(), w == ":", w[-1] in ".?!。")
+        for w in words
+    ]
+    return np.array(rows, np.int32)
 
 
 class _Lines:
@@ -118,14 +112,11 @@ class _Lines:
         types, type_ids = positions.types, positions.type_ids
         self._words, self._type_ids, self._gaps = types.words, type_ids, positions.gaps
         self.firsts, self.ends = firsts, np.append(firsts[1:], len(type_ids))
-        widths, self._is_title, self._is_colon, self._is_stop = types.table(
-            _line_traits, _line_traits
-        )[type_ids].T
+        traits = types.table(_line_traits, _line_traits)[type_ids]
+        widths, self._is_title, self._is_colon, self._is_stop = traits.T
         paragraphs = np.cumsum(opens_paragraph[firsts], dtype=np.int64)
-        around = (
-            np.arange(len(firsts), dtype=np.int64)
-            + np.arange(-_NEARBY, _NEARBY + 1, dtype=np.int64)[:, None]
-        )
+        offsets = np.arange(-_NEARBY, _NEARBY + 1, dtype=np.int64)
+        around = offsets[:, None] + np.arange(len(firsts), dtype=np.int64)
         self._around = around.clip(0, len(firsts) - 1)
         self._is_nearby = (self._around == around) & (paragraphs[self._around] == paragraphs)
         self._is_last = ~self._is_nearby[_NEARBY + 1]
@@ -140,7 +131,7 @@ class _Lines:
         word_ends = wrap_points[np.searchsorted(wrap_points, firsts, side="right")]
         first_words = right_edges[word_ends - 1] - left_edges
         # A line of one long word may overflow, so it does not show the width.
-        width = self.nearby(self._lengths * (word_ends < self.ends)).max(axis=0)
+        width = self.nearby(np.where(word_ends < self.ends, self._lengths, 0)).max(axis=0)
         needed = self._lengths + 1 + np.roll(first_words, -1)
         self.is_filled = (needed > np.maximum(_FILLED * width, _NARROWEST_WRAP)) & ~self._is_last
 

@@ -40,9 +40,8 @@ def _traits_of(word: str) -> int:
     if word == " ":
         return WHITESPACE | ONE_SPACE
     if word.isspace():
-        return (WHITESPACE, WHITESPACE | LINE_BREAK, WHITESPACE | LINE_BREAK | BLANK_LINE)[
-            min(word.count("\n"), 2)
-        ]
+        n_breaks = word.count("\n")
+        return WHITESPACE | (LINE_BREAK if n_breaks else 0) | (BLANK_LINE if n_breaks > 1 else 0)
     if len(word) > 4 and word.isalpha() and word.islower() and word.isascii():  # most new words
         return HAS_LOWER_CASE
     traits = _SIGNS.get(word, 0)

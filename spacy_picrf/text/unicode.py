@@ -61,7 +61,7 @@ def display_width(word: str) -> int:
     if word.isascii():
         return len(word)
     return sum(
-        1 + (unicodedata.east_asian_width(char) in "WF")
+        2 if unicodedata.east_asian_width(char) in "WF" else 1
         for char in word
         if char != ZERO_WIDTH and not is_mark(char)
     )

@@ -31,11 +31,11 @@ class Phrases:
         words = np.append(tokens.by_word(word_key, np.uint64), np.zeros(longest, np.uint64))
         remaining = tokens.bounds[1:].repeat(np.diff(tokens.bounds)) - np.arange(n, dtype=np.int64)
         self.keys = np.zeros((longest + 1, n), np.uint64)  # [size, start]
-        shorter = (1 + tokens.doc_of * by_doc).astype(np.uint64)
+        self.keys[0] = 1 + tokens.doc_of if by_doc else 1  # the seeds
         for size in range(1, longest + 1):
-            shorter = self.keys[size] = hash_pairs(
-                shorter, words[size - 1 :][:n] * (size <= remaining)
-            )
+            last_words = np.where(size <= remaining, words[size - 1 :][:n], np.uint64(0))
+            self.keys[size] = hash_pairs(self.keys[size - 1], last_words)
+        self.keys[0] = 0
 
     def of(self, spans: Spans) -> Keys:
         """One hash for each span's words, shape (n_spans,). A span that is too long gets 0."""

@@ -109,10 +109,8 @@ class WordTypes:
             starts, items = compute(words)
             starts = starts + self._extend(self._lists, name, items)
             n_lists = (len(starts) - 1) // len(words)
-            return starts[
-                n_lists * np.arange(len(words), dtype=np.int64)[:, None]
-                + np.arange(n_lists + 1, dtype=np.int64)
-            ]
+            firsts = n_lists * np.arange(len(words), dtype=np.int64)
+            return starts[firsts[:, None] + np.arange(n_lists + 1, dtype=np.int64)]
 
         return self.table(name, starts_by_word), self._lists[name][0]
 

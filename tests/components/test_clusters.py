@@ -4,6 +4,7 @@ import spacy
 from pipelines import entities, examples, misc, record, trained
 
 import spacy_picrf
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.attributes import clustering
 from spacy_picrf.features.attributes.clusters import WordClusters
 from spacy_picrf.features.sources import Clusters
@@ -52,7 +53,7 @@ def test_training_text_is_the_default_and_the_result_repeats():
     nlp = spacy.blank("en")
     first, second = WordClusters(Clusters()), WordClusters(Clusters())
     for clusters in (first, second):
-        clusters.learn(Tokens([*nlp.pipe(TEXT.splitlines())]), None)
+        clusters.learn(Tokens([*nlp.pipe(TEXT.splitlines())]), None, [], TrainingRun())
     assert first.to_data() == second.to_data()
     bax, zed, bux, zod, new = first.values(Tokens([nlp("bax ZED bux zod/2 new")]))
     assert 0 == new != bax == zed != bux == zod != 0

@@ -14,6 +14,7 @@ from pipelines import (
 
 import spacy_picrf
 from spacy_picrf.crf.tags import Spans
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.attributes.context import CONTEXT_ATTRIBUTES
 from spacy_picrf.features.attributes.marginals import MARGINAL_ATTRIBUTES, Marginals
 from spacy_picrf.features.attributes.mentions import Mentions
@@ -63,7 +64,7 @@ def test_the_mention_lexicon_leaves_out_a_texts_own_entities():
     others = [f"[folic acid|Y] number {i}" for i in range(30)]
     tokens, gold = aligned(["[rare one|X] and Folic acid", *others], "XY")
     mentions = Mentions()
-    assert [*described(mentions, mentions.learn(tokens, gold)[:5])] == [3, 4]
+    assert [*described(mentions, mentions.learn(tokens, gold, [], TrainingRun())[:5])] == [3, 4]
     assert described(mentions, mentions.values(tokens)[:2]) == {
         0: "start of X at 0.4 to 0.7",
         1: "end of X at 0.4 to 0.7",

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 import spacy_picrf
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.attributes.lexicon import LexiconMatches
 from spacy_picrf.features.sources import Lexicon
 from spacy_picrf.text.rules import TextRules
@@ -25,7 +26,7 @@ TERMS = [*DRUGS, "Zed"]
 def places(texts, fold_numbers=False, **settings):
     tokens = Tokens([Doc(Vocab(), words) for words in texts], None, TextRules(1, fold_numbers))
     lexicon = LexiconMatches(Lexicon(**settings))
-    values = lexicon.learn(tokens, None).tolist()
+    values = lexicon.learn(tokens, None, [], TrainingRun()).tolist()
     return [lexicon.describe(value, []) if value else "" for value in values]
 
 
@@ -69,7 +70,7 @@ def test_matches_ignore_how_text_is_split():
 def test_a_folded_number_is_matched_by_all_its_digits():
     nlp = spacy.blank("zh")
     tokens = Tokens([nlp("维生素B13"), nlp("维生素B12")], None, TextRules(1, True))
-    values = LexiconMatches(Lexicon(terms=["b12"])).learn(tokens, None)
+    values = LexiconMatches(Lexicon(terms=["b12"])).learn(tokens, None, [], TrainingRun())
     assert np.flatnonzero(values).tolist() == [8, 9]
 
 

@@ -7,7 +7,8 @@ from spacy_picrf.features.attributes.vocabulary.building import Builder
 from spacy_picrf.features.attributes.vocabulary.facets import Facets
 from spacy_picrf.features.attributes.vocabulary.store import Store
 from spacy_picrf.features.attributes.vocabulary.table import Table
-from spacy_picrf.features.encoding.span_encoder import span_values
+from spacy_picrf.features.encoding.span_encoder import ending_terms, pack_relations
+from spacy_picrf.features.names import FACETS
 from spacy_picrf.features.presets import with_vocabularies
 from spacy_picrf.features.sources import Vocabularies, VocabularyFile
 from spacy_picrf.features.templates import Features
@@ -41,7 +42,7 @@ def nlp():
 
 
 def said(facets, doc, facet="match"):
-    values = facets.values(Tokens([doc]))[facet].tolist()
+    values = facets.values(Tokens([doc]))[FACETS.index(facet)].tolist()
     return [facets.describe(facet, v).replace(" in list", "") if v else "" for v in values]
 
 
@@ -79,7 +80,7 @@ def test_chance_runs_of_words_do_not_match(facets, nlp, text):
 
 
 def test_a_match_stays_within_its_doc(facets, nlp):
-    values = facets.values(Tokens([nlp("renal"), nlp(""), nlp("failure")]))["match"]
+    values = facets.values(Tokens([nlp("renal"), nlp(""), nlp("failure")]))[FACETS.index("match")]
     assert [facets.describe("match", int(value)) for value in values] == ["none", "none"]
 
 
@@ -108,8 +109,8 @@ def test_parts_of_terms_have_profiles(facets, nlp):
 
 
 def test_a_span_is_compared_with_the_terms_that_end_with_it(facets, nlp):
-    endings = facets.values(Tokens([nlp("mild renal failure")]))["span"]
-    values = span_values(endings[[2, 2, 2, 1]], np.array([2, 3, 1, 2])).tolist()
+    endings = facets.values(Tokens([nlp("mild renal failure")]))[FACETS.index("span")]
+    values = pack_relations(*ending_terms(endings[[2, 2, 2, 1]], np.array([2, 3, 1, 2]))).tolist()
     relations = [facets.describe("span", value).partition(" disease")[0] for value in values]
     assert relations == ["all of", "ends in", "end of", "none"]
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pipelines import aligned
 
+from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.attributes.word_lists import WORD_LISTS
 
 OTHERS = [
@@ -20,9 +21,9 @@ def test_a_texts_own_labels_never_reach_its_features(name):
     for version in versions:
         tokens, gold = aligned([version, *OTHERS], "AB")
         word_list = WORD_LISTS[name]()
-        seen.append(word_list.learn(tokens, gold)[:7].tolist())
+        seen.append(word_list.learn(tokens, gold, [], TrainingRun())[:7].tolist())
         next_epoch = gold._replace(is_new=np.zeros_like(gold.is_new))
-        assert word_list.learn(tokens, next_epoch)[:7].tolist() == seen[-1]
+        assert word_list.learn(tokens, next_epoch, [], TrainingRun())[:7].tolist() == seen[-1]
     assert seen[0] == seen[1] == seen[2]
     assert len(set(seen[0])) > 1
 
@@ -38,6 +39,6 @@ def test_a_texts_own_labels_never_reach_its_features(name):
 )
 def test_what_the_lists_learn(name, expected):
     word_list = WORD_LISTS[name]()
-    word_list.learn(*aligned(OTHERS, "AB"))
+    word_list.learn(*aligned(OTHERS, "AB"), [], TrainingRun())
     tokens, _ = aligned(["Activated kinases promoters bind unseen"], "AB")
     assert word_list.values(tokens).tolist() == expected

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...crf.training.trainer import TrainingRun
-from ...support.array_types import Bools
 from ...support.storage import check
 from ...text.gold import Gold
 from ...text.tokens import Tokens
@@ -21,43 +20,22 @@ from .lexicon import LexiconMatches
 from .marginals import MARGINAL_ATTRIBUTES, Marginals
 from .mentions import Mentions
 from .span_evidence import SpanMarks
-from .vocabulary import VocabularyAttribute
+from .stored import StoredAttribute
+from .vocabulary.attribute import VocabularyAttribute
 from .word_lists import WORD_LISTS, WordList
 
-
-class StoredAttribute(Protocol):
-    """An attribute with data of its own, which is saved with the model."""
-
-    def values(self, tokens: Tokens) -> Values: ...
-
-    def learn(self, tokens: Tokens, gold: Gold) -> Values:
-        """Take in a training batch. Returns values that do not give a text's own labels away."""
-
-    def describe(self, value: int, labels: Sequence[str]) -> str:
-        """A value in words, for `explain`."""
-
-    def to_data(self) -> dict[str, Any]: ...
-
-    def load(self, data: dict[str, Any]) -> None: ...
-
-    def check_fit(self, n_labels: int, is_trained: bool) -> None:
-        """Raise a ValueError unless what was loaded suits such a model."""
-
-
 LABEL_ATTRIBUTES: dict[str, Callable[[], StoredAttribute]] = {**WORD_LISTS, "mention": Mentions}
+# Each is made from an instance of its settings.
+SOURCE_ATTRIBUTES: dict[type[AttributeSource], Callable[[Any], StoredAttribute]] = {
+    Lexicon: LexiconMatches,
+    Clusters: WordClusters,
+    Vocabularies: VocabularyAttribute,
+    SpanEvidence: SpanMarks,
+}
 
 
-def _attribute_for(source: AttributeSource) -> StoredAttribute | VocabularyAttribute:
-    match source:
-        case Lexicon():
-            return LexiconMatches(source)
-        case Clusters():
-            return WordClusters(source)
-        case Vocabularies():
-            return VocabularyAttribute(source)
-        case SpanEvidence():
-            return SpanMarks(source)
-    raise TypeError(f"There is no attribute for {source!r}.")
+def _attribute_for(source: AttributeSource) -> StoredAttribute:
+    return SOURCE_ATTRIBUTES[AttributeSource.of_kind(source.kind)](source)
 
 
 class AttributeValues(NamedTuple):
@@ -76,7 +54,6 @@ class AttributeSet:
 
     def __init__(self, features: Features, parent: "AttributeSet | None" = None) -> None:
         self.features, self._parent = features, parent
-        self.stored: dict[str, StoredAttribute | VocabularyAttribute]
         self.stored = {name: new() for name, new in LABEL_ATTRIBUTES.items() if features.uses(name)}
         self.stored |= {name: _attribute_for(source) for name, source in features.sources.items()}
         self._of_context = [*filter(features.uses, CONTEXT_ATTRIBUTES)]
@@ -113,25 +90,25 @@ class AttributeSet:
         shared: AttributeValues | None = None,
     ) -> AttributeValues:
         """Take in a training batch. Returns the values to train on."""
-        for each in self.stored.values():
-            if isinstance(each, VocabularyAttribute):
-                each.prepare(tokens, gold, labels, run)
-        found = self._before_first_pass(tokens, shared, partial(self._learn, tokens, gold))
+
+        def learn(attribute: StoredAttribute) -> Values:
+            return attribute.learn(tokens, self._gold_for(attribute, tokens, gold), labels, run)
+
+        found = self._before_first_pass(tokens, shared, learn)
         marginals = self.first_pass.learn(tokens, found, gold, run) if self.first_pass else None
         return self._with_marginals(found, marginals, shared)
 
     def finish(self) -> None:
         """End a course of training."""
         for each in self.stored.values():
-            if isinstance(each, WordList | Mentions):
-                each.class_counts.finish()
+            each.finish()
 
     def describe(self, name: str, value: int, labels: Sequence[str]) -> str | None:
         """A value in words, or None for an attribute of the context."""
         name, _, facet = name.partition(":")
-        attribute = self.stored.get(name) or MARGINAL_ATTRIBUTES.get(name)
-        if isinstance(attribute, VocabularyAttribute):
-            return attribute.describe(facet, value)
+        if name in self.stored:
+            return self.stored[name].describe(value, labels, facet)
+        attribute = MARGINAL_ATTRIBUTES.get(name)
         return attribute.describe(value, labels) if attribute else None
 
     def to_data(self) -> dict[str, Any]:
@@ -154,7 +131,8 @@ class AttributeSet:
         check(expected == own.keys(), "its word lists and templates differ")
         is_sound = all(own.get(name, {}) == {} for name in self._of_marginals)
         check(is_sound, "an attribute of the first pass is malformed")
-        check((self.first_pass is None) == (data["first_pass"] is None), "a first pass is astray")
+        is_sound = (self.first_pass is None) == (data["first_pass"] is None)
+        check(is_sound, "its first pass and templates differ")
         if self.first_pass:
             self.first_pass.load(data["first_pass"])
 
@@ -181,13 +159,12 @@ class AttributeSet:
     ) -> dict[str, Values]:
         found: dict[str, Values] = {}
         for name in (*self.stored, *self._of_context):
-            attribute = self.stored.get(name)
+            names = self.features.names_of(name)
             if shared and not self._owns(name):
-                found |= {each: shared.by_name[each] for each in self.features.names_of(name)}
-            elif isinstance(attribute, VocabularyAttribute):
-                found |= {f"{name}:{k}": each for k, each in attribute.values(tokens).items()}
-            elif attribute:
-                found[name] = of_stored(attribute)
+                found |= {each: shared.by_name[each] for each in names}
+            elif name in self.stored:
+                rows = of_stored(self.stored[name]).reshape(len(names), len(tokens))
+                found.update(zip(names, rows, strict=True))
             else:
                 found[name] = CONTEXT_ATTRIBUTES[name](tokens)
         return found
@@ -204,16 +181,16 @@ class AttributeSet:
                 by_name[name] = MARGINAL_ATTRIBUTES[name].values(marginals)
         return AttributeValues(by_name, marginals)
 
-    def _learn(self, tokens: Tokens, gold: Gold, attribute: StoredAttribute) -> Values:
-        if isinstance(attribute, Mentions) and attribute.class_counts.has_earlier_counts:
-            gold = gold._replace(is_new=gold.is_new & self._is_unfamiliar(tokens))
-        return attribute.learn(tokens, gold)
+    def _gold_for(self, attribute: StoredAttribute, tokens: Tokens, gold: Gold) -> Gold:
+        """In retraining, mentions count only the Docs that a word list finds unfamiliar.
 
-    def _is_unfamiliar(self, tokens: Tokens) -> Bools:
-        """Whether each Doc is new to a trained model. Only a list of words can tell."""
+        They cannot tell for themselves, since they know only the words of entities.
+        """
+        if not (isinstance(attribute, Mentions) and attribute.class_counts.has_earlier_counts):
+            return gold
         parents = self._parent.stored if self._parent else {}
         unfamiliar = np.zeros(len(tokens.docs), bool)
         for each in (parents | self.stored).values():
             if isinstance(each, WordList):
                 unfamiliar |= each.is_unfamiliar(tokens)
-        return unfamiliar
+        return gold._replace(is_new=gold.is_new & unfamiliar)

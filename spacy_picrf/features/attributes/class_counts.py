@@ -18,6 +18,7 @@ from ...compiled.index import KeyIndex
 from ...support.array_types import Bools, Ids, Ints, Keys
 from ...support.storage import check, is_count, pack_array, unpack_array
 from ...text.gold import Gold
+from .stored import StoredAttribute
 
 _N_FOLDS = 16
 
@@ -69,7 +70,8 @@ class ClassCounts:
     def had(self, keys: Keys) -> Bools:
         """Whether an earlier training met each key."""
         rows = self.index.find(keys)
-        return (rows < self._n_earlier) & ((rows > 0) | (keys == 0))
+        is_indexed = (rows > 0) | (keys == 0)  # an unknown key shares row 0 with key 0
+        return is_indexed & (rows < self._n_earlier)
 
     def evidence(self, keys: Keys) -> Evidence:
         """What all the training data says of each key."""
@@ -125,10 +127,25 @@ class ClassCounts:
         everywhere = self.evidence(keys[an_occurrence])
         counts = np.maximum(everywhere.counts - batch.by_group(pair_of, len(pairs)), 0)
         counts[0] = 0  # the row of key 0
-        totals = (
-            everywhere.totals - batch.by_group(fold_of, len(fold_index))[fold_of[an_occurrence]]
-        )
+        by_fold = batch.by_group(fold_of, len(fold_index))
+        totals = everywhere.totals - by_fold[fold_of[an_occurrence]]
         return Evidence(everywhere.keys, counts, totals), pair_of
+
+
+class CountedAttribute(StoredAttribute):
+    """An attribute whose data is a `ClassCounts`."""
+
+    def __init__(self) -> None:
+        self.class_counts = ClassCounts()
+
+    def finish(self) -> None:
+        self.class_counts.finish()
+
+    def to_data(self) -> dict[str, Any]:
+        return self.class_counts.to_data()
+
+    def load(self, data: dict[str, Any]) -> None:
+        self.class_counts.load(data)
 
 
 def _subtract(counts: Ints, part: Ints) -> Ints:

@@ -13,6 +13,7 @@ from spacy.strings import get_string_id
 from thinc.api import to_numpy
 
 from ...compiled.index import KeyIndex
+from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Floats, Ints, Keys
 from ...support.storage import check, pack_array, unpack_array
 from ...text.gold import Gold
@@ -21,6 +22,7 @@ from ...text.tokens import Tokens
 from ..forms import norm
 from ..sources import MAX_CLUSTERS, Clusters
 from .clustering import cluster, neighbour_vectors
+from .stored import StoredAttribute
 
 _MOST_TOKENS = 10_000_000  # bounds the memory
 # A component has no tokenizer, so a file is cut into runs of letters and digits, and single
@@ -28,7 +30,7 @@ _MOST_TOKENS = 10_000_000  # bounds the memory
 _PIECE = re.compile(r"[^\W_\u3400-\u9fff]+|\S")
 
 
-class WordClusters:
+class WordClusters(StoredAttribute):
     """Gives each word its cluster. The clusters are made in the first training."""
 
     def __init__(self, settings: Clusters) -> None:
@@ -42,7 +44,7 @@ class WordClusters:
         # The index names the table, since new clusters come with a new index.
         return tokens.types.table(self._index, self._look_up)[tokens.type_ids]
 
-    def learn(self, tokens: Tokens, gold: Gold) -> Keys:
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Keys:
         if len(self._index) == 1:
             self._build(tokens)
         elif self._lead is not None:
@@ -57,7 +59,7 @@ class WordClusters:
                 )
         return self.values(tokens)
 
-    def describe(self, value: int, labels: Sequence[str]) -> str:
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
         return f"cluster {value}"
 
     def to_data(self) -> dict[str, Any]:
@@ -68,9 +70,6 @@ class WordClusters:
         clusters = unpack_array(data["clusters"], "<u2", len(index) - 1)
         check(((clusters > 0) & (clusters <= MAX_CLUSTERS)).all(), "a cluster is out of range")
         self._index, self._clusters = index, np.insert(clusters, 0, 0)
-
-    def check_fit(self, n_labels: int, is_trained: bool) -> None:
-        """Any clusters will do: a short text may have given none."""
 
     def _keep(self, keys: Keys, clusters: NDArray[np.uint16]) -> None:
         kept = (clusters > 0) & (keys != 0)

@@ -78,7 +78,7 @@ def _long_form_ending(key: Callable[[str], int], tokens: Tokens) -> Keys:
 
 
 def _abbreviation(tokens: Tokens) -> Keys:
-    """The place in a short form or, from 5 up, in a long form."""
+    """Marks each use of a short form with the label 0, and each long form with 1."""
     uses, defined = tokens.derived(find_uses), tokens.derived(find_definitions)
     long_forms = Spans(defined.long_starts, defined.long_ends, np.ones_like(defined.long_ends))
     spans, _ = uses._replace(labels=np.zeros_like(uses.labels)).merged(long_forms)

@@ -30,10 +30,8 @@ class FirstPass:
     def marginals(self, tokens: Tokens, values: ValuesByName) -> Marginals:
         """What the chain says of a batch."""
         space, snapshot = self.model.space, self.model.snapshot
-        scores, free = (
-            self.encoder.scores(tokens, values, snapshot),
-            space.tags.unconstrained(len(tokens)),
-        )
+        scores = self.encoder.scores(tokens, values, snapshot)
+        free = space.tags.unconstrained(len(tokens))
         decoding = Decoding(
             space, snapshot.weights.transitions, scores, free, tokens.bounds, snapshot.lattices
         )

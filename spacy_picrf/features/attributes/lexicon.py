@@ -12,6 +12,7 @@ from ...compiled.hashing import mix
 from ...compiled.index import KeyIndex
 from ...compiled.jit import kernel
 from ...crf.tags import Spans, without_overlaps
+from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Ids, Ints, Keys
 from ...support.errors import CorpusError
 from ...support.settings import require
@@ -20,6 +21,7 @@ from ...text.gold import Gold
 from ...text.rules import TextRules
 from ...text.tokens import Tokens
 from ..sources import LONGEST_TERM, Lexicon
+from .stored import StoredAttribute
 
 _OPENING = 8  # the characters that decide how far a match can reach
 _CHUNK = 50_000  # terms hashed at once
@@ -117,7 +119,7 @@ class Terms:
         return cls(index, reach)
 
 
-class LexiconMatches:
+class LexiconMatches(StoredAttribute):
     """Marks the longest terms in the text. The terms are read in the first training."""
 
     def __init__(self, settings: Lexicon) -> None:
@@ -136,12 +138,12 @@ class LexiconMatches:
             values[ends - 1] = np.where(ends - starts == 1, _WHOLE, _LAST)
         return values
 
-    def learn(self, tokens: Tokens, gold: Gold) -> Keys:
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Keys:
         if self._terms is None:
             self._terms = _read(self._settings, tokens.rules)
         return self.values(tokens)
 
-    def describe(self, value: int, labels: Sequence[str]) -> str:
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
         return _PLACES[value - 1]
 
     def to_data(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ...text.abbreviations import find_definitions, find_uses
 from ...text.tokens import Tokens
 from ...text.word_keys import Phrases
 from ..encoding.encoder import Values
-from .marks import ProbabilityBins, marked
+from .marks import ProbabilityBins, longest_likely_first, marked
 
 FLOOR = 0.05  # the least probability that counts
 _BINS = ProbabilityBins((0.2, 0.5, 0.8, 0.95))
@@ -60,17 +60,14 @@ def _rank(groups: Ints, values: Doubles, first: Ints, second: Ints) -> None:
 
 def _here(first_pass: Marginals) -> Values:
     """The likeliest span over each position."""
-    binned = first_pass.spans._replace(
-        labels=_BINS(first_pass.spans.labels, first_pass.probabilities)
-    )
-    return marked(len(first_pass.tokens), binned, first_pass.probabilities)
+    spans, probabilities = first_pass.spans, first_pass.probabilities
+    binned = spans._replace(labels=_BINS(spans.labels, probabilities))
+    return marked(len(first_pass.tokens), binned, probabilities)
 
 
 def _word_at_best(first_pass: Marginals) -> Values:
     """The label of the same word at its most confident other use in the Doc."""
-    first, second = (
-        each[first_pass.words] for each in _best_two(first_pass.words, first_pass.best)
-    )
+    first, second = _best_two(first_pass.words, first_pass.best)[:, first_pass.words]
     other = np.where(first == np.arange(len(first), dtype=np.int64), second, first)
     return np.where(other < 0, 0, 1 + _binned(first_pass.by_label)[other])
 
@@ -86,39 +83,29 @@ def _word_on_average(first_pass: Marginals) -> Values:
 def _phrase(first_pass: Marginals) -> Values:
     """Each phrase that is a likely entity somewhere else in the Doc."""
     index, spans = KeyIndex(), first_pass.spans
-    best = _best_two(
-        index.add(first_pass.phrases.of(spans)).astype(np.int64), first_pass.probabilities
-    )
+    numbers = index.add(first_pass.phrases.of(spans)).astype(np.int64)
     found = first_pass.phrases.occurrences(index)
-    first, second = (each[found.labels] for each in best)
+    first, second = _best_two(numbers, first_pass.probabilities)[:, found.labels]
     other = np.where(spans.starts[first] == found.starts, second, first)
     likely = (other >= 0) & (first_pass.probabilities[other] > 0.2)
     found, other = found.select(likely), other[likely]
     probabilities = first_pass.probabilities[other]
     binned = found._replace(labels=_BINS(spans.labels[other], probabilities))
-    return marked(
-        len(first_pass.tokens),
-        binned,
-        (found.ends - found.starts) * (probabilities > 0.5) + probabilities,
-    )
+    return marked(len(first_pass.tokens), binned, longest_likely_first(found, probabilities, 0.5))
 
 
 def _of_long_form(first_pass: Marginals) -> Values:
     """At each use of a short form, the label of its long form."""
-    uses, defined = (
-        first_pass.tokens.derived(find_uses),
-        first_pass.tokens.derived(find_definitions),
-    )
+    uses = first_pass.tokens.derived(find_uses)
+    defined = first_pass.tokens.derived(find_definitions)
     codes = _binned(first_pass.by_label[:, defined.long_ends[uses.labels] - 1])
     return marked(len(first_pass.tokens), uses._replace(labels=codes))
 
 
 def _of_short_form(first_pass: Marginals) -> Values:
     """At each long form, the best label among its short form's uses."""
-    uses, defined = (
-        first_pass.tokens.derived(find_uses),
-        first_pass.tokens.derived(find_definitions),
-    )
+    uses = first_pass.tokens.derived(find_uses)
+    defined = first_pass.tokens.derived(find_definitions)
     best = np.zeros((len(defined.long_ends), len(first_pass.by_label)), np.float32)
     np.maximum.at(best, uses.labels, first_pass.by_label[:, uses.ends - 1].T)
     spans = Spans(defined.long_starts, defined.long_ends, _binned(best.T))

@@ -1,31 +1,47 @@
-"""Spans and probabilities as the values of an attribute."""
+"""Spans and probabilities as the values of an attribute.
+
+A *mark* is one number for a span's label and a position's place in that span. Outside all it is 0.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...compiled.arrays import ranges
 from ...crf.tags import Spans, without_overlaps
 from ...support.array_types import Doubles, Floats, Ints, Keys
 
-ROLES = ("inside", "start of", "end of", "all of")
-N_ROLES = len(ROLES)
+PLACES = ("inside", "start of", "end of", "all of")  # as `Spans.places` numbers them
+_N_PLACES = len(PLACES)
+N = TypeVar("N", int, Ints)
+
+
+def pack_mark(label: N, place: N) -> N:
+    return 1 + _N_PLACES * label + place
+
+
+def unpack_mark(mark: N) -> tuple[N, N]:
+    """The label, which is -1 for no mark, and the place."""
+    return divmod(mark - 1, _N_PLACES)
 
 
 def marked(n_positions: int, spans: Spans, priorities: Ints | Doubles | None = None) -> Keys:
-    """Each position's place in the best span over it, with that span's label; 0 outside all.
+    """Each position's mark for the best span over it.
 
     The best span has the highest priority, which by default is its length.
     """
     if priorities is None:
         priorities = spans.ends - spans.starts
     spans = spans.select(without_overlaps(spans, priorities))
-    positions, owners = ranges(spans.starts, spans.ends)
-    role = (positions == spans.starts[owners]) + 2 * (positions == spans.ends[owners] - 1)
+    positions, owners, places = spans.places()
     values = np.zeros(n_positions, np.uint64)
-    values[positions] = 1 + role + N_ROLES * spans.labels[owners]
+    values[positions] = pack_mark(spans.labels[owners], places)
     return values
+
+
+def longest_likely_first(spans: Spans, probabilities: Doubles, least: float) -> Doubles:
+    """Priorities for `marked`: the spans above `least` by their length, and then the likeliest."""
+    return np.where(probabilities > least, spans.ends - spans.starts, 0) + probabilities
 
 
 class ProbabilityBins(NamedTuple):
@@ -43,5 +59,5 @@ class ProbabilityBins(NamedTuple):
 
     def describe_mark(self, value: int, labels: Sequence[str]) -> str:
         """In words, a value of `marked` whose spans had such codes as their labels."""
-        code, role = divmod(value - 1, N_ROLES)
-        return f"{ROLES[role]} {self.describe(code, labels)}"
+        code, place = unpack_mark(value)
+        return f"{PLACES[place]} {self.describe(code, labels)}"

@@ -7,13 +7,15 @@ import numpy as np
 from spacy.tokens import Doc, Span
 
 from ...crf.tags import Spans
+from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Keys
 from ...support.settings import suggestion
 from ...support.storage import check, strings_in
 from ...text.gold import Gold
 from ...text.tokens import Tokens
 from ..sources import SpanEvidence
-from .marks import ROLES, marked
+from .marks import PLACES, marked, unpack_mark
+from .stored import StoredAttribute
 
 _REMEDY = (
     "Put the component that sets {} ahead of this one in the pipeline, and for `spacy train` list "
@@ -21,7 +23,7 @@ _REMEDY = (
 )
 
 
-class SpanMarks:
+class SpanMarks(StoredAttribute):
     """Each position's place in the longest span over it, with that span's label."""
 
     def __init__(self, settings: SpanEvidence) -> None:
@@ -32,15 +34,15 @@ class SpanMarks:
     def values(self, tokens: Tokens) -> Keys:
         return self._marks(tokens, self._spans(tokens))
 
-    def learn(self, tokens: Tokens, gold: Gold) -> Keys:
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Keys:
         spans = self._spans(tokens)
         found = {label for _, _, label in spans if self._wanted is None or label in self._wanted}
         self._labels += sorted(found.difference(self._labels))
         return self._marks(tokens, spans)
 
-    def describe(self, value: int, labels: Sequence[str]) -> str:
-        label, role = divmod(value - 1, len(ROLES))
-        return f"{ROLES[role]} {self._labels[label] or 'a span'}"
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
+        label, place = unpack_mark(value)
+        return f"{PLACES[place]} {self._labels[label] or 'a span'}"
 
     def to_data(self) -> dict[str, Any]:
         return {"spans_key": self._key, "wanted": self._wanted, "labels": self._labels}

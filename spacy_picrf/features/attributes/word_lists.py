@@ -4,17 +4,17 @@ In training, a text's attributes come from the other texts' labels alone: see `c
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from ...compiled.arrays import ranges
+from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Bools, Ints
 from ...text.gold import Gold
 from ...text.tokens import Tokens
 from ...text.word_keys import suffix_key, word_key
 from ..encoding.encoder import Values
-from .class_counts import ClassCounts, Evidence, folds_of
+from .class_counts import CountedAttribute, Evidence, folds_of
 
 _OUTSIDE, _MODIFIER, _HEAD = range(3)
 
@@ -36,6 +36,7 @@ def _labels_of(gold: Gold) -> Ints:
 
 
 def _usual_label(evidence: Evidence) -> Values:
+    """1 for an unseen word, 2 for one that is mostly outside, and else 3 + its commonest label."""
     return np.where(evidence.counts.any(axis=1), 2 + evidence.counts.argmax(axis=1), 1)
 
 
@@ -56,17 +57,22 @@ def _is_salient(evidence: Evidence) -> Bools:
 
 
 def _salient_suffix(evidence: Evidence) -> Values:
-    return evidence.keys * _is_salient(evidence)
+    return np.where(_is_salient(evidence), evidence.keys, np.uint64(0))
 
 
 def _keyword(evidence: Evidence) -> Values:
-    """The label that a salient word mostly stands in."""
+    """1 + the label that a salient word has in two thirds of its entities, or else 0."""
     by_label = evidence.counts[:, 1:]
-    clear = 3 * by_label.max(axis=1) >= 2 * by_label.sum(axis=1)
-    return (1 + by_label.argmax(axis=1)) * (clear & _is_salient(evidence))
+    is_clear = 3 * by_label.max(axis=1) >= 2 * by_label.sum(axis=1)
+    return np.where(is_clear & _is_salient(evidence), 1 + by_label.argmax(axis=1), 0)
 
 
-class WordList:
+def _is_common(evidence: Evidence) -> Values:
+    outside = evidence.counts[:, _OUTSIDE]
+    return (outside >= 3) & (outside > 10 * evidence.counts[:, 1:].sum(axis=1))
+
+
+class WordList(CountedAttribute):
     """Counts for one key of each word, and a rule that turns them into an attribute."""
 
     def __init__(
@@ -76,28 +82,31 @@ class WordList:
         rule: Callable[[Evidence], Values],
         names: Sequence[str] | None = None,
     ) -> None:
-        """A value is a flag or, given `names`, counts from 1 through these and then the labels."""
+        """`key` hashes a word, and `classes` gives each training position its class.
+
+        Without `names`, a value means yes. With them, value i is the i-th of names and labels.
+        """
+        super().__init__()
         self.names = names
         self.key, self.classes, self.rule = key, classes, rule
-        self.class_counts = ClassCounts()
 
     def values(self, tokens: Tokens) -> Values:
         def of_words(words: list[str]) -> Values:
-            return self.rule(
-                self.class_counts.evidence(np.array([*map(self.key, words)], np.uint64))
-            )
+            keys = np.array([*map(self.key, words)], np.uint64)
+            return self.rule(self.class_counts.evidence(keys))
 
         return tokens.types.table(self, of_words)[tokens.type_ids]
 
     def is_unfamiliar(self, tokens: Tokens) -> Bools:
         """For each Doc, whether it has a word that no earlier training met.
 
-        A model keeps no record of its texts, so any other Doc is taken to be counted already.
+        Any other Doc is taken to be counted already: a model of format 1 has no hashes of its
+        texts, and a text that was edited since has another hash.
         """
         strange = ~self.class_counts.had(tokens.by_word(self.key, np.uint64))
         return np.bincount(tokens.doc_of[strange], minlength=len(tokens.docs)) > 0
 
-    def learn(self, tokens: Tokens, gold: Gold) -> Values:
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Values:
         classes = np.where(gold.unknown, -1, self.classes(gold))
         is_new = (gold.is_new & self.is_unfamiliar(tokens))[tokens.doc_of]
         folds = folds_of(gold)[tokens.doc_of]
@@ -106,22 +115,11 @@ class WordList:
         )
         return self.rule(evidence)[rows]
 
-    def describe(self, value: int, labels: Sequence[str]) -> str:
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
         return "yes" if self.names is None else [*self.names, *labels][value - 1]
-
-    def to_data(self) -> dict[str, Any]:
-        return self.class_counts.to_data()
-
-    def load(self, data: dict[str, Any]) -> None:
-        self.class_counts.load(data)
 
     def check_fit(self, n_labels: int, is_trained: bool) -> None:
         self.class_counts.check_width(n_labels if self.classes is _labels_of else 0)
-
-
-def _is_common(evidence: Evidence) -> Values:
-    outside = evidence.counts[:, _OUTSIDE]
-    return (outside >= 3) & (outside > 10 * evidence.counts[:, 1:].sum(axis=1))
 
 
 def common_words() -> WordList:

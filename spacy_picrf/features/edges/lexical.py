@@ -85,13 +85,11 @@ def parenthesis(tokens: Tokens, is_common: Bools) -> Pairs:
 
 def abbreviation_starts(tokens: Tokens, is_common: Bools) -> Pairs:
     """The first word of each long form, with the first of its short form."""
-    return tokens.derived(find_definitions).long_starts, tokens.derived(
-        find_definitions
-    ).short_starts
+    defined = tokens.derived(find_definitions)
+    return defined.long_starts, defined.short_starts
 
 
 def abbreviation_ends(tokens: Tokens, is_common: Bools) -> Pairs:
     """The last word of each long form, with the last of its short form."""
-    return tokens.derived(find_definitions).long_ends - 1, tokens.derived(
-        find_definitions
-    ).short_ends - 1
+    defined = tokens.derived(find_definitions)
+    return defined.long_ends - 1, defined.short_ends - 1

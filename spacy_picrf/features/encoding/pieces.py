@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled.arrays import Scalar, starts_of
-from ...compiled.hashing import hash_string, mix
+from ...compiled.hashing import SCRAMBLE, hash_string, mix
 from ...compiled.jit import kernel, subroutine
 from ...support.array_types import Ids, Ints, Keys
 from ...text.words import Words
@@ -56,7 +56,7 @@ def _add_piece(
     """Write the key of `chars[start:end]` as piece `n`, and return `n + 1`."""
     key = seed
     for at in range(start, end):
-        key = (key ^ np.uint64(chars[at])) * np.uint64(0x9E3779B97F4A7C15)
+        key = (key ^ np.uint64(chars[at])) * SCRAMBLE
         key ^= key >> np.uint64(32)
     out.keys[n] = mix(key, np.uint64(end - start))
     if len(out.sources):

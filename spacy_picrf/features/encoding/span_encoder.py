@@ -14,8 +14,45 @@ from ..templates import Anchor, Attribute, Features, Template
 from .encoder import PADDING_KEY, ValuesByName
 from .pieces import WordFeatureExtractor
 
+# An *ending* tells which of a vocabulary's terms end at a position. Its byte k is 1 + the class of
+# the term of k + 1 positions, or 0.
 LONGEST_ENDING = 8  # positions
-RELATIONS = ("all of", "ends in", "end of")
+RELATIONS = ("all of", "ends in", "end of")  # of a span to a term that ends where it does
+ALL_OF, ENDS_IN, END_OF = range(len(RELATIONS))
+NONE = 1  # a value for "nothing", which unlike 0 can be joined with others
+_RELATION_BASE = 4
+
+
+def pack_relations(classes: Ints, relations: Ints | int) -> Keys:
+    """One value for each class and relation. Class -1 gives `NONE`."""
+    values = _RELATION_BASE * (1 + classes) + relations
+    return np.where(classes >= 0, values, NONE).astype(np.uint64)
+
+
+def unpack_relation(value: int) -> tuple[int, int]:
+    """The class and the relation."""
+    return value // _RELATION_BASE - 1, value % _RELATION_BASE
+
+
+def ending_terms(endings: Keys, sizes: Ints) -> tuple[Ints, Ints]:
+    """For spans with these endings and sizes, a term's class (or -1) and their relation to it.
+
+    The term is the span itself, or else the longest one that ends where the span does.
+    """
+    lengths = 1 + np.arange(LONGEST_ENDING, dtype=np.int64)
+    classes = endings.astype("<u8").view(np.uint8).reshape(-1, LONGEST_ENDING).astype(np.int64) - 1
+    priorities = np.where(lengths == sizes[:, None], LONGEST_ENDING + 1, lengths)
+    best = np.where(classes >= 0, priorities, 0).argmax(axis=1)
+    relations = np.where(lengths[best] < sizes, ENDS_IN, END_OF)
+    relations[lengths[best] == sizes] = ALL_OF
+    return classes[np.arange(len(best)), best], relations
+
+
+def set_ending_terms(endings: Keys, spans: Spans) -> None:
+    """Make each span a term of the class that is its label, or with -1 no term."""
+    shifts = (8 * (spans.ends - spans.starts - 1)).astype(np.uint64)
+    endings[spans.ends - 1] &= ~(np.uint64(0xFF) << shifts)
+    endings[spans.ends - 1] |= (1 + spans.labels).astype(np.uint64) << shifts
 
 
 class SpanEncoder:
@@ -45,14 +82,11 @@ class SpanEncoder:
         """Each template's keys, and the span that each belongs to."""
         terms = SpanValues(self, tokens, values, spans)
         for template in self.features.templates:
-            seed = np.uint64(hash_string(template.name))
-            keys = None
-            for attribute, anchor in template.terms:
-                owners, found = terms.at(attribute, anchor)
-                keys = hash_pairs(
-                    np.full(len(found), seed, np.uint64) if keys is None else keys, found
-                )
-            assert keys is not None
+            found = [terms.at(attribute, anchor) for attribute, anchor in template.terms]
+            owners = found[0][0]  # the same for all terms, since joined ones have one value a span
+            keys = np.full(len(owners), hash_string(template.name), np.uint64)
+            for _, of_term in found:
+                keys = hash_pairs(keys, of_term)
             yield template, owners, keys
 
 
@@ -98,7 +132,9 @@ class SpanValues:
             return every, (2 + unmatched).astype(np.uint64)
         if attribute.is_of_spans:
             endings = self.values[attribute.name][self.spans.ends - 1].astype(np.uint64)
-            return every, span_values(endings, self.spans.ends - self.spans.starts)
+            return every, pack_relations(
+                *ending_terms(endings, self.spans.ends - self.spans.starts)
+            )
         positions, owners = self.positions[anchor]
         if attribute not in self.encoder.of_word:
             values = self.values[attribute.name][positions].astype(np.uint64)
@@ -118,17 +154,3 @@ class SpanValues:
         ranks = (positions - self.spans.starts[owners] + 1).astype(np.uint64)
         np.add.at(joined, owners, hash_pairs(values, ranks))
         return every, joined
-
-
-def span_values(endings: Keys, sizes: Ints) -> Keys:
-    """For each span, 4 * (1 + a term's class) + its relation to that term; or 1 if there is none.
-
-    Byte k of an ending is 1 + the class of the term of k + 1 positions that ends there, or 0.
-    The term is the span itself, or else the longest one.
-    """
-    lengths = 1 + np.arange(LONGEST_ENDING, dtype=np.int64)
-    classes = endings.astype("<u8").view(np.uint8).reshape(-1, LONGEST_ENDING).astype(np.int64)
-    best = ((classes > 0) * (lengths + LONGEST_ENDING * (lengths == sizes[:, None]))).argmax(axis=1)
-    found = classes[np.arange(len(best)), best]
-    relations = (lengths[best] < sizes) + 2 * (lengths[best] > sizes)
-    return np.where(found, 4 * found + relations, 1).astype(np.uint64)

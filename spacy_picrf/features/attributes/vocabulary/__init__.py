@@ -1,5 +1,1 @@
 """Vocabularies as attributes: their terms, their words and the spelling of their classes."""
-
-from .attribute import VocabularyAttribute
-
-__all__ = ["VocabularyAttribute"]

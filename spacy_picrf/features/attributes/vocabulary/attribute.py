@@ -15,38 +15,38 @@ from ....text.gold import Gold
 from ....text.tokens import Tokens
 from ...names import FACETS
 from ...sources import Vocabularies
+from ..stored import StoredAttribute
 from .building import Builder
 from .facets import Facets
+from .matching import classes_listing
 from .store import MAX_CLASSES, Store
 
 
-class VocabularyAttribute:
-    """Unlike other stored attributes it has several values, and learns once."""
+class VocabularyAttribute(StoredAttribute):
+    """Gives each position a value for each of `FACETS`."""
 
     def __init__(self, settings: Vocabularies) -> None:
         self._settings = settings
         self._facets: Facets | None = None  # until the first training
 
-    def values(self, tokens: Tokens) -> dict[str, Keys]:
+    def values(self, tokens: Tokens) -> Keys:
         if self._facets is None:
-            return dict.fromkeys(FACETS, np.zeros(len(tokens), np.uint64))
+            return np.zeros((len(FACETS), len(tokens)), np.uint64)
         return self._facets.values(tokens)
 
-    def prepare(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> None:
-        """Read the files, unless that is done, and rank their classes by the entities covered."""
-        if self._facets is not None:
-            return
-        store, classes_by_file = made_once(self._settings, lambda: _read(self._settings, run))
-        entities = gold.spans.select(gold.spans.labels >= 0)
-        listed = Facets(store, np.arange(len(store.classes), dtype=np.int64)).classes_of(
-            tokens, entities
-        )
-        for title, classes in classes_by_file.items():
-            shares = _coverage(listed[:, classes].sum(axis=1) > 0, entities.labels, labels)
-            run.log(f"{title} covers these shares of the training entities: {shares}")
-        self._facets = Facets(store, np.argsort(-listed.sum(axis=0), kind="stable"))
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Keys:
+        """The first batch has the files read, and ranks their classes by the entities they list."""
+        if self._facets is None:
+            store, classes_by_file = made_once(self._settings, lambda: _read(self._settings, run))
+            entities = gold.spans.select(gold.spans.labels >= 0)
+            listed = classes_listing(store, tokens, entities)
+            for title, classes in classes_by_file.items():
+                shares = _coverage(listed[:, classes].sum(axis=1) > 0, entities.labels, labels)
+                run.log(f"{title} covers these shares of the training entities: {shares}")
+            self._facets = Facets(store, np.argsort(-listed.sum(axis=0), kind="stable"))
+        return self.values(tokens)
 
-    def describe(self, facet: str, value: int) -> str:
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
         assert self._facets is not None, "only a trained attribute has values"
         return self._facets.describe(facet, value)
 
@@ -75,10 +75,12 @@ def _read(settings: Vocabularies, run: TrainingRun) -> tuple[Store, dict[str, ra
     classes_by_file: dict[str, range] = {}
     for i, file in enumerate(files):
         title = Path(file.path).name
-        title += f" (file {i + 1})" * (title in classes_by_file)
+        if title in classes_by_file:
+            title += f" (file {i + 1})"
         reading = Vocabularies.readers().read_terms(file)
         n_later = len(files) - i - 1
         n_free = MAX_CLASSES - len(builder.classes)
+        # Later files keep a third of the room, and at least a class each.
         most_classes = n_free - max(n_later, n_free // 3) if n_later else n_free
         classes_by_file[title] = builder.add(reading, title, most_classes)
         run.log(reading.describe())

@@ -7,12 +7,12 @@ import numpy as np
 
 from ....compiled.arrays import ranges
 from ....compiled.hashing import hash_pairs
-from ....compiled.jit import kernel
+from ....compiled.jit import inlined, kernel
 from ....support.array_types import Bools, Bytes, Doubles, Floats, Ints, Keys
 from .guesser import Examples
 from .keys import bit_of, term_key, word_keys
 from .spelling import CAPITALS, Spelled, extended, is_digit, spell
-from .store import COUNT_STEPS, MAX_CLASSES, PROFILE_SHIFT, SHARE_STEPS, Store
+from .store import COUNT_STEPS, MAX_CLASSES, SHARE_STEPS, Store, pack_profile
 from .table import MAX_VALUE, Table
 
 _CHUNK = 50_000  # terms
@@ -22,6 +22,7 @@ _CLASS_BITS = np.uint64(MAX_VALUE)
 _ENTRIES_PER_TERM, _SPARE_ENTRIES = 2.5, 100_000
 _FREE_CUTS = 5  # characters; so "NF-kB" finds "NFKB", and "anti-viral" finds "antiviral"
 _WORD_PRIORITY = 16  # over pairs, where not all profiles fit
+_pack_profile = inlined(pack_profile)
 
 
 class Builder:
@@ -70,7 +71,9 @@ class Builder:
         terms, heads = np.zeros((2, len(classes)), np.uint64), np.empty(len(classes), np.int64)
         openings = np.empty(2 * len(spelled.chars), np.uint64)
         self._openings.append(openings[: _hash_terms(spelled, terms, heads, openings)].copy())
-        members = 2 * classes.astype(np.uint64) + (spelled.cases == CAPITALS)
+        # A *member* of a reading is a class and a case: an index into its flattened row.
+        members = 2 * classes.astype(np.uint64)
+        members[spelled.cases == CAPITALS] += np.uint64(1)
         self._terms += [_occurrences(keys, members) for keys in terms]
 
         keys, of_words = word_keys(spelled), np.repeat(classes, np.diff(spelled.bounds))
@@ -149,11 +152,14 @@ def _hash_terms(spelled: Spelled, terms: Keys, heads: Ints, openings: Keys) -> i
     chars, edges, n = spelled.chars, spelled.edges, 0
     for term in range(len(heads)):
         first, stop = spelled.bounds[term], spelled.bounds[term + 1]
+        if first == stop:
+            heads[term] = -1
+            continue
         comma = first + 1
         while comma < stop and not spelled.after_comma[comma]:
             comma += 1
-        heads[term] = comma - 1 if first < stop else -1
-        for inverts in range((first < stop) + (comma < stop)):
+        heads[term] = comma - 1
+        for inverts in range(2 if comma < stop else 1):
             hashed, size, end = np.uint64(0), 0, stop
             while end > first:
                 start = end - 1 if inverts else first
@@ -165,7 +171,7 @@ def _hash_terms(spelled: Spelled, terms: Keys, heads: Ints, openings: Keys) -> i
                         size += 1
                         # A text may also cut a word: near the term's start, or before a digit.
                         may_cut = size <= _FREE_CUTS or at + 1 == edges[word + 1]
-                        if may_cut or is_digit(chars[at]) < is_digit(chars[at + 1]):
+                        if may_cut or (is_digit(chars[at + 1]) and not is_digit(chars[at])):
                             openings[n] = term_key(hashed)
                             n += 1
                 end = start
@@ -198,9 +204,12 @@ def _summarise(occurrences: Keys, weights: Doubles, evidence: Floats) -> int:
             total += weight
             if weight > most:
                 best, best_count, most = of_class, at - start, weight
-        profile = (1 + best) << PROFILE_SHIFT
+        share, count = 0, 0
         for step in range(len(COUNT_STEPS)):
-            profile += 4 * (most >= SHARE_STEPS[step] * total) + (best_count >= COUNT_STEPS[step])
-        occurrences[n], evidence[n] = key | np.uint64(profile), most
+            if most >= SHARE_STEPS[step] * total:
+                share = step + 1
+            if best_count >= COUNT_STEPS[step]:
+                count = step + 1
+        occurrences[n], evidence[n] = key | np.uint64(_pack_profile(best, share, count)), most
         n += 1
     return n

@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....compiled.arrays import ranges
-from ....compiled.hashing import mix
+from ....compiled.hashing import mix, slot_of
 from ....compiled.index import KeyIndex
 from ....compiled.jit import kernel, subroutine
 from ....support.array_types import Bytes, Floats, Ints, Keys
 from ....support.storage import check, pack_array, unpack_array
 from .spelling import BASE, Spelled, is_digit
-from .table import slot_of
 
 _WIDTH = 24  # a longer word is known by its last characters
 _SHORTEST_WORD = 3

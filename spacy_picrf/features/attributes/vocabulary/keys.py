@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....compiled.arrays import Scalar
-from ....compiled.hashing import mix
+from ....compiled.hashing import mix, slot_of
 from ....compiled.jit import inlined, kernel
 from ....support.array_types import Keys
 from .spelling import BASE, Spelled, extended, is_digit
-from .table import slot_of
 
 _TERM, _WORD, _HEAD, _FAMILY = np.arange(1, 5, dtype=np.uint64) * BASE
 
@@ -60,6 +59,7 @@ def _fill_word_keys(spelled: Spelled, keys: WordKeys) -> None:
             keys.word[word], keys.head[word] = mix(_WORD, hashed), mix(_HEAD, hashed)
             if digit - start >= 2:
                 keys.family[word] = mix(_FAMILY, letters)
-                keys.numbered[word] = keys.family[word] * np.uint64(digit < end)
+                if digit < end:
+                    keys.numbered[word] = keys.family[word]
             if word > spelled.bounds[text] and not spelled.after_comma[word]:
                 keys.pair[word] = pair_key(keys.word[word - 1], keys.word[word])

@@ -1,34 +1,47 @@
 """Finds a vocabulary's terms in tokenized text."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....compiled.arrays import Scalar
-from ....compiled.jit import kernel, subroutine
-from ....crf.tags import Spans
+from ....compiled.jit import inlined, kernel, subroutine
+from ....crf.tags import AT_END, AT_START, Spans
 from ....support.array_types import Bools, Bytes, Ids, Ints, Keys
+from ....text.tokens import Tokens
 from ...encoding.span_encoder import LONGEST_ENDING
 from ...names import N_LEADING
-from ..marks import N_ROLES
+from ..marks import N, pack_mark
 from .keys import bit_of, term_key
-from .spelling import BASE, CAPITALS, LOWER, MIXED, N_CASES, TITLE, Spelled, extended
+from .spelling import BASE, CAPITALS, LOWER, MIXED, N_CASES, TITLE, Spelled, extended, spell
 from .store import Store
 from .table import Table, look_up
 
 # How far a match can be trusted. It is doubtful if only one of the text and the term is a symbol.
 KINDS = ("", "a symbol", "doubtful")
 ORDINARY, SYMBOL, DOUBTFUL = range(len(KINDS))
+_N_KINDS = len(KINDS)
 
 _LONGEST_MATCH = 60  # positions
 _HASH, _POWER, _SIZE, _CASE, _ROLE, _READING = range(6)  # the columns of `token_rows`
 _PLAIN, _LITTLE_WORD, _STOP = range(3)
 
 
+def pack_match(of_class: N, kind: N | int) -> N:
+    """The label of a match's mark."""
+    return _N_KINDS * of_class + kind
+
+
+def unpack_match(label: N) -> tuple[N, N]:
+    """The class and the kind."""
+    return label // _N_KINDS, label % _N_KINDS
+
+
+_pack_mark, _unpack_match = inlined(pack_mark), inlined(unpack_match)
+
+
 def codes_of(readings: Bools, ranking: Ints) -> Ids:
     """What each reading means in each case of the text, shape (n_rows, N_CASES, 1 + N_LEADING).
 
-    A code is 1 + kind + len(KINDS) * class, or 0. Column 0 has the best of all classes, by the
+    A code is 1 + `pack_match`, or 0 for no match. Column 0 has the best of all classes, by the
     case and then by `ranking`. Each other column is for one of the leading classes.
     """
     ordinary, capitals = readings[:, ranking, 0], readings[:, ranking, 1]
@@ -37,8 +50,8 @@ def codes_of(readings: Bools, ranking: Ints) -> Ids:
         is_symbol = capitals & (case in (CAPITALS, MIXED))
         agrees = is_symbol | (ordinary & (case != CAPITALS))
         kinds = np.where(agrees, np.where(is_symbol, SYMBOL, ORDINARY), DOUBTFUL)
-        by_class = (1 + kinds + len(KINDS) * ranking) * (ordinary | capitals)
-        best = (2 * agrees + (by_class > 0)).argmax(axis=1)
+        by_class = np.where(ordinary | capitals, 1 + pack_match(ranking, kinds), 0)
+        best = np.where(agrees.any(axis=1), agrees.argmax(axis=1), (by_class > 0).argmax(axis=1))
         codes[:, case, 0] = by_class[np.arange(len(best)), best]
         codes[:, case, 1 : 1 + len(ranking)] = by_class[:, :N_LEADING]
     return codes
@@ -60,26 +73,25 @@ def _role(word: str) -> int:
     return _LITTLE_WORD if word.isascii() and word.isalpha() and word[-1].islower() else _PLAIN
 
 
-class Matches(NamedTuple):
-    # (1 + N_LEADING, n_positions): as `marks.marked` gives them, with code - 1 as the label
-    marks: Keys
-    # (n_positions,): byte k is 1 + the class of the term of k + 1 positions that ends here
-    endings: Keys
+def find_matches(
+    store: Store, codes: Ids, rows: Keys, tokens: Tokens, marks: Keys, endings: Keys
+) -> None:
+    """From left to right, find the longest terms of any class and of each leading class.
+
+    It fills `marks`, (1 + N_LEADING, n_positions), and `endings`, (n_positions,), which are zeros.
+    """
+    # Not the sequences' ends: those depend on the tokenizer, and in training on the gold.
+    bounds, scratch = tokens.doc_bounds, np.zeros((3, len(marks)), np.int64)
+    _match(
+        store.terms, store.openings, codes, rows, tokens.type_ids, bounds, scratch, marks, endings
+    )
 
 
-def find_matches(store: Store, codes: Ids, rows: Keys, type_ids: Ids, bounds: Ints) -> Matches:
-    """From left to right, the longest terms of any class and of each leading class."""
-    n_columns, n = codes.shape[2], len(type_ids)
-    found = Matches(np.zeros((n_columns, n), np.uint64), np.zeros(n, np.uint64))
-    scratch = np.zeros((3, n_columns), np.int64)
-    _match(store.terms, store.openings, codes, rows, type_ids, bounds, scratch, found)
-    return found
-
-
-def readings_of(store: Store, rows: Keys, type_ids: Ids, spans: Spans) -> Bools:
+def classes_listing(store: Store, tokens: Tokens, spans: Spans) -> Bools:
     """Whether each span is a term of each class, in any case, shape (n_spans, n_classes)."""
-    keys = np.empty(len(spans.starts), np.uint64)
-    _hash_spans(rows, type_ids, spans.starts, spans.ends, keys)
+    words, keys = tokens.types.words, np.empty(len(spans.starts), np.uint64)
+    rows = token_rows(store, words, spell(words))
+    _hash_spans(rows, tokens.type_ids, spans.starts, spans.ends, keys)
     return store.readings[store.terms.find(keys)].sum(axis=2) > 0
 
 
@@ -123,7 +135,8 @@ def _match(
     type_ids: Ids,
     bounds: Ints,
     scratch: Ints,
-    found: Matches,
+    marks: Keys,
+    endings: Keys,
 ) -> None:
     free_from, ends, best = scratch[0], scratch[1], scratch[2]  # for each column
     for doc in range(len(bounds) - 1):
@@ -154,17 +167,21 @@ def _match(
                     continue
                 for column in range(len(ends)):
                     code = np.int64(codes[reading, case, column])
-                    agrees = (code - 1) % len(KINDS) != DOUBTFUL
-                    if code and (agrees or not is_prose):
+                    if not code:
+                        continue
+                    of_class, kind = _unpack_match(code - 1)
+                    agrees = kind != DOUBTFUL
+                    if agrees or not is_prose:
                         ends[column], best[column], has_match = at + 1, code, True
                         if column == 0 and agrees and at - start < LONGEST_ENDING:
-                            of_class = np.uint64(1 + (code - 1) // len(KINDS))
-                            found.endings[at] |= of_class << np.uint64(8 * (at - start))
-            for column in range(len(ends) if has_match else 0):
+                            endings[at] |= np.uint64(1 + of_class) << np.uint64(8 * (at - start))
+            if not has_match:
+                continue
+            for column in range(len(ends)):
                 end = ends[column]
                 if end > start >= free_from[column]:
                     for at in range(start, end):
-                        role = (at == start) + 2 * (at == end - 1)
-                        found.marks[column, at] = 1 + role + N_ROLES * (best[column] - 1)
+                        place = (AT_START if at == start else 0) | (AT_END if at == end - 1 else 0)
+                        marks[column, at] = _pack_mark(best[column] - 1, place)
                     free_from[column] = end
                 ends[column] = 0

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....compiled.arrays import Scalar
+from ....compiled.hashing import SCRAMBLE
 from ....compiled.jit import kernel, subroutine
 from ....support.array_types import Bools, Bytes, Ints
 from ....text.unicode import INVISIBLE
@@ -18,11 +19,11 @@ from ....text.unicode import INVISIBLE
 # How a text is written. CAPITALS is for up to five letters and no digit, as in "WAS" or "ALL".
 LOWER, TITLE, CAPITALS, MIXED = range(4)
 N_CASES = 4
-BASE = np.uint64(0x9E3779B97F4A7C15)
+BASE = SCRAMBLE  # of the polynomial hash in `extended`
 
 _GREEK = dict(zip("αβγδεκ", "abgdek", strict=True))
 _GREEK_NAMES = np.frombuffer(b"alpha beta gamma delta epsilon kappa ", np.uint8)
-_A, _E, _F, _H, _I, _O, _P, _R, _S, _U, _V, _Y, _Z = b"aefhioprsuvyz"
+_A, _E, _F, _G, _H, _I, _K, _O, _P, _R, _S, _U, _V, _Y, _Z = b"aefghikoprsuvyz"
 _END, _SPACE, _COMMA, _HYPHEN, _ZERO = b"\n ,-0"
 _TO_LOWER = 32
 
@@ -126,8 +127,8 @@ def _with_greek_initials(chars: Bytes, start: int, end: int, names: Bytes) -> in
     at, n = start, start
     while at < end:
         char, step = chars[at], 1
-        if end - at >= 4 and (char <= _A + 6 or char == _A + 10):  # a to g, or k
-            size = 0
+        if end - at >= 4 and (char <= _G or char == _K):  # as all the names begin
+            size = 0  # the letters of this name that match so far, or -1 after a mismatch
             for letter in names:
                 if letter == _SPACE:
                     step, size = max(step, size), 0
@@ -193,7 +194,7 @@ def _case_of(raw: Bytes, start: int, end: int) -> int:
         n_digits += is_digit(raw[at])
     if n_digits == 0 and n_upper == n_letters and n_letters <= 5:
         return CAPITALS
-    if n_digits or n_upper > _is_upper(raw[start]):
+    if n_digits or n_upper > (1 if _is_upper(raw[start]) else 0):
         return MIXED
     return TITLE if n_upper else LOWER
 
@@ -205,7 +206,7 @@ def _spell(raw: Bytes, greek_names: Bytes, out: Spelled) -> int:
     for at in range(len(raw)):
         char = raw[at]
         if _is_letter(char):
-            chars[n] = char + _TO_LOWER * _is_upper(char)
+            chars[n] = char + (_TO_LOWER if _is_upper(char) else 0)
             n, n_letters = n + 1, n_letters + 1
             continue
         if n_letters:

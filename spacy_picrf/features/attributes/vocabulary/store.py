@@ -4,15 +4,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....support.array_types import Bools, Bytes
+from ....support.array_types import Bools, Bytes, Ids
 from ....support.storage import check, pack_array, strings_in, unpack_array
+from ..marks import N
 from .guesser import Guesser
 from .table import Table
 
 MAX_CLASSES = 255
-# A profile is 16 * (1 + the commonest class) + 4 * the bin of its share + the bin of its count.
-PROFILE_SHIFT = 4
+# A *profile* packs the commonest class among the terms that have some word, the bin of that
+# class's share, and the bin of its count. An unknown word has the class -1, and so the profile 0.
 SHARE_STEPS, COUNT_STEPS = (0.5, 0.75, 0.95), (2, 5, 30)
+
+
+def pack_profile(of_class: N, share: N | int = 0, count: N | int = 0) -> N:
+    return (1 + of_class) << 4 | share << 2 | count
+
+
+def unpack_profile(profile: N) -> tuple[N, N, N]:
+    """The class, the bin of its share, and the bin of its count."""
+    return (profile >> 4) - 1, profile >> 2 & 3, profile & 3
+
+
+def without_share(profiles: Ids) -> Ids:
+    return profiles & ~np.uint32(3 << 2)
 
 
 class Store(NamedTuple):
@@ -51,8 +65,7 @@ class Store(NamedTuple):
         )
         check(len(store.openings), "a vocabulary's openings are missing")
         check(store.terms.values.max(initial=0) < shape[0], "a vocabulary's term is out of range")
-        last = max(
-            store.profiles.values.max(initial=0) >> PROFILE_SHIFT, store.guesser.classes.max() + 1
-        )
-        check(last <= len(classes) <= MAX_CLASSES, "a vocabulary's class is out of range")
+        last, _, _ = unpack_profile(int(store.profiles.values.max(initial=0)))
+        last = max(last, store.guesser.classes.max())
+        check(last < len(classes) <= MAX_CLASSES, "a vocabulary's class is out of range")
         return store

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....compiled.arrays import Scalar, starts_of
+from ....compiled.hashing import slot_of
 from ....compiled.jit import inlined, kernel
 from ....compiled.simd import prefetch
 from ....support.array_types import Ids, Integers, Keys
@@ -29,7 +30,7 @@ class Table(NamedTuple):
     def of(cls, keys: Keys, values: Integers) -> "Table":
         """From sorted keys, and values from 1 to `MAX_VALUE`."""
         n_buckets = len(keys) // _KEYS_IN_BUCKET + 1
-        buckets = ((keys >> np.uint64(32)) * np.uint64(n_buckets)) >> np.uint64(32)
+        buckets = slot_of.py_func(keys, n_buckets)
         sizes = np.bincount(buckets.view(np.int64), minlength=n_buckets)
         entries = keys.astype(np.uint32) & ~np.uint32(MAX_VALUE) | values.astype(np.uint32)
         return cls(starts_of(sizes).astype(np.uint32), entries)
@@ -53,11 +54,6 @@ class Table(NamedTuple):
         starts = starts_of(unpack_array(data["sizes"], "u1"))
         check(len(starts) > 1, "a vocabulary's table is empty")
         return cls(starts.astype(np.uint32), unpack_array(data["entries"], "<u4", starts[-1]))
-
-
-@inlined
-def slot_of(key: Scalar, n_slots: int) -> Scalar:
-    return ((key >> np.uint64(32)) * np.uint64(n_slots)) >> np.uint64(32)
 
 
 @inlined
