@@ -9,8 +9,7 @@ from spacy.training import Example
 
 from ..records import Record
 from ..records.overlaps import ALL_SPANS, with_nested, with_spans
-from ..taggers.base import Prediction
-from ..taggers.corrections import Rule
+from ..taggers.base import Prediction, Rule
 from ..taggers.skip_chain import SkipChainTagger
 from ..taggers.two_phase import TwoPhaseTagger
 from ..text.tokens import Tokens

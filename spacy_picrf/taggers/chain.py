@@ -3,22 +3,29 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from ..compiled.arrays import starts_of
 from ..crf.inference.decoding import Decoding
 from ..crf.model import Model
 from ..crf.observations import Dataset
 from ..crf.states import STRUCTURES
+from ..crf.tags import Spans
 from ..crf.trainer_settings import TrainerSettings
 from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.encoding.encoder import Encoder
-from ..features.templates import Features
-from ..support.array_types import Ints
+from ..features.encoding.pieces import WordFeatureExtractor
+from ..features.templates import Cut, Features
+from ..support.array_types import Bools, Ints
 from ..text.gold import Gold
 from ..text.rules import TextRules
 from ..text.tokens import Tokens
-from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction, Tagger
+from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Phase, Phases, Prediction, Tagger
 from .feature_crf import FeatureCRF
 from .settings import SCHEMES
+
+_SPELLINGS = ("text", "lower", "norm")
 
 
 class ChainTagger(FeatureCRF[Encoder], Tagger):
@@ -48,6 +55,10 @@ class ChainTagger(FeatureCRF[Encoder], Tagger):
     @property
     def trainers(self) -> list[TrainerSettings]:
         return [self.model.settings]
+
+    @property
+    def sole_model(self) -> Model:
+        return self.model
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -99,13 +110,35 @@ class ChainTagger(FeatureCRF[Encoder], Tagger):
 
     def predict(self, tokens: Tokens, constraints: Constraints, confidence: bool) -> Prediction:
         values = self.attributes.values(tokens)
-        return best_of(self.decode(tokens, values, constraints), confidence)
+        return Prediction(*self.decode(tokens, values, constraints).best(confidence))
+
+    def votes(
+        self, tokens: Tokens, values: AttributeValues, constraints: Constraints
+    ) -> Prediction:
+        """Every span and label with a probability of LEAST_VOTE or more."""
+        return Prediction(*self.decode(tokens, values, constraints).likely_spans(LEAST_VOTE))
 
     def likely_spans(self, tokens: Tokens) -> Prediction:
-        decoding = self.decode(tokens, self.attributes.values(tokens), NO_CONSTRAINTS)
-        return Prediction(*decoding.likely_spans(LEAST_VOTE)).without_markers(tokens)
+        values = self.attributes.values(tokens)
+        return self.votes(tokens, values, NO_CONSTRAINTS).without_markers(tokens)
 
+    def as_phase(
+        self, name: str, tokens: Tokens, values: AttributeValues, constraints: Constraints
+    ) -> Phase:
+        decoding = self.decode(tokens, values, constraints)
+        return Phase(name, self.attributes, self.encoder, self.model.snapshot, values, decoding)
 
-def best_of(decoding: Decoding, confidence: bool) -> Prediction:
-    """The spans of the best path, with their probabilities if `confidence` is set."""
-    return Prediction(*decoding.best(confidence))
+    def phases(self, tokens: Tokens, constraints: Constraints, found: Spans) -> Phases:
+        return Phases(self.as_phase("tagging", tokens, self.attributes.values(tokens), constraints))
+
+    def has_weights_for(self, words: list[str]) -> Bools:
+        rules = [
+            (attribute, name)
+            for attribute, name in self.encoder.bag_extractor.rules
+            if attribute.name in _SPELLINGS and attribute.cut == Cut.WHOLE
+        ]
+        if not rules:
+            return np.ones(len(words), bool)
+        pieces = WordFeatureExtractor(self.features, [rules])(words)  # one group for each word
+        n_weighted_before = starts_of(self.model.snapshot.index.find(pieces.keys) > 0)
+        return np.diff(n_weighted_before[pieces.group_starts]) > 0

@@ -11,13 +11,13 @@ from spacy.strings import get_string_id
 from ..compiled.arrays import ranges
 from ..compiled.index import KeyIndex
 from ..crf.tags import Spans, TagSet
-from ..support.array_types import Bools
+from ..support.array_types import Bools, Ints
 from ..text.gold import Gold
 from ..text.tokens import Tokens
+from .base import Rule
 from .transducer import compile_transducer, transduce
 
 Words = tuple[str, ...]
-Rule = dict[str, list[str]]
 
 _LONGEST_RULE = 12
 _LONGEST_GIVEN_RULE = 200  # the transducer grows with the square of a rule's length
@@ -36,7 +36,7 @@ class Corrections:
 
     @property
     def rules(self) -> list[Rule]:
-        return [{"words": [*words], "tags": [*tags]} for words, tags in sorted(self._tags.items())]
+        return [_as_rule(words, tags) for words, tags in sorted(self._tags.items())]
 
     def set_rules(self, rules: Iterable[Rule], labels: Sequence[str]) -> None:
         """Replace the rules. A malformed one raises a ValueError and changes nothing."""
@@ -107,11 +107,18 @@ class Corrections:
     def finish(self) -> None:
         self._candidates, self._n_texts = {}, Counter()
 
-    def matches(self, tokens: Tokens, labels: Sequence[str]) -> Spans:
+    def _matches(self, tokens: Tokens, labels: Sequence[str]) -> Spans:
         """Where the rules' words occur. The label of each span is the number of its rule."""
         compiled = self._compile(labels)
         symbols = compiled.words.find(tokens.by_word(get_string_id, np.uint64))
         return transduce(compiled.machine, symbols, tokens.bounds)
+
+    def rules_at(self, tokens: Tokens, starts: Ints, labels: Sequence[str]) -> list[Rule]:
+        """For each position, the rule of the first match that ends after it."""
+        matches = self._matches(tokens, labels)
+        numbers = matches.labels[matches.ends.searchsorted(starts, side="right")]
+        rules = [*self._tags.items()]
+        return [_as_rule(*rules[number]) for number in numbers]
 
     def _compile(self, labels: Sequence[str]) -> "_CompiledRules":
         if self._compiled is None or self._compiled.tag_set.labels != tuple(labels):
@@ -133,7 +140,7 @@ class Corrections:
         among = spans if among is None else among
         if not self._tags:
             return np.ones(len(among.starts), bool), Spans.of([])
-        compiled, matches = self._compile(labels), self.matches(tokens, labels)
+        compiled, matches = self._compile(labels), self._matches(tokens, labels)
         inside = np.zeros(len(tokens) + 1, bool)
         inside[ranges(spans.starts + 1, spans.ends)[0]] = True
         crossed = inside[matches.starts] | inside[matches.ends]
@@ -155,6 +162,10 @@ class _CompiledRules:
         self.machine = compile_transducer([symbols[a:b] for a, b in pairwise(self.tag_starts)])
         number = {name: i for i, name in enumerate(self.tag_set.names)}
         self.tags = np.array([number[tag] for tags in rules.values() for tag in tags], np.int64)
+
+
+def _as_rule(words: Words, tags: Words) -> Rule:
+    return {"words": [*words], "tags": [*tags]}
 
 
 def _validated(rule: Any, tag_set: TagSet) -> tuple[Words, Words]:

@@ -20,16 +20,26 @@ from ..support.settings import require
 from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens
-from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction
+from .base import (
+    LEAST_VOTE,
+    NO_CONSTRAINTS,
+    Constraints,
+    Phase,
+    Phases,
+    Prediction,
+    Rejection,
+    Triple,
+    triples_of,
+)
 from .chain import ChainTagger
 from .layers import LayeredClassifier, distinct_ranges
-from .two_phase import TwoPhaseTagger
+from .two_phase import TwoPhases, TwoPhaseTagger
 from .voting import weigh_phases
 
 # All chosen on dev data.
 _CHAINS_SHARE = 0.3
-ACCEPT = 0.42
-ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
+_ACCEPT = 0.42
+_ACCEPT_INNER = 0.3  # at 0.1, a tenth more of the inner entities cost 0.4 of F1
 _LEAST_CROSSING = 0.3
 
 
@@ -101,7 +111,7 @@ class NestedTagger(TwoPhaseTagger):
     ) -> Prediction:
         if not self.layers:
             return super().predict_uncorrected(tokens, constraints, confidence)
-        likely, nesting = self._nested_votes(tokens, constraints, ACCEPT_INNER)
+        likely, nesting = self._nested_votes(tokens, constraints, _ACCEPT_INNER)
         kept = np.zeros(len(nesting), bool)
         reach = int((likely.spans.ends - likely.spans.starts).max(initial=0))
         order = np.argsort(-likely.probabilities, kind="stable")
@@ -113,6 +123,11 @@ class NestedTagger(TwoPhaseTagger):
         if not self.layers:
             return super().votes(tokens, constraints, floor)
         return self._nested_votes(tokens, constraints, LEAST_VOTE)[0]
+
+    def phases(self, tokens: Tokens, constraints: Constraints, found: Spans) -> Phases:
+        if not self.layers:
+            return super().phases(tokens, constraints, found)
+        return _LayeredPhases(self, tokens, constraints, found)
 
     def to_data(self) -> dict[str, Any]:
         return {**super().to_data(), "innermost": self.innermost and self.innermost.to_data()}
@@ -187,6 +202,37 @@ class NestedTagger(TwoPhaseTagger):
         return likely, nested[at, labels]
 
 
+class _LayeredPhases(TwoPhases):
+    """For an inner span, the layer that gives it most takes the place of phase one."""
+
+    def __init__(
+        self, tagger: NestedTagger, tokens: Tokens, constraints: Constraints, found: Spans
+    ) -> None:
+        super().__init__(tagger, tokens, constraints)
+        self._found, self._layers = triples_of(found), []
+        for depth, layer in enumerate(tagger.layers, 1):
+            values = layer.attributes.values(tokens, self.first.values)
+            self._layers.append(layer.as_phase(f"layer {depth}", tokens, values, NO_CONSTRAINTS))
+
+    def deciding(self, span: Triple) -> list[tuple[Phase, Triple]]:
+        phases = super().deciding(span)
+        layer = max(self._layers, key=lambda each: each.probability(*span))
+        is_inner = any(other[:2] != span[:2] for other in self._found_around(span))
+        if is_inner or layer.probability(*span) > max(self._of_cascade(*span), LEAST_VOTE):
+            return [(layer, span), phases[1]]
+        return phases
+
+    def why_not(self, span: Triple) -> Rejection:
+        vote = self.probability(span)
+        is_inner = any(self._votes[other] >= vote for other in self._found_around(span))
+        needed = _ACCEPT_INNER if is_inner else _ACCEPT
+        return Rejection("nested_vote", vote, needed) if vote < needed else Rejection("crossing")
+
+    def _found_around(self, span: Triple) -> list[Triple]:
+        """The predicted spans that have all of this one's positions."""
+        return [other for other in self._found if other[0] <= span[0] and span[1] <= other[1]]
+
+
 @kernel
 def _choose(
     spans: Spans, probabilities: Doubles, nesting: Doubles, reach: int, order: Ints, kept: Bools
@@ -210,4 +256,4 @@ def _choose(
                 around = starts[i] <= starts[j] and ends[j] <= ends[i]
                 is_inner |= within
                 is_rival |= within == around and max(nesting[i], nesting[j]) < _LEAST_CROSSING
-        kept[i] = (is_inner or probabilities[i] >= ACCEPT) and not is_rival
+        kept[i] = (is_inner or probabilities[i] >= _ACCEPT) and not is_rival

@@ -1,6 +1,7 @@
 """A precursor chain with skip edges: the model of `skipchain_ner`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..features.templates import Features
 from ..support.storage import check, strings_in
 from ..text.gold import Gold
 from ..text.tokens import Tokens
-from .base import Constraints
+from .base import Constraints, Phase
 from .chain import ChainTagger
 from .feature_crf import FeatureCRF
 from .settings import SCHEMES
@@ -80,6 +81,12 @@ class SkipChainTagger(ChainTagger):
         if not len(edges.kinds):
             return chains
         return LinkedDecoding(chains, link(self.model.space, edges, tokens.bounds))
+
+    def as_phase(
+        self, name: str, tokens: Tokens, values: AttributeValues, constraints: Constraints
+    ) -> Phase:
+        phase = super().as_phase(name, tokens, values, constraints)
+        return replace(phase, edges=self.edges(tokens), edge_kinds=self.table_kinds)
 
     def to_data(self) -> dict[str, Any]:
         return {**super().to_data(), "kinds": self.kinds, "common": self.common_words.to_data()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,39 @@ from ..features.attributes.attribute_set import AttributeValues
 from ..features.names import FROM_LABELS
 from ..features.templates import Features, SpanFeatures
 from ..records.overlaps import find_losers
+from ..support.array_types import Bools, Doubles
 from ..support.settings import require
 from ..support.storage import check, strings_in
 from ..text.gold import Gold
 from ..text.rules import TextRules
 from ..text.tokens import Tokens
-from .base import LEAST_VOTE, NO_CONSTRAINTS, Constraints, Prediction, Tagger
-from .chain import ChainTagger, best_of
+from .base import (
+    LEAST_VOTE,
+    NO_CONSTRAINTS,
+    Constraints,
+    Phase,
+    Phases,
+    Prediction,
+    Rejection,
+    Rule,
+    Tagger,
+    Triple,
+    triples_of,
+)
+from .chain import ChainTagger
 from .classifier import SpanClassifier
 from .corrections import Corrections
 from .semi_markov import SemiMarkovClassifier
 from .settings import SCHEMES, Plan
 from .skip_chain import SkipChainTagger
-from .voting import choose_entities, combine_phases, multiply_phases, overlaid, weighted_mean
+from .voting import (
+    choose_entities,
+    combine_phases,
+    least_accepted,
+    multiply_phases,
+    overlaid,
+    weighted_mean,
+)
 
 
 class TwoPhaseTagger(Tagger):
@@ -168,7 +189,7 @@ class TwoPhaseTagger(Tagger):
 
         # The papers' cascade: phase two sees the spans of phase one's best path alone.
         boundaries, _, type_values = self._first_phase(tokens, constraints)
-        spans, of_boundaries = best_of(boundaries, confidence)
+        spans, of_boundaries = boundaries.best(confidence)
         typed, of_types = self.types.best(tokens, type_values, spans, constraints.spans, confidence)
         kept = typed.starts  # in phase two, a span is one position
         spans = spans.select(kept)._replace(labels=typed.labels)
@@ -184,8 +205,14 @@ class TwoPhaseTagger(Tagger):
         of_phases = combine_phases(candidates, of_boundaries, scores)
         if not (chain := self.typed_chain):
             return of_phases
-        decoding = chain.decode(tokens, chain.attributes.values(tokens, values), constraints)
-        return weighted_mean(of_phases, Prediction(*decoding.likely_spans(LEAST_VOTE)))
+        of_chain = chain.votes(tokens, chain.attributes.values(tokens, values), constraints)
+        return weighted_mean(of_phases, of_chain)
+
+    def phases(self, tokens: Tokens, constraints: Constraints, found: Spans) -> Phases:
+        return TwoPhases(self, tokens, constraints)
+
+    def has_weights_for(self, words: list[str]) -> Bools:
+        return self.boundaries.has_weights_for(words)
 
     def _first_phase(
         self, tokens: Tokens, constraints: Constraints
@@ -269,6 +296,95 @@ class TwoPhaseTagger(Tagger):
         # Without what the training labels say of a word, it makes other mistakes than the phases.
         features = first.features.without(FROM_LABELS)
         return SkipChainTagger(None, "bilou", features, first.model.settings, first)
+
+
+class TwoPhases(Phases):
+    """Phase one, phase two and any ensemble's chain, at work on a batch."""
+
+    def __init__(self, tagger: TwoPhaseTagger, tokens: Tokens, constraints: Constraints) -> None:
+        self._tagger, self._tokens, self._constraints = tagger, tokens, constraints
+        first = tagger.boundaries
+        values = first.attributes.values(tokens)
+        super().__init__(first.as_phase("boundaries", tokens, values, constraints.untyped()))
+        self._type_values = tagger.types.attributes.values(tokens, values)
+        self._ensemble = None
+        if chain := tagger.typed_chain:
+            chain_values = chain.attributes.values(tokens, values)
+            self._ensemble = chain.as_phase("ensemble", tokens, chain_values, constraints)
+
+    def deciding(self, span: Triple) -> list[tuple[Phase, Triple]]:
+        start, end, label = span
+        typing, at = self._typing(start, end)
+        phases = [(self.first, (start, end, 0)), (typing, (at, at + 1, label))]
+        return [*phases, (self._ensemble, span)] if self._ensemble else phases
+
+    def probability(self, span: Triple) -> float:
+        if self._tagger.plan.candidates is None:
+            return self._of_cascade(*span)
+        return self._votes.get(span, 0.0)
+
+    def likeliest_label(self, start: int, end: int) -> int:
+        # A low vote counts as 0, so phase two breaks the tie.
+        of_types = self._of_types(start, end)
+        labels = range(len(of_types))
+        return max(labels, key=lambda k: (self.probability((start, end, k)), of_types[k]))
+
+    def why_not(self, span: Triple) -> Rejection:
+        plan, (start, end, _) = self._tagger.plan, span
+        is_candidate = (start, end, 0) in self._candidates.by_span()
+        if plan.candidates is None:
+            return Rejection("type" if is_candidate else "not_on_best_path")
+        if not is_candidate:
+            probability = self.first.probability(start, end, 0)
+            if probability < plan.candidates:
+                return Rejection("unlikely_boundaries", probability, plan.candidates)
+            return Rejection("too_long")
+        vote, needed = self.probability(span), least_accepted(plan.ensemble)
+        if vote < needed:
+            return Rejection("ensemble_vote" if plan.ensemble else "vote", vote, needed)
+        return Rejection("overlap")
+
+    def corrected(self) -> tuple[dict[Triple, float], dict[Triple, Rule]]:
+        tagger, tokens, constraints = self._tagger, self._tokens, self._constraints
+        if not tagger.corrections.rules:
+            return {}, {}
+        found, labels = tagger.predict_uncorrected(tokens, constraints, True), tagger.all_labels
+        stay, added = tagger.corrections.apply(tokens, found.spans, constraints.spans, labels)
+        overridden = found.select(~stay)
+        changed, _ = overridden.spans.merged(added)
+        rules = tagger.corrections.rules_at(tokens, changed.starts, labels)
+        return overridden.by_span(), dict(zip(triples_of(changed), rules, strict=True))
+
+    @cached_property
+    def _candidates(self) -> Prediction:
+        decoding, floor = self.first.decoding, self._tagger.plan.candidates
+        found = decoding.best(False) if floor is None else decoding.likely_spans(floor)
+        return Prediction(*found)
+
+    @cached_property
+    def _votes(self) -> dict[Triple, float]:
+        floor = self._tagger.plan.candidates or LEAST_VOTE
+        return self._tagger.votes(self._tokens, self._constraints, floor).by_span()
+
+    def _of_types(self, start: int, end: int) -> Doubles:
+        typing, at = self._typing(start, end)
+        return typing.by_label(at, at + 1)
+
+    def _of_cascade(self, start: int, end: int, label: int) -> float:
+        """P1(span) * P2(type)."""
+        return float(self.first.probability(start, end, 0) * self._of_types(start, end)[label])
+
+    def _typing(self, start: int, end: int) -> tuple[Phase, int]:
+        """Phase two, and the span's position in it."""
+        types, tokens, values = self._tagger.types, self._tokens, self._type_values
+        spans = Spans.of([(start, end, 0)])
+        if types.chained:  # It sees the span among phase one's others, where it may be new.
+            others = self._candidates.spans
+            spans, _ = others.select(~others.overlaps(spans, len(tokens))).merged(spans)
+        decoding = types.decode(tokens, values, spans, self._constraints.spans)
+        snapshot = types.model.snapshot
+        phase = Phase("type", types.attributes, types.encoder, snapshot, values, decoding, spans)
+        return phase, int(np.searchsorted(spans.starts, start))
 
 
 def _with_nested(targets: Gold, n_positions: int) -> Spans:

@@ -10,8 +10,8 @@ _BOUNDARY_WEIGHT = 0.6
 _CHAIN_SHARE = 0.4
 # Adding a span raises the expected F1 when its probability is over half of that F1. These cuts
 # were chosen on dev data, starting from there.
-ACCEPT = 0.35
-ENSEMBLE_ACCEPT = 0.45
+_ACCEPT = 0.35
+_ENSEMBLE_ACCEPT = 0.45
 
 
 def _likely_types(candidates: Spans, probabilities: Doubles) -> Prediction:
@@ -48,9 +48,14 @@ def weigh_phases(of_boundaries: Doubles, type_scores: Floats) -> tuple[Doubles, 
     return is_entity, odds[:, 1:] / accepted[:, None]
 
 
+def least_accepted(is_ensemble: bool) -> float:
+    """The vote that a span needs."""
+    return _ENSEMBLE_ACCEPT if is_ensemble else _ACCEPT
+
+
 def choose_entities(votes: Prediction, is_ensemble: bool) -> Prediction:
     """The spans that are likely enough; where two overlap, the likelier one."""
-    likely = votes.select(votes.probabilities >= (ENSEMBLE_ACCEPT if is_ensemble else ACCEPT))
+    likely = votes.select(votes.probabilities >= least_accepted(is_ensemble))
     return likely.select(without_overlaps(*likely))
 
 

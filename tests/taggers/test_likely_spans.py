@@ -5,7 +5,6 @@ import spacy
 from pipelines import trained
 
 from spacy_picrf.taggers.base import LEAST_VOTE
-from spacy_picrf.workflows.explanation.rules import by_span
 
 TEXTS = [
     "Started apixaban for pulmonary embolism and aspirin was stopped.",
@@ -20,7 +19,7 @@ def likely_and_tagged(nlp, texts=TEXTS):
     with component.tokens_of([nlp.make_doc(text) for text in texts]) as tokens:
         likely = component.tagger.likely_spans(tokens)
         assert likely.spans.starts.tolist() == sorted(likely.spans.starts)
-        return by_span(likely), by_span(component.propose(tokens, True)[1])
+        return likely.by_span(), component.propose(tokens, True)[1].by_span()
 
 
 def assert_agree(nlp):

@@ -11,18 +11,18 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ...components.annotations.flat import Annotations
-from ...crf.inference.decoding import Decoding, LinkedDecoding
+from ...crf.inference.decoding import Decoding
 from ...crf.inference.n_best import Paths
 from ...crf.tags import OUTSIDE, Spans
-from ...taggers.chain import ChainTagger
+from ...text.tokens import Tokens
 from ..pipelines.recognizers import as_received
-from .inspecting import Excerpt, chosen_recognizers, own_doc, presets
+from .questions import chosen_recognizers, own_doc
+from .results import Excerpt, presets
 
 _MOST = 100_000
 _REMEDY = "Train a picrf_ner for that, or ask `explain` for the probability of any one span."
 
-# A labelling's new entities, each as one number, and its log probability.
+# A labelling's new entities, each as one number (see `_codes`), and its log probability.
 _Ranked = list[tuple[list[int], float]]
 
 
@@ -54,37 +54,37 @@ def n_best(
     """
     if isinstance(n, bool) or not isinstance(n, Integral) or not 1 <= n <= _MOST:
         raise ValueError(f"n is {n!r}, but it must be a whole number from 1 to {_MOST:,}.")
-    doc, found = (
-        own_doc(nlp, text, "n_best"),
-        chosen_recognizers(nlp, component, "to give labellings"),
-    )
+    doc = own_doc(nlp, text, "n_best")
+    found = chosen_recognizers(nlp, component, "to give labellings")
     if len(found) > 1:
         choices = " or ".join(f"component={name!r}" for name in found)
         raise ValueError(f"The pipeline has several CRF components. Choose one, with {choices}.")
     ((name, recognizer),) = found.items()
-    if not isinstance(tagger := recognizer.tagger, ChainTagger):
+    if recognizer.tagger.sole_model is None:
         raise ValueError(
             f"{name!r} decides span by span, in two phases, so it cannot rank whole labellings. "
             + _REMEDY
         )
     ((_, (doc,)),) = as_received(nlp, [doc], found)
     with recognizer.tokens_of([doc]) as tokens:
-        annotations, _ = recognizer.propose(tokens, False)
-        tokens = annotations.tokens
-        decoding = tagger.decode(tokens, tagger.attributes.values(tokens), annotations.constraints)
-        if isinstance(decoding, LinkedDecoding):
+        annotations, best = recognizer.propose(tokens, False)
+        phases = recognizer.tagger.phases(annotations.tokens, annotations.constraints, best.spans)
+        chain = phases.first
+        if len(chain.edges.kinds):
             raise ValueError(
                 f"{name!r} joins words of this text by skip edges, so its labellings cannot be "
                 f"ranked exactly. {_REMEDY}"
             )
-        return _Ranking(decoding, annotations).sentences(int(n), presets(recognizer, doc))
+        return _Ranking(chain.decoding, annotations.tokens).sentences(
+            int(n), presets(recognizer, doc)
+        )
 
 
 class _Ranking:
     """Turns the paths of one Doc into labellings."""
 
-    def __init__(self, decoding: Decoding, annotations: Annotations) -> None:
-        self._decoding, self._tokens = decoding, annotations.tokens
+    def __init__(self, decoding: Decoding, tokens: Tokens) -> None:
+        self._decoding, self._tokens = decoding, tokens
         self._tags, self._text = decoding.space.tags, self._tokens.docs[0].text
         self._paths, self._best = Paths(decoding), decoding.best_states()
         self._is_preset = decoding.masks < self._tags.any_tag
@@ -138,11 +138,12 @@ class _Ranking:
         """The best paths, less the spans that the component does not write."""
         rows = self._rows(sequence)
         states, logs = self._paths.best(sequence, self._best[rows], n)
+        # The paths are decoded end to end, and each span is then moved back into its own.
         spans = self._tags.decode(self._decoding.space.graph.tags[states].ravel())
         owners, starts = np.divmod(spans.starts, states.shape[1])
         spans = Spans(starts, starts + spans.ends - spans.starts, spans.labels)
         new = spans.covers_any(~self._is_marker[rows]) & ~spans.covers_any(self._is_preset[rows])
-        codes = np.ravel_multi_index(spans.select(new), self._code_shape(sequence)).tolist()
+        codes = self._codes(sequence, spans.select(new))
         cuts = owners[new].searchsorted(np.arange(len(states) + 1, dtype=np.int64)).tolist()
         return [
             (codes[i:j], log) for (i, j), log in zip(pairwise(cuts), logs.tolist(), strict=True)
@@ -173,6 +174,10 @@ class _Ranking:
     def _code_shape(self, sequence: int) -> tuple[int, int, int]:
         rows = self._rows(sequence)
         return rows.stop - rows.start, rows.stop - rows.start + 1, len(self._tags.labels)
+
+    def _codes(self, sequence: int, spans: Spans) -> list[int]:
+        """One number for each span of a sequence. `_spans` unpacks them."""
+        return np.ravel_multi_index(spans, self._code_shape(sequence)).tolist()
 
     def _spans(self, sequence: int, codes: list[int]) -> Spans:
         return Spans(*np.unravel_index(np.array(codes, np.int64), self._code_shape(sequence)))

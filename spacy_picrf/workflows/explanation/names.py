@@ -1,17 +1,17 @@
 """A model stores only the keys of its features, so their names are rebuilt from the text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
 
 from ...crf.tags import Spans
-from ...features.encoding.encoder import Encoder, ValuesByName
+from ...features.encoding.encoder import Encoder
 from ...features.encoding.pieces import WordFeatureExtractor
 from ...features.encoding.span_encoder import SpanEncoder, SpanValues, positions_of
 from ...features.templates import Anchor, Attribute, Features
-from ...taggers.feature_crf import FeatureCRF
+from ...taggers.base import Phase
 from ...text.tokens import Tokens
 from ...text.words import PADDING
 from . import wording
@@ -22,6 +22,15 @@ NamedKeys = Iterator[tuple[str, str, int]]  # each feature's name, description a
 _SPACY_STRINGS = ("pos", "tag", "lemma")
 _SMALLEST_HASH = 1 << 32  # a smaller value is taken for a flag or a count
 _BRACKETS = {1: "unopened", 2: "matched", 3: "unclosed"}
+
+
+def feature_names(
+    phase: Phase, tokens: Tokens, labels: Sequence[str]
+) -> Callable[[int], NamedKeys]:
+    """A function that gives the features at a position of the phase. `labels` are the tagger's."""
+    if phase.spans is None:
+        return _TokenNames(phase, tokens, labels)
+    return _SpanNames(phase, tokens, labels, phase.spans)
 
 
 def _pieces(
@@ -56,11 +65,9 @@ class _Naming:
 class _Values:
     """The attributes of each position, in words."""
 
-    def __init__(
-        self, crf: FeatureCRF, tokens: Tokens, values: ValuesByName, labels: Sequence[str]
-    ) -> None:
-        self._tokens, self._names, self._attributes = tokens, labels, crf.attributes
-        features = crf.features
+    def __init__(self, phase: Phase, tokens: Tokens, labels: Sequence[str]) -> None:
+        self._tokens, self._names, self._attributes = tokens, labels, phase.attributes
+        features, values = phase.attributes.features, phase.values.by_name
         self._extractors, self._of_context = {}, {}
         for attribute in {each for template in features.templates for each, _ in template.terms}:
             if features.of_word(attribute):
@@ -91,15 +98,12 @@ class _Values:
         return str(value)
 
 
-class TokenNames:
-    """Called with a position, it gives the name, description and key of each feature there."""
-
-    def __init__(
-        self, crf: FeatureCRF[Encoder], tokens: Tokens, values: ValuesByName, labels: Sequence[str]
-    ) -> None:
-        self._encoder, self._tokens = crf.encoder, tokens
-        self._values, self._name = _Values(crf, tokens, values, labels), _Naming(crf.features)
-        self._own, self._bags = self._encoder.windows(tokens, values)
+class _TokenNames:
+    def __init__(self, phase: Phase, tokens: Tokens, labels: Sequence[str]) -> None:
+        self._encoder: Encoder = phase.encoder
+        self._tokens, self._values = tokens, _Values(phase, tokens, labels)
+        self._name = _Naming(phase.attributes.features)
+        self._own, self._bags = self._encoder.windows(tokens, phase.values.by_name)
 
     def __call__(self, position: int) -> NamedKeys:
         encoder, tokens = self._encoder, self._tokens
@@ -115,21 +119,15 @@ class TokenNames:
             yield *self._name(template.name, values), key
 
 
-class SpanNames:
-    """Called with a span's index, it gives the name, description and key of each feature."""
-
-    def __init__(
-        self,
-        crf: FeatureCRF[SpanEncoder],
-        tokens: Tokens,
-        values: ValuesByName,
-        labels: Sequence[str],
-        spans: Spans,
-    ) -> None:
-        self._encoder, self._tokens, self._spans = crf.encoder, tokens, spans
-        self._values, self._name = _Values(crf, tokens, values, labels), _Naming(crf.features)
-        self._keys = list(self._encoder.by_template(tokens, values, spans))
-        self._by_name = values
+class _SpanNames:
+    def __init__(self, phase: Phase, tokens: Tokens, labels: Sequence[str], spans: Spans) -> None:
+        self._encoder: SpanEncoder = phase.encoder
+        self._tokens, self._spans, self._by_name = tokens, spans, phase.values.by_name
+        self._values, self._name = (
+            _Values(phase, tokens, labels),
+            _Naming(phase.attributes.features),
+        )
+        self._keys = list(self._encoder.by_template(tokens, self._by_name, spans))
 
     def __call__(self, position: int) -> NamedKeys:
         span = self._spans.select(np.array([position], np.int64))

@@ -6,10 +6,8 @@ from spacy.tokens import Doc
 from ...crf.states import NOTHING, State
 from ...crf.tags import OUTSIDE
 from ...support.settings import require
-from ...taggers.chain import ChainTagger
 from ..pipelines.recognizers import as_received
-from .inspecting import chosen_recognizers, own_doc
-from .questions import Question, ranges_of
+from .questions import Question, chosen_recognizers, own_doc, ranges_of
 from .results import Explanations, PrecursorTable
 from .verdicts import Verdicts
 
@@ -41,9 +39,8 @@ def explain(
     label = label or getattr(span, "label_", None) or None
     explanations = Explanations()
     for recognizer, (received,) in as_received(nlp, [doc], found):
-        name = recognizer.name
-        with found[name].tokens_of([received]) as tokens:
-            verdicts = Verdicts(found[name], name, tokens, top)
+        with recognizer.tokens_of([received]) as tokens:
+            verdicts = Verdicts(recognizer, tokens, top)
             if asked is None:
                 explanations += verdicts.entities()
             else:
@@ -57,12 +54,11 @@ def precursor_table(nlp: Language, *, component: str | None = None) -> Precursor
     component: The name of a component; by default, the first that remembers precursors.
     RETURNS: The weights as table[precursor][opening tag]. Printing it gives a table.
     """
+    asked = chosen_recognizers(nlp, component, "to explain").values()
     models = [
-        each.tagger.model
-        for each in chosen_recognizers(nlp, component, "to explain").values()
-        if isinstance(each.tagger, ChainTagger)
-        and each.tagger.is_trained
-        and each.tagger.model.space.structure in ("precursor", "induced")
+        model
+        for model in (each.tagger.sole_model for each in asked)
+        if model and model.is_trained and model.space.structure in ("precursor", "induced")
     ]
     if not models:
         raise ValueError(

@@ -1,10 +1,15 @@
-"""Finds the characters that a user asks about."""
+"""Finds what a user asks about: the components, the Doc and the characters."""
 
 import re
 from collections.abc import Sequence
 from numbers import Integral
 
+from spacy.language import Language
 from spacy.tokens import Doc, Span
+
+from ...components.recognizer import CRFRecognizer
+from ...support.settings import require_one_of
+from ..pipelines.recognizers import recognizers
 
 Question = str | Span | Sequence[int]
 
@@ -37,10 +42,35 @@ def _occurrences(phrase: str, doc: Doc) -> list[tuple[int, int]]:
     """Whole tokens come before parts of them, and then the phrase's own case before any other."""
     if not phrase.strip():
         raise ValueError("The phrase to explain is empty. Give some words of the text.")
+    # A lookahead finds occurrences that overlap, too.
     pattern, text = "(?=({}))".format(r"\s+".join(map(re.escape, phrase.split()))), doc.text
-    exact, any_case = ([m.span(1) for m in re.finditer(pattern, text, f)] for f in (0, re.I))
+
+    def places(flags: int) -> list[tuple[int, int]]:
+        return [match.span(1) for match in re.finditer(pattern, text, flags)]
+
+    exact, any_case = places(0), places(re.IGNORECASE)
     whole = ([at for at in found if doc.char_span(*at) is not None] for found in (exact, any_case))
     for found in (*whole, exact, any_case):
         if found:
             return found
     raise ValueError(f"The text does not have the phrase {phrase!r}. Copy it from the text.")
+
+
+def chosen_recognizers(nlp: Language, wanted: str | None, purpose: str) -> dict[str, CRFRecognizer]:
+    """The CRF component of that name, or else all that are enabled."""
+    found = recognizers(nlp)
+    if not found:
+        raise ValueError(f"The pipeline has no CRF component {purpose}. Load one that has.")
+    if wanted is None:
+        return found
+    require_one_of("component", wanted, found)
+    return {wanted: found[wanted]}
+
+
+def own_doc(nlp: Language, text: str | Doc, caller: str) -> Doc:
+    """A Doc that the pipeline may write to."""
+    if not isinstance(nlp, Language):
+        raise TypeError(f"{caller} takes the pipeline first, not {type(nlp).__name__}.")
+    if not isinstance(text, str | Doc):
+        raise TypeError(f"{caller} takes one string or Doc, not {type(text).__name__}.")
+    return nlp.make_doc(text) if isinstance(text, str) else text.copy()

@@ -3,14 +3,27 @@
 from collections.abc import Iterable, Iterator
 from typing import TypedDict
 
-from ...taggers.corrections import Rule
-from .inspecting import Excerpt
+from spacy.tokens import Doc
+
+from ...components.recognizer import CRFRecognizer
+from ...taggers.base import Rule
+from ...text.tokens import Tokens
 
 _NOTHING = (
     "No entities. To see why a phrase was missed, ask about it: "
     'explain(nlp, text, span="the phrase"), or --span "the phrase" on the command line.'
 )
+_PHASES = {"ensemble": "ensemble (the skip chain's vote)"}
 _VERDICTS = {"threshold": "below the threshold", "rule": "removed by a rule"}
+
+
+class Excerpt(TypedDict):
+    """A labelled piece of the text."""
+
+    text: str
+    label: str
+    start_char: int
+    end_char: int
 
 
 class Contribution(TypedDict):
@@ -74,6 +87,22 @@ class PrecursorTable(dict[str, dict[str, float]]):
         )
 
 
+def mention(tokens: Tokens, start: int, end: int, label: str) -> Excerpt:
+    """The text and the offsets of some positions in a batch of one Doc."""
+    span = tokens.docs[0][tokens.token_indices[start] : tokens.last_indices[end - 1] + 1]
+    return Excerpt(text=span.text, label=label, start_char=span.start_char, end_char=span.end_char)
+
+
+def presets(recognizer: CRFRecognizer, doc: Doc) -> list[Excerpt]:
+    """The entities that are on the Doc already, and that the component keeps."""
+    if recognizer.options.overwrite:
+        return []
+    spans = [*doc.spans.get(recognizer.group, [])]
+    spans += doc.ents if recognizer.options.spans_key is None else ()
+    distinct = dict.fromkeys((s.text, s.label_, s.start_char, s.end_char) for s in spans)
+    return [Excerpt(text=text, label=k, start_char=a, end_char=b) for text, k, a, b in distinct]
+
+
 def _printable(lines: Iterable[str]) -> str:
     """Control characters in a text or a label would drive the terminal, so they are escaped."""
     return "\n".join(
@@ -112,7 +141,7 @@ def _decision_lines(decision: Decision) -> Iterator[str]:
     rival = ", ".join(map(mention_text, decision["rival"])) or "no entity"
     margin, probability = decision["margin"], decision.get("probability")
     chance = "" if probability is None else f", probability {_chance(probability)}"
-    phase = decision["phase"] + " (the skip chain's vote)" * (decision["phase"] == "ensemble")
+    phase = _PHASES.get(decision["phase"], decision["phase"])
     outcome = f"{margin:+.2f} {'against' if margin < 0 else 'over'} {rival}"
     yield f"  {phase}: {outcome}{chance}"
     width = max((len(each["at"]["text"]) for each in decision["contributions"]), default=0)

@@ -1,16 +1,14 @@
 """The best taggings with and without a span. Only the span's own sequence may change."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...crf.inference.decoding import Decoding
 from ...crf.inference.lattice import IMPOSSIBLE
-from ...crf.inference.n_best import Paths
 from ...crf.links import Edges
 from ...crf.tags import Spans
-from ...support.array_types import Doubles, Floats, Ids, Ints
+from ...support.array_types import Floats, Ids, Ints
 
 
 class Contest(NamedTuple):
@@ -23,30 +21,16 @@ class Contest(NamedTuple):
 class Taggings:
     """Scores whole paths of states, and searches among them."""
 
-    def __init__(self, decoding: Decoding, edges: Edges | None = None) -> None:
-        self.decoding, self.space = decoding, decoding.space
-        self.edges = Edges(*np.zeros((3, 0), np.int64)) if edges is None else edges
+    def __init__(self, decoding: Decoding, edges: Edges) -> None:
+        self.decoding, self.space, self.edges = decoding, decoding.space, edges
         self.best = decoding.best_states()
         n_kinds, n_classes = self.space.n_kinds, self.space.n_classes
         potentials = decoding.transitions[len(self.space.graph.legal) :]
         self._potentials = potentials[: n_kinds * n_classes**2].reshape(-1, n_classes, n_classes)
-        self._scores, self._paths = self._scores_given_partners(), Paths(decoding)
-
-    def probability(self, start: int, end: int, label: int) -> float:
-        """That these positions are exactly one entity of this label."""
-        tags, bounds = self.space.tags, self.decoding.bounds
-        sequence = int(np.searchsorted(bounds, start, side="right")) - 1
-        first, stop = bounds[sequence : sequence + 2]
-        span = Spans.of([(start - first, end - first, label)])
-        masks = tags.encode(span, stop - first, elsewhere=tags.any_tag)
-        return min(math.exp(self._paths.log_probability(sequence, masks)), 1.0)
-
-    def by_label(self, start: int, end: int) -> Doubles:
-        """`probability` for each label."""
-        labels = range(len(self.space.tags.labels))
-        return np.array([self.probability(start, end, label) for label in labels], np.float64)
+        self._scores = self._scores_given_partners()
 
     def contest(self, start: int, end: int, label: int) -> Contest:
+        """The best tagging that has this span, and the best that lacks it."""
         tags, graph, masks = self.space.tags, self.space.graph, self.decoding.masks
         wanted = tags.encode(Spans.of([(start, end, label)]), len(masks), elsewhere=tags.any_tag)
         sequence = np.searchsorted(self.decoding.bounds, start, side="right")

@@ -1,36 +1,57 @@
 """What one component makes of the spans of one Doc, and why it leaves one out."""
 
 from collections.abc import Iterator
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...components.recognizer import CRFRecognizer
 from ...crf.tags import Spans
 from ...support.settings import suggestion
+from ...taggers.base import Rejection, Triple
 from ...text.tokens import Tokens
-from .deciders import decider
-from .inspecting import Excerpt, presets
-from .phase import mention
-from .results import Explanation, Reason, mention_text
-from .rules import Triple, by_span, corrected
+from .margins import Margins
+from .results import Excerpt, Explanation, Reason, mention, mention_text, presets
+
+_NO_CANDIDATE = "phase one did not propose it: "
+_SHORT = "give it {probability:.2f}, and it needs {needed:g}"
+# The kind and the wording of the reason for each step of a Rejection.
+_REASONS = {
+    "outscored": ("outscored", "a tagging without it scores higher"),
+    "not_on_best_path": ("no_candidate", _NO_CANDIDATE + "it is not in that phase's best tagging"),
+    "unlikely_boundaries": (
+        "no_candidate",
+        _NO_CANDIDATE + "its boundaries have the probability {probability:.2g}, under {needed:g}",
+    ),
+    "too_long": ("no_candidate", _NO_CANDIDATE + "it is too long"),
+    "type": ("outscored", "phase two rejects it, or prefers another type"),
+    "vote": ("vote", "it lost the vote: the phases " + _SHORT),
+    "ensemble_vote": (
+        "vote",
+        "it lost the vote: the two phases and the ensemble's chain " + _SHORT,
+    ),
+    "nested_vote": ("vote", "it lost the vote: all the models together give it under {needed:g}"),
+    "overlap": ("overlap", "it passed the vote, but overlaps a likelier span"),
+    "crossing": ("overlap", "it passed the vote, but crosses or coincides with a likelier span"),
+}
 
 
 class Verdicts:
     """Explains the component's entities, or any range of characters."""
 
-    def __init__(self, recognizer: CRFRecognizer, name: str, tokens: Tokens, top: int | None):
-        self._recognizer, self._name, self._top = recognizer, name, top
+    def __init__(self, recognizer: CRFRecognizer, tokens: Tokens, top: int | None) -> None:
+        self._recognizer, self._top = recognizer, top
         self._tagger = tagger = recognizer.tagger
         annotations, prediction = recognizer.propose(tokens, True)
         self._tokens = tokens = annotations.tokens
-        self._fixed, self._presets = (
-            annotations.constraints.spans,
-            presets(recognizer, tokens.docs[0]),
-        )
-        self._found = by_span(prediction)
-        overridden, self._rules = corrected(tagger, tokens, annotations.constraints)
+        self._fixed = annotations.constraints.spans
+        self._presets = presets(recognizer, tokens.docs[0])
+        self._phases = tagger.phases(tokens, annotations.constraints, prediction.spans)
+        # Most phases serve every span, but one that types a span is made for it alone.
+        self._margins = lru_cache(16)(partial(Margins, tokens=tokens, labels=tagger.labels))
+        self._found = prediction.by_span()
+        overridden, self._rules = self._phases.corrected()
         self._probabilities = {**overridden, **self._found}
-        self._decider = decider(tagger, tokens, annotations.constraints, prediction.spans)
         self._kept = {
             span: self._mention(span)
             for span, probability in self._found.items()
@@ -58,7 +79,7 @@ class Verdicts:
                 return self._of_positions(best)
         if obstacles := [*self._obstacles(asked, start, end), *self._unknown(label)]:
             return self._explanation(asked, 0.0, obstacles)
-        number = self._decider.likeliest_label(start, end) if label is None else labels.index(label)
+        number = self._phases.likeliest_label(start, end) if label is None else labels.index(label)
         return self._of_positions((start, end, number))
 
     def _of_positions(self, span: Triple) -> Explanation:
@@ -66,8 +87,8 @@ class Verdicts:
         if span in self._probabilities:
             probability = self._probabilities[span]
         else:
-            probability = self._decider.probability(span)
-            reasons.append(self._decider.why_not(span))
+            probability = self._phases.probability(span)
+            reasons.append(_reason_for(self._phases.why_not(span)))
         if span in self._found and span not in self._kept:
             threshold = self._recognizer.options.threshold
             why = f"its confidence is under the threshold of {threshold:g}"
@@ -77,21 +98,23 @@ class Verdicts:
         explanation = self._explanation(self._mention(span), probability, reasons)
         explanation["rule"] = self._rules.get(span)
         if span[2] < len(self._tagger.labels):  # only a rule can give a label that is not trained
-            explanation["decisions"] = self._decider.decisions(span, self._top)
+            explanation["decisions"] = [
+                self._margins(phase).decision(*own_span, self._top)
+                for phase, own_span in self._phases.deciding(span)
+            ]
         return explanation
 
     def _explanation(
         self, asked: Excerpt, probability: float, reasons: list[Reason], is_preset: bool = False
     ) -> Explanation:
         kept = is_preset or not reasons
+        is_estimate = not is_preset and probability > 0
         others = [] if kept else _overlapping(asked, [*self._presets, *self._kept.values()])
         return Explanation(
             **asked,
-            component=self._name,
+            component=self._recognizer.name,
             probability=probability,
-            confidence=probability
-            if is_preset or not probability
-            else self._confidence(probability),
+            confidence=self._confidence(probability) if is_estimate else probability,
             kept=kept,
             reasons=reasons,
             instead=others,
@@ -132,6 +155,11 @@ class Verdicts:
 
     def _confidence(self, probability: float) -> float:
         return float(self._recognizer.calibration(np.array([probability], np.float64))[0])
+
+
+def _reason_for(rejection: Rejection) -> Reason:
+    kind, wording = _REASONS[rejection.step]
+    return Reason(kind=kind, description=wording.format_map(rejection._asdict()))
 
 
 def _overlapping(span: Excerpt, others: list[Excerpt]) -> list[Excerpt]:

@@ -6,7 +6,6 @@ from spacy.strings import get_string_id
 from ...compiled.index import KeyIndex
 from ...components.recognizer import CRFRecognizer
 from ...support.array_types import Bools
-from ...taggers.weighted_words import WeightedWords
 from ...text.tokens import Tokens
 from ...text.traits import HAS_LOWER_CASE
 
@@ -18,7 +17,7 @@ class Familiarity:
     """What a component's weights, its table of spellings and its record of texts show together."""
 
     def __init__(self, component: CRFRecognizer) -> None:
-        self._texts, self._has_weight = component.training_texts, WeightedWords(component.tagger)
+        self._texts, self._tagger = component.training_texts, component.tagger
         # Every training word that has case is here, unless the model has the first text rules.
         self._spellings = KeyIndex(component.conventions.case.word_keys)
 
@@ -44,4 +43,4 @@ class Familiarity:
 
     def _are_known(self, words: list[str]) -> Bools:
         keys = np.array([get_string_id(word.casefold()) for word in words], np.uint64)
-        return (self._spellings.find(keys) > 0) | self._has_weight(words)
+        return (self._spellings.find(keys) > 0) | self._tagger.has_weights_for(words)

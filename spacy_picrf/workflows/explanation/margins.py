@@ -2,45 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...crf.model import Snapshot
-from ...crf.tags import Spans
 from ...support.array_types import Floats, Ids
+from ...taggers.base import Phase
 from ...text.tokens import Tokens
 from . import wording
-from .inspecting import Excerpt
-from .names import NamedKeys
-from .results import Contribution, Decision
+from .names import feature_names
+from .results import Contribution, Decision, Excerpt, mention
 from .rivals import Contest, Taggings
 
 _Term = tuple[str, str, str, int, float]  # a kind, a name, its description, a position and a weight
 
 
-def mention(tokens: Tokens, start: int, end: int, label: str) -> Excerpt:
-    """The text and the offsets of some positions in a batch of one Doc."""
-    span = tokens.docs[0][tokens.token_indices[start] : tokens.last_indices[end - 1] + 1]
-    return Excerpt(text=span.text, label=label, start_char=span.start_char, end_char=span.end_char)
+class Margins:
+    """The margins of one phase on one Doc. `labels` are the tagger's."""
 
-
-@dataclass(frozen=True)
-class Phase:
-    """One CRF at work on one Doc."""
-
-    name: str
-    taggings: Taggings
-    snapshot: Snapshot
-    features_at: Callable[[int], NamedKeys]
-    tokens: Tokens
-    extents: Spans | None = None  # what each position covers, if that is not one token
-    edge_kinds: Sequence[str] = ()
+    def __init__(self, phase: Phase, tokens: Tokens, labels: Sequence[str]) -> None:
+        self._phase, self._tokens = phase, tokens
+        self._taggings = Taggings(phase.decoding, phase.edges)
+        self._features_at = feature_names(phase, tokens, labels)
 
     def decision(self, start: int, end: int, label: int, top: int | None) -> Decision:
         """The margin of a span over its best rival, with the `top` terms for and against."""
-        space = self.taggings.space
-        contest = self.taggings.contest(start, end, label)
+        space = self._taggings.space
+        contest = self._taggings.contest(start, end, label)
         chosen_tags, rival_tags = (space.graph.tags[states] for states in contest)
         rivals = space.tags.decode(rival_tags)
         rivals = rivals.select(rivals.labels_in(space.tags.decode(chosen_tags)) != rivals.labels)
@@ -67,8 +54,8 @@ class Phase:
         ]
         rest = sum(sums.values(), 0.0)
         return Decision(
-            phase=self.name,
-            probability=self.taggings.probability(start, end, label),
+            phase=self._phase.name,
+            probability=self._phase.probability(start, end, label),
             margin=rest + sum(each["weight"] for each in contributions),
             rival=[
                 self._mention(a, b, space.tags.labels[k]) for a, b, k in zip(*rivals, strict=True)
@@ -78,34 +65,35 @@ class Phase:
         )
 
     def _mention(self, start: int, end: int, label: str) -> Excerpt:
-        if self.extents is not None:
-            start, end = self.extents.starts[start], self.extents.ends[end - 1]
-        return mention(self.tokens, start, end, label)
+        if (spans := self._phase.spans) is not None:
+            start, end = spans.starts[start], spans.ends[end - 1]
+        return mention(self._tokens, start, end, label)
 
     def _features(self, contest: Contest) -> Iterator[_Term]:
-        chosen, rival = (self.taggings.space.graph.columns[states] for states in contest)
+        snapshot = self._phase.snapshot
+        chosen, rival = (self._taggings.space.graph.columns[states] for states in contest)
         for at in np.flatnonzero(chosen != rival).tolist():
-            named = list(self.features_at(at))
+            named = list(self._features_at(at))
             keys = np.array([key for _, _, key in named], np.uint64)
-            rows = self.snapshot.weights.features[self.snapshot.index.find(keys)]
+            rows = snapshot.weights.features[snapshot.index.find(keys)]
             for (name, description, _), row in zip(named, rows, strict=True):
                 yield "feature", name, description, at, row[chosen[at]] - row[rival[at]]
 
     def _transitions(self, contest: Contest) -> Iterator[_Term]:
-        space = self.taggings.space
+        space = self._taggings.space
         names = space.state_names
-        for at, weight in _differences(self.taggings.transition_weights, contest):
+        for at, weight in _differences(self._taggings.transition_weights, contest):
             steps = (f"{names[states[at - 1]]} -> {names[states[at]]}" for states in contest)
             description = wording.transition(space, *(s[at - 1 : at + 1].tolist() for s in contest))
             yield "transition", ", not ".join(steps), description, at, weight
 
     def _edges(self, contest: Contest) -> Iterator[_Term]:
-        space = self.taggings.space
-        for edge, weight in _differences(self.taggings.edge_weights, contest):
-            own, other, kind = (int(column[edge]) for column in self.taggings.edges)
+        space = self._taggings.space
+        for edge, weight in _differences(self._taggings.edge_weights, contest):
+            own, other, kind = (int(column[edge]) for column in self._taggings.edges)
             if space.graph.tags[contest.chosen[own]] == space.graph.tags[contest.rival[own]]:
                 own, other = other, own
-            tag, kind_name = space.graph.tags[contest.chosen[other]], self.edge_kinds[kind]
+            tag, kind_name = space.graph.tags[contest.chosen[other]], self._phase.edge_kinds[kind]
             far = self._mention(other, other + 1, space.tags.names[tag])
             name = '{} to "{text}" {label} at {start_char}'.format(kind_name, **far)
             description = wording.edge(space, kind_name, far["text"], far["start_char"], tag)
