@@ -33,6 +33,11 @@ def with_capacity(array: _ArrayT, n_rows: int) -> _ArrayT:
     return cast(_ArrayT, grown)
 
 
+def code_points(text: str) -> Ids:
+    """A text's characters as a read-only array."""
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+
+
 def starts_of(lengths: Integers | Bools | list[int]) -> Ints:
     """Where rows of these lengths start when laid end to end, shape (n_rows + 1,).
 

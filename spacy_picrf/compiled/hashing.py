@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from ..support.array_types import Bools, Integers, Keys
+from ..support.array_types import Bools, Ids, Integers, Keys
 from .arrays import Scalar
 from .jit import inlined, kernel
 
@@ -29,6 +29,15 @@ def mix(key: Scalar, value: Scalar) -> Scalar:
 def join_keys(key: Scalar, value: Scalar) -> Scalar:
     """The key of a conjunction: the hash of both, or 0 if either is 0."""
     return mix(key, value) * np.uint64((key != 0) & (value != 0))
+
+
+@inlined
+def with_chars(key: Scalar, chars: Ids, start: int, end: int) -> Scalar:
+    """The hash of a key and `chars[start:end]`."""
+    for at in range(start, end):
+        key = (key ^ np.uint64(chars[at])) * SCRAMBLE
+        key ^= key >> np.uint64(32)
+    return key
 
 
 @inlined

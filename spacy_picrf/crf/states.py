@@ -144,9 +144,7 @@ class StateSpace:
         n_potentials = n_kinds * self.n_classes**2
         self.slots = np.append(self.slots, len(legal) + np.arange(n_potentials, dtype=np.int64))
         self.n_slots = len(legal) + padded(n_potentials)
-        columns = (state_tags if shares_columns else np.arange(n_states, dtype=np.int64)).astype(
-            np.uint32
-        )
+        columns = np.array(state_tags if shares_columns else range(n_states), np.uint32)
         self.graph = Graph(
             tags=state_tags.astype(np.uint32),
             columns=columns,

@@ -133,9 +133,7 @@ class Positions:
     def offsets(self) -> Ints:
         """The character offsets in its Doc of each position's start and end, shape (2, n)."""
         starts, lengths = self.all_tokens([IDX, LENGTH]).astype(np.int64).T
-        return np.array(
-            [starts[self.token_indices], (starts + lengths)[self.last_indices]], np.int64
-        )
+        return np.stack([starts[self.token_indices], (starts + lengths)[self.last_indices]])
 
     @cached_property
     def gaps(self) -> Ints:
@@ -198,10 +196,10 @@ def _find_positions(
             if found & (WHITESPACE | CELL_RULE):
                 is_plain &= bool(found & ONE_SPACE) and not previous & WHITESPACE
             previous = found
-            opens |= OPENS_SENTENCE * (columns[token, 1] == 1)
+            opens |= OPENS_SENTENCE if columns[token, 1] == 1 else 0
             if found & WHITESPACE:
-                opens |= OPENS_LINE * (found & LINE_BREAK > 0)
-                opens |= OPENS_PARAGRAPH * (found & BLANK_LINE > 0)
+                opens |= OPENS_LINE if found & LINE_BREAK else 0
+                opens |= OPENS_PARAGRAPH if found & BLANK_LINE else 0
             elif len(continues) and continues[token]:
                 indices[1, n - 1] = token
             else:

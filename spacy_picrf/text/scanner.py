@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled.arrays import Scalar
+from ..compiled.arrays import Scalar, code_points
+from ..compiled.hashing import with_chars
 from ..compiled.jit import inlined, kernel
 from ..support.array_types import Bools, Bytes, Ids, Ints, Keys
 from .unicode import APOSTROPHES, HYPHENS, INVISIBLE, is_mark
@@ -51,7 +52,7 @@ class Scan(NamedTuple):
 
 def scan(text: str) -> Scan:
     """The tokens of a text, which with their spaces make up the whole of it."""
-    chars = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    chars = code_points(text)
     n = len(chars)
     keys, spaces, ends = np.empty(n, np.uint64), np.empty(n, bool), np.empty(n, np.int64)
     while (n := _scan(chars, _CLASSES, keys, spaces, ends)) < 0:
@@ -62,7 +63,7 @@ def scan(text: str) -> Scan:
 
 @inlined
 def _next_base(chars: Ids, classes: Bytes, at: int) -> tuple[int, int, Scalar]:
-    """From just after a character: the end of its marks, the next character, and that's class."""
+    """From just after a character: the end of its marks, the next character, and its class."""
     end, kind = at, np.int64(_BLANK)
     while at < len(chars):
         kind = np.int64(classes[chars[at]])
@@ -75,11 +76,7 @@ def _next_base(chars: Ids, classes: Bytes, at: int) -> tuple[int, int, Scalar]:
 
 @inlined
 def _hash(chars: Ids, start: int, end: int) -> Scalar:
-    key = np.uint64(end - start) * np.uint64(0xBF58476D1CE4E5B9)
-    for at in range(start, end):
-        key = (key ^ np.uint64(chars[at])) * np.uint64(0x9E3779B97F4A7C15)
-        key ^= key >> np.uint64(32)
-    return key
+    return with_chars(np.uint64(end - start) * np.uint64(0xBF58476D1CE4E5B9), chars, start, end)
 
 
 @kernel

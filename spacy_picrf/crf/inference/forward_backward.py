@@ -109,11 +109,8 @@ def _forward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) ->
 def _backward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) -> bool:
     """backward[t] = factors @ weighted_beta[t + 1]. Returns whether the marginals are sound."""
     width = len(graph.initial)
-    weighted_beta, factors, targets = (
-        lattice.weighted_beta,
-        lattice.transposed_factors,
-        graph.out_states,
-    )
+    weighted_beta = lattice.weighted_beta
+    factors, targets = lattice.transposed_factors, graph.out_states
     budget = 0.0 if pruning is None else pruning.budgets[1]
     for t in range(n - 1, -1, -1):
         inverse = splat(1) / splat(lattice.scales[t])
@@ -141,7 +138,8 @@ def _backward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) -
 
 
 @subroutine
-def _log_add(a: float, b: float) -> float:
+def log_add(a: float, b: float) -> float:
+    """log(exp(a) + exp(b))"""
     return max(a, b) + math.log1p(math.exp(-abs(a - b)))
 
 
@@ -177,7 +175,7 @@ def _log_product(
         for k in range(starts[target // LANES], starts[target // LANES + 1]):
             weight = weights[k * LANES + target % LANES]
             if weight > IMPOSSIBLE / 2 and row[states[k]] > IMPOSSIBLE / 2:
-                result[target] = _log_add(result[target], row[states[k]] + weight)
+                result[target] = log_add(result[target], row[states[k]] + weight)
 
 
 @subroutine
@@ -206,7 +204,7 @@ def _log_forward_backward(graph: Graph, lattice: Lattice, n: int) -> float:
             backward[u, state] += lattice.scores[u, state]
     log_z = IMPOSSIBLE
     for state in range(n_states):
-        log_z = _log_add(log_z, forward[n - 1, state])
+        log_z = log_add(log_z, forward[n - 1, state])
     for t in range(n):
         for state in range(len(graph.initial)):
             lattice.marginals[t, state] = 0
@@ -228,7 +226,9 @@ def add_expected_transitions(
         for state in range(len(graph.tags)):
             for tag in range(graph.successors.shape[1]):
                 target, slot = graph.successors[state, tag], graph.slots[state, tag]
-                for t in range(1, n if target >= 0 else 0):
+                if target < 0:
+                    continue
+                for t in range(1, n):
                     around = lattice.log_forward[t - 1, state] + lattice.log_backward[t, target]
                     counts[slot] += weight * math.exp(around + lattice.transitions[slot])
         return

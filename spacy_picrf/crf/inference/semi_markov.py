@@ -20,6 +20,7 @@ from ...support.array_types import Doubles, Floats, Ids, Ints
 from ..observations import Segments, new_segments
 from ..states import StateSpace
 from ..tags import OUTSIDE, Spans
+from .forward_backward import log_add
 from .lattice import IMPOSSIBLE
 
 _LARGEST_TRANSITION = 100.0  # so that no sum of factors overflows, or loses a term that matters
@@ -84,7 +85,7 @@ def add_segment_expectations(
             for y in range(1, n_tags):
                 total += factors[a, y] * row[y]
             typed, passed = top + math.log(total), segments.scores[j, OUTSIDE] + backward[j + 1, a]
-            backward[j, a] = max(typed, passed) + math.log1p(math.exp(-abs(typed - passed)))
+            backward[j, a] = log_add(typed, passed)
             reach[j, a] = 0.0
 
     # `backward` gives the probability of each step from a node, so this pass needs no logarithms.

@@ -80,12 +80,8 @@ def _set_emissions(batch: BatchedLattice, scores: Floats, n: int, n_columns: int
 def _forward(graph: Graph, factors: Floats, batch: BatchedLattice, n: int) -> None:
     arcs, n_states = graph.incoming, len(graph.tags)
     for t in range(n):
-        previous, here, emissions = (
-            batch.forward[max(t - 1, 0)],
-            batch.forward[t],
-            batch.emissions[t],
-        )
-        mass = splat(0)
+        previous, here = batch.forward[max(t - 1, 0)], batch.forward[t]
+        emissions, mass = batch.emissions[t], splat(0)
         for state in range(n_states):
             value = splat(0) if t else splat(graph.initial[state])
             for k in range(arcs.starts[state], arcs.starts[state + 1] if t else np.uint32(0)):
@@ -112,11 +108,8 @@ def _backward(
     arcs, width, counts = batch.outgoing, score_gradient.shape[1], batch.counts
     clear(counts)
     for t in range(n - 1, -1, -1):
-        following, here, emissions = (
-            batch.weighted_beta[1 - t % 2],
-            batch.weighted_beta[t % 2],
-            batch.emissions[t],
-        )
+        following, here = batch.weighted_beta[1 - t % 2], batch.weighted_beta[t % 2]
+        emissions = batch.emissions[t]
         inverse, peak, is_last = splat(1) / load(batch.scales, t * LANES), splat(0), t == n - 1
         clear(batch.marginals)
         for state in range(len(graph.tags)):
@@ -125,9 +118,8 @@ def _backward(
             for k in range(arcs.starts[state], np.uint32(0) if is_last else arcs.starts[state + 1]):
                 weighted_beta = load(following, arcs.others[k] * LANES)
                 backward = multiply_add(splat(factors[arcs.slots[k]]), weighted_beta, backward)
-                store(
-                    counts, k * LANES, multiply_add(forward, weighted_beta, load(counts, k * LANES))
-                )
+                count = multiply_add(forward, weighted_beta, load(counts, k * LANES))
+                store(counts, k * LANES, count)
             at = graph.columns[state] * LANES
             store(batch.marginals, at, multiply_add(forward, backward, load(batch.marginals, at)))
             backward = backward * inverse

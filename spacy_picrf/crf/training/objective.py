@@ -11,7 +11,7 @@ from ...support.array_types import Floats, Ints, KeysOrIds
 from ..observations import NO_FEATURE, Dataset, write_row_sums
 from ..states import StateSpace
 from ..weights import Weights
-from .parts import cut_into_parts, part_loss
+from .parts import cut_into_parts, even_cuts, part_loss
 
 # Work is cut the same way for any number of threads, so the sums, and the model, are the same.
 _N_PARTS = 16
@@ -63,9 +63,8 @@ class Objective:
         part_bags = np.concatenate([part.bags for part in self.parts])
         self.part_bag_gradient = aligned_zeros(len(part_bags), space.width)
         self.part_starts = starts_of([len(part.bags) for part in self.parts])
-        self.part_rows_of_bag = group_by(
-            part_bags, np.arange(len(part_bags), dtype=np.int64), n_bags
-        )
+        part_rows = np.arange(len(part_bags), dtype=np.int64)
+        self.part_rows_of_bag = group_by(part_bags, part_rows, n_bags)
 
         # The corpus has a gradient row for each bag, then one for each position, if positions
         # have features of their own.
@@ -75,10 +74,8 @@ class Objective:
 
         # List those rows by the features that they hold.
         features = np.concatenate([observations.bag_features, observations.features.ravel()])
-        sizes = np.append(
-            np.diff(observations.bag_starts),
-            np.full(n_positions, observations.features.shape[1], np.int64),
-        )
+        n_own = np.full(n_positions, observations.features.shape[1], np.int64)
+        sizes = np.append(np.diff(observations.bag_starts), n_own)
         row_of = np.arange(len(self.rows), dtype=np.uint32).repeat(sizes)
         real = features != NO_FEATURE
         self.rows_of_feature = group_by(features[real], row_of[real], len(weights.features))
@@ -160,9 +157,7 @@ class Objective:
 
     def _sum_rows(self, starts: Ints, members: KeysOrIds, rows: Floats, sums: Floats) -> None:
         """`sum_rows`, cut into jobs with about the same number of terms."""
-        cuts = np.searchsorted(
-            starts, np.arange(_N_PARTS + 1, dtype=np.int64) * starts[-1] // _N_PARTS
-        )
+        cuts = even_cuts(starts, _N_PARTS)
         self._each_part(
             lambda i: write_row_sums(
                 starts[cuts[i] : cuts[i + 1] + 1], members, rows, sums[cuts[i] :]

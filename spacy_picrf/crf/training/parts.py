@@ -37,14 +37,17 @@ class Part(NamedTuple):
     batched_lattice: BatchedLattice
 
 
+def even_cuts(starts: Ints, n_parts: int) -> Ints:
+    """Where to cut rows with these starts into parts of about one size, shape (n_parts + 1,)."""
+    return np.searchsorted(starts, np.arange(n_parts + 1, dtype=np.int64) * starts[-1] // n_parts)
+
+
 def cut_into_parts(space: StateSpace, data: Dataset, n_parts: int) -> list[Part]:
     """The units, in `n_parts` parts with about the same number of positions."""
     order, batch_starts = _batches(space, data)
     positions_before = starts_of((data.ends - data.starts)[order])[batch_starts]
-    # Part i begins with the first batch that has i / n_parts of the positions before it.
-    targets = np.arange(n_parts + 1, dtype=np.int64) * positions_before[-1] // n_parts
     parts = []
-    for first, stop in pairwise(np.searchsorted(positions_before, targets)):
+    for first, stop in pairwise(even_cuts(positions_before, n_parts)):
         starts = batch_starts[first : stop + 1]
         units = order[starts[0] : starts[-1]]
         parts.append(_new_part(space, data.select(units), starts - starts[0]))
@@ -58,7 +61,8 @@ def _batches(space: StateSpace, data: Dataset) -> tuple[Ints, Ints]:
     is_batchable = is_labelled & (data.links is None)
 
     # Sort into buckets of units that are alike in length and in whether they can be batched.
-    buckets = 2 * (data.ends - data.starts) + is_batchable
+    buckets = 2 * (data.ends - data.starts)
+    buckets[is_batchable] += 1
     order = np.argsort(buckets, kind="stable")
     buckets = buckets[order]
     bucket_starts = np.searchsorted(buckets, buckets, "left")

@@ -139,11 +139,8 @@ def _exclusion_loss(
     forced = exclusions.masks[offset : offset + n]
     loss = all_odds = 0.0
     for k in range(exclusions.first[offset], exclusions.first[offset + n]):
-        start, end, roles = (
-            exclusions.starts[k] - offset,
-            exclusions.ends[k] - offset,
-            exclusions.roles[k],
-        )
+        start, end = exclusions.starts[k] - offset, exclusions.ends[k] - offset
+        roles = exclusions.roles[k]  # for the first, an inner, the last and the only position
         for t in range(n):
             forced[t] = roles[1] if start <= t < end else masks[t]
         forced[end - 1] = roles[2]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled.arrays import ranges, starts_of
+from ...compiled.arrays import code_points, ranges, starts_of
 from ...compiled.hashing import mix
 from ...compiled.index import KeyIndex
 from ...compiled.jit import kernel
@@ -45,8 +45,7 @@ class _Text:
     """Folded strings laid end to end."""
 
     def __init__(self, pieces: list[str]) -> None:
-        content = bytearray("".join(pieces).encode("utf-32-le", "surrogatepass"))
-        self.chars = np.frombuffer(content, "<u4").astype(np.uint32, copy=False)
+        self.chars = code_points("".join(pieces))
         self.edges = starts_of(np.fromiter(map(len, pieces), np.int64, len(pieces)))
 
     def hashes(self, starts: Ints, ends: Ints, so_far: Keys | None = None) -> Keys:

@@ -63,6 +63,8 @@ def finders_of(name: str) -> list[Finder]:
 
 def find_edges(finders: Sequence[Finder], tokens: Tokens, is_common: Bools) -> Edges:
     """The edges of a batch. The kind of each is the index of its finder."""
+    if not finders:
+        return Edges(*np.zeros((3, 0), np.int64))
     lots = [capped(find(tokens, is_common), len(tokens)) for find in finders]
-    kinds = np.arange(len(lots), dtype=np.int64).repeat([len(firsts) for firsts, _ in lots] or 0)
-    return Edges(*joined([*lots, (kinds[:0], kinds[:0])]), kinds)
+    kinds = np.arange(len(lots), dtype=np.int64).repeat([len(firsts) for firsts, _ in lots])
+    return Edges(*joined(lots), kinds)

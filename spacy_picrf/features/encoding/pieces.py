@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Scalar, starts_of
-from ...compiled.hashing import SCRAMBLE, hash_string, mix
+from ...compiled.arrays import Scalar, code_points, starts_of
+from ...compiled.hashing import hash_string, mix, with_chars
 from ...compiled.jit import kernel, subroutine
 from ...support.array_types import Ids, Ints, Keys
 from ...text.words import Words
@@ -54,11 +54,7 @@ def _add_piece(
     chars: Ids, start: int, end: int, rule: int, seed: Scalar, out: Pieces, n: int
 ) -> int:
     """Write the key of `chars[start:end]` as piece `n`, and return `n + 1`."""
-    key = seed
-    for at in range(start, end):
-        key = (key ^ np.uint64(chars[at])) * SCRAMBLE
-        key ^= key >> np.uint64(32)
-    out.keys[n] = mix(key, np.uint64(end - start))
+    out.keys[n] = mix(with_chars(seed, chars, start, end), np.uint64(end - start))
     if len(out.sources):
         out.sources[n, 0], out.sources[n, 1], out.sources[n, 2] = rule, start, end
     return n + 1
@@ -107,7 +103,7 @@ def cut_pieces(rules: RuleTable, forms: Sequence[str], n_words: int, trace: bool
 
     `forms` has the first form of every word, then the second, and so on.
     """
-    chars = np.frombuffer("".join(forms).encode("utf-32-le", "surrogatepass"), "<u4")
+    chars = code_points("".join(forms))
     starts = np.fromiter(accumulate(map(len, forms), initial=0), np.int64, len(forms) + 1)
     # A rule cuts at most one piece from a word or, for n-grams and parts, from each character.
     capacity = len(rules.cuts) * n_words + rules.most_repeats * len(chars)

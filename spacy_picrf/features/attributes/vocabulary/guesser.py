@@ -19,7 +19,7 @@ _LONGEST_GRAM = 5
 _MOST_GRAMS = _LONGEST_GRAM * (_WIDTH + 2)
 _MOST_CLASSES = 24
 _MOST_WEIGHTS = 1_500_000
-_MOST_STEPS = 60_000  # for each class
+_EPOCHS, _MOST_STEPS = 4, 60_000  # for each class
 _LEARN_RATE = 0.06
 _SCALE = 32  # a weight is saved as a byte, in steps of 1 / _SCALE
 
@@ -57,13 +57,8 @@ class Examples:
         sizes = np.bincount(classes, minlength=1)
         largest = np.argsort(-sizes, kind="stable")[: min(_MOST_CLASSES, max(1, sum(sizes > 0)))]
         random = np.random.default_rng(0)
-        steps = [
-            np.resize(
-                random.permutation(np.flatnonzero(classes == each)),
-                min(4 * sizes[each], _MOST_STEPS),
-            )
-            for each in largest
-        ]
+        members = (random.permutation(np.flatnonzero(classes == each)) for each in largest)
+        steps = [np.resize(each, min(_EPOCHS * len(each), _MOST_STEPS)) for each in members]
         targets = np.repeat(np.arange(len(largest), dtype=np.int64), [*map(len, steps)])
         order = random.permutation(len(targets))
         n_buckets = min(_MOST_WEIGHTS // len(largest), 20 * len(rows)) if len(largest) > 1 else 1

@@ -32,7 +32,8 @@ class Table(NamedTuple):
         n_buckets = len(keys) // _KEYS_IN_BUCKET + 1
         buckets = slot_of.py_func(keys, n_buckets)
         sizes = np.bincount(buckets.view(np.int64), minlength=n_buckets)
-        entries = keys.astype(np.uint32) & ~np.uint32(MAX_VALUE) | values.astype(np.uint32)
+        entries = keys.astype(np.uint32) & ~np.uint32(MAX_VALUE)
+        entries |= values.astype(np.uint32)
         return cls(starts_of(sizes).astype(np.uint32), entries)
 
     @property
