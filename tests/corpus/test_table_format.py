@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from spacy_picrf import CorpusError
+from spacy_picrf import CorpusError, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
 
@@ -41,9 +41,17 @@ def as_xlsx(rows, **more_sheets):
 
 def as_parquet(rows):
     arrow, content = pytest.importorskip("pyarrow"), io.BytesIO()
-    table = arrow.Table.from_pylist([dict(zip(rows[0], row, strict=True)) for row in rows[1:]])
+    table = arrow.Table.from_pylist(objects(rows))
     pytest.importorskip("pyarrow.parquet").write_table(table, content)
     return content.getvalue()
+
+
+def objects(rows):
+    return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+
+
+def as_jsonl(rows):
+    return "".join(json.dumps(each) + "\n" for each in objects(rows))
 
 
 def entities(header, make_row):
@@ -55,6 +63,8 @@ WRITERS = {
     "tsv": lambda rows: as_csv(rows, "\t"),
     "xlsx": as_xlsx,
     "parquet": as_parquet,
+    "jsonl": as_jsonl,
+    "json": lambda rows: json.dumps(objects(rows), indent=1),
 }
 TAGGED = entities(
     "id start end label text confidence", lambda n, t, s, e, q, y: [n, s, e, y, q, 0.9]
@@ -71,6 +81,16 @@ SHAPES = {
     ),
     "inclusive without quotes": entities(
         "text start end label", lambda n, t, s, e, q, y: [t, s, e - 1, y]
+    ),
+    "inclusive without quotes or texts": entities(
+        "file start end label", lambda n, t, s, e, q, y: [n, s, e - 1, y]
+    ),
+    "inclusive from 1": entities(
+        "file start end span label", lambda n, t, s, e, q, y: [n, s + 1, e, q, y]
+    ),
+    "lists of labels": entities(
+        "id start end labels text annotation_id",
+        lambda n, t, s, e, q, y: [n, s, e, [y], q, 100 - s],
     ),
     "ranges": entities("file spans label", lambda n, t, s, e, q, y: [f"{n}.txt", f"{s}-{e}", y]),
     "python spans": [["text", "entities"], [ONE, str(SPANS[0])], [TWO, str(SPANS[1])]],
@@ -100,6 +120,59 @@ SHAPES = {
 def test_every_shape_reads_the_same(load_files, shape, suffix):
     loaded = load_files({f"a.{suffix}": WRITERS[suffix](SHAPES[shape]), **FILES})
     assert (loaded.mentions, len(loaded.records)) == (FOUND, 2)
+    as_in_csv = load_files({"a.csv": as_csv(SHAPES[shape])})
+    assert (loaded.records, loaded.changes) == (as_in_csv.records, as_in_csv.changes)
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+@pytest.mark.parametrize(
+    ("shape", "column", "value"), [("tokens", 4, "Drug?"), ("tagged", 1, "x")], ids=["tag", "start"]
+)
+def test_an_error_names_the_row(load_files, suffix, shape, column, value):
+    rows = [list(map(str, row)) for row in SHAPES[shape]]
+    rows[3][column] = value
+    place = {"jsonl": "line 3", "json": "row 3"}.get(suffix, "line 4")
+    with pytest.raises(CorpusError, match=f"a.{suffix}, {place}: "):
+        load_files({f"a.{suffix}": WRITERS[suffix](rows), **FILES})
+
+
+def test_a_blank_line_of_json_ends_a_sentence(load_file):
+    sentences = [
+        [["word", "tag"], *zip(*each, strict=True)] for each in zip(WORDS, TAGS, strict=True)
+    ]
+    loaded = load_file("\n".join(map(as_jsonl, sentences)))
+    assert (loaded.mentions, len(loaded.records)) == (FOUND, 2)
+
+
+@pytest.mark.parametrize("spans", [[], SPANS[0]])
+def test_a_document_with_offsets_of_its_own_is_no_entity(load_file, spans):
+    loaded = load_file(json.dumps({"text": ONE, "start": 0, "end": len(ONE), "spans": spans}))
+    assert (loaded.mentions, len(loaded.records)) == (FOUND[: len(spans)], 1)
+
+
+def test_json_without_labels_is_not_read_as_tokens(load_file):
+    with pytest.raises(CorpusError, match="no row up to this last one is annotated"):
+        load_file(as_jsonl([["text", "label"], [ONE, None], [TWO, None]]))
+
+
+def test_inclusive_ends_are_found_though_line_breaks_were_miscounted(load_files):
+    rows = entities("file start end span label", lambda n, t, s, e, q, y: [n, s + 2, e + 1, q, y])
+    texts = {name: "\r\n\r\n" + text for name, text in FILES.items()}
+    loaded = load_files({"a.csv": as_csv(rows), **texts})
+    assert loaded.mentions == FOUND and loaded.changes["tables whose ends were read as inclusive"]
+
+
+@pytest.mark.parametrize("texts", [FILES, {"notes.csv": as_csv(NOTES[:3])}])
+@pytest.mark.parametrize("name", ["a.csv", "z.jsonl"])
+def test_a_folder_does_not_call_the_texts_that_it_used_skipped(tmp_path, texts, name):
+    files = {name: WRITERS[name[2:]](TAGGED), "stray.md": "Some remarks.", **texts}
+    for each, content in files.items():
+        (tmp_path / each).write_bytes(content.encode())
+    reading = read(tmp_path)
+    assert len(list(reading.records())) == 2
+    assert reading.summary.describe_changes() == [
+        f"unrecognised files skipped: 1 ({tmp_path / 'stray.md'})"
+    ]
 
 
 @pytest.mark.parametrize("suffix", WRITERS)

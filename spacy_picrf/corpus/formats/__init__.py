@@ -71,7 +71,7 @@ FORMATS = {
             "json",
             "JSON or JSON Lines",
             json_rows.detect,
-            json_rows.read,
+            table.read_json,
             has_fields=json_rows.has_fields,
             may_be_stray=json_rows.is_unusual,
         ),

@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 
 from ...support.errors import excerpt
 from ..options import ReadState
+from ..rows.cells import MAX_TITLE_ROWS
 from ..sources.limits import MAX_CHARACTERS, too_large
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
 from ..summary import Summary
-from .conll.layout import MAX_TITLE_ROWS
 
 _TITLE = re.compile(r"([^|\t]+)\|t\|(.*)", flags=re.DOTALL)
 _ABSTRACT = re.compile(r"([^|\t]+)\|a\|(.*)", flags=re.DOTALL)

@@ -10,7 +10,7 @@ from ...support.errors import CorpusError
 from ..sources import limits
 from ..sources.source import Source
 
-# An empty cell is "", and a number is written out. Only Parquet has lists and records.
+# An empty cell is "", and a number is written out. Only Parquet and JSON have lists and records.
 Cell = str | list[Any] | dict[str, Any]
 
 MAX_TITLE_ROWS = 5
@@ -19,8 +19,7 @@ MAX_TITLE_ROWS = 5
 class FaultyCell(str):
     """A cell without a value, such as Excel's #N/A.
 
-    It does no harm in a column that nobody reads. Readers take a cell's text with `str`, which
-    for this one raises its `fault`.
+    It does no harm in a column that nobody reads. `cell_text` refuses it, with its `fault`.
     """
 
     fault: str
@@ -31,15 +30,19 @@ class FaultyCell(str):
         cell.fault = fault
         return cell
 
-    def __str__(self) -> str:
-        raise CorpusError(self.fault)
-
 
 class Row(NamedTuple):
     """A row's cells, and its first line in the file or its number in the sheet, from 1."""
 
     line: int
     cells: list[Cell]
+
+
+def cell_text(cell: object) -> str:
+    """The text of a cell that is needed, which must not be a faulty one."""
+    if isinstance(cell, FaultyCell):
+        raise CorpusError(cell.fault)
+    return str(cell)
 
 
 def is_filled(cells: Iterable[Cell]) -> bool:
@@ -58,8 +61,11 @@ def count_title_rows(
     """How many rows stand above a table: narrower ones above a known header, or of one cell."""
     top = rows[: MAX_TITLE_ROWS + 1]
     widths = [sum(cell != "" for cell in row) for row in top]
-    is_widest = [width > max(widths[:index], default=0) for index, width in enumerate(widths)]
-    known = [index for index, row in enumerate(top) if is_widest[index] and is_header(row)]
+    known = [
+        index
+        for index, row in enumerate(top)
+        if widths[index] > max(widths[:index], default=0) and is_header(row)
+    ]
     wide = [index for index, width in enumerate(widths) if width > 1]
     return (known or wide or [0])[0]
 
@@ -91,6 +97,7 @@ def open_binary(source: Source, kind: str) -> Iterator[IO[bytes]]:
 
 
 def bounded_row(line: int, cells: Iterable[Cell], source: Source) -> Row:
+    """A Row of these cells, unless they pass the limit for one document."""
     row = Row(line, list(cells))
     if sum(map(len, row.cells)) > limits.MAX_CHARACTERS:
         raise limits.too_large(source.place(line))

@@ -1,39 +1,46 @@
-"""The rows of a table: delimited text such as CSV, an Excel workbook, or a Parquet file."""
+"""The table of containers. A container only divides a source into rows of cells.
 
-from collections.abc import Iterator
-from itertools import starmap
-from typing import Literal
+What the rows mean is for a layout to say, so every layout can come from every container.
+"""
 
-from ..sources.source import Source, unpacked_name
-from .cells import Row, is_filled
-from .delimited import delimited_rows
-from .excel import OLD_OFFICE_MAGIC, ZIP_MAGIC, excel_rows
-from .parquet import PARQUET_MAGIC, parquet_rows
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..sources.source import Source
+from . import delimited, excel, json_objects, parquet
+from .cells import Cell, Row, is_filled
 
 
-def table_kind(source: Source) -> Literal["excel", "parquet"] | None:
-    """Which binary table a file is, by its opening bytes. None for delimited text or any other."""
-    head = source.head
-    if head.startswith(PARQUET_MAGIC):
-        return "parquet"
-    named = unpacked_name(source.path).suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-    # A Word file can have a workbook inside it.
-    shown = b"xl/work" in head and b"word/" not in head
-    if head.startswith((ZIP_MAGIC, OLD_OFFICE_MAGIC)) and (named or shown):
-        return "excel"
-    return None
+class Container(NamedTuple):
+    """A kind of file that holds rows.
+
+    detect: Judges a source by its head.
+    read: Given the option `sheet`, yields each row's number and cells, the header's among them.
+        The numbers rise. Blank rows may be given, or shown by a gap in the numbers.
+    is_binary: No format of text can read it.
+    has_header: Its first row always names the columns.
+    """
+
+    detect: Callable[[Source], bool]
+    read: Callable[[Source, str | None], Iterator[tuple[int, list[Cell]]]]
+    is_binary: bool = False
+    has_header: bool = False
+
+
+PARQUET = Container(parquet.detect, parquet.read, is_binary=True, has_header=True)
+EXCEL = Container(excel.detect, excel.read, is_binary=True)
+JSON = Container(json_objects.detect, json_objects.read, has_header=True)
+DELIMITED = Container(lambda source: True, delimited.read)
+
+# The first to recognise a source reads it.
+CONTAINERS = (PARQUET, EXCEL, JSON, DELIMITED)
+
+
+def container_of(source: Source) -> Container:
+    return next(container for container in CONTAINERS if container.detect(source))
 
 
 def stream_table(source: Source, sheet: str | None = None) -> Iterator[Row]:
-    """Yield the rows that are not blank, the header among them.
-
-    Parquet's column names are its row 1. A row of delimited text has the cells that the file gives
-    it; a row of a sheet is filled up to the header's width. Without `sheet`, a workbook must
-    have just one visible sheet with anything in it.
-    """
-    kind = table_kind(source)
-    if kind == "excel":
-        rows = excel_rows(source, sheet)
-    else:
-        rows = parquet_rows(source) if kind else starmap(Row, delimited_rows(source))
-    return (row for row in rows if is_filled(row.cells))
+    """Yield the rows that are not blank, the header among them."""
+    rows = container_of(source).read(source, sheet)
+    return (Row(line, cells) for line, cells in rows if is_filled(cells))

@@ -54,8 +54,8 @@ def is_padded(source: Source, delimiter: str) -> bool:
     return delimiter != "\t" and 0 < first.count(delimiter) == first.count(f"{delimiter} ")
 
 
-def delimited_rows(source: Source) -> Iterator[tuple[int, list[Any]]]:
-    """Yield each row of delimited text after its line, blank ones too. It is the faster way."""
+def read(source: Source, sheet: str | None) -> Iterator[tuple[int, list[Any]]]:
+    """Yield each row after its line, blank ones too, with as many cells as the file gives it."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
     usual = _DELIMITER_OF_SUFFIX.get(unpacked_name(source.path).suffix, ",")
     delimiter = find_delimiter(source) or usual

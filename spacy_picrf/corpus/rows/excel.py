@@ -14,18 +14,29 @@ from ..sources import limits
 from ..sources.source import Source, unpacked_name
 from .cells import Cell, FaultyCell, Row, as_cell, bounded_row, import_extra, open_binary
 
-ZIP_MAGIC = b"PK\x03\x04"
-
-OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
-
-_EXCEL_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff]|[Ff]{3}[EFef])_")
-
 MAX_SHEET_ROWS = 1 << 20
 
+_ZIP_MAGIC = b"PK\x03\x04"
+_OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
+_EXCEL_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff]|[Ff]{3}[EFef])_")
 
-def excel_rows(source: Source, sheet: str | None) -> Iterator[Row]:
+
+def detect(source: Source) -> bool:
+    head = source.head
+    if not head.startswith((_ZIP_MAGIC, _OLD_OFFICE_MAGIC)):
+        return False
+    is_named = unpacked_name(source.path).suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+    # A Word file can have a workbook inside it.
+    return is_named or (b"xl/work" in head and b"word/" not in head)
+
+
+def read(source: Source, sheet: str | None) -> Iterator[Row]:
+    """Yield the rows, filled up to the header's width.
+
+    Without `sheet`, a workbook must have just one visible sheet with anything in it.
+    """
     suffix = unpacked_name(source.path).suffix
-    if source.head.startswith(OLD_OFFICE_MAGIC) or suffix in (".xlsb", ".ods"):
+    if source.head.startswith(_OLD_OFFICE_MAGIC) or suffix in (".xlsb", ".ods"):
         raise CorpusError(
             f"{source.path}: this appears to be a workbook with a password, or in another format "
             "than .xlsx. Save it as .xlsx without a password, or as CSV."

@@ -1,5 +1,6 @@
 """Checked access to the fields of a JSON object."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,7 +8,8 @@ from typing import Any, TypeVar
 
 from ...support.errors import CorpusError, excerpt
 from ..sources.source import Source
-from .names import ID, keys_among
+from .cells import cell_text
+from .names import ID, Names, keys_among
 
 T = TypeVar("T")
 Object = dict[str, Any]
@@ -16,14 +18,14 @@ ABSENT = object()
 
 _KINDS = {str: "a string", int: "a whole number", list: "a list", dict: "an object"}
 _WHOLE = re.compile(r"(-?\d{1,15})(?:\.0)?")
-_SURROGATE = re.compile("[\ud800-\udfff]")
+SURROGATE = re.compile("[\ud800-\udfff]")
 _REJECTED_FLAGS = ("rejected", "isrejected", "deleted", "isdeleted", "killed", "wascancelled")
 _REJECTED_STATES = ("rejected", "reject", "discarded", "deleted", "skipped")
 
 
 def is_whole(value: object) -> bool:
     """Whether a value is a whole number, perhaps written as a float or a string."""
-    return isinstance(value, int | float | str) and bool(_WHOLE.fullmatch(str(value)))
+    return isinstance(value, int | float | str) and bool(_WHOLE.fullmatch(cell_text(value)))
 
 
 def is_rejected(values: dict[str, Any]) -> bool:
@@ -35,18 +37,20 @@ def is_rejected(values: dict[str, Any]) -> bool:
         or values.get("accepted") is False
         or (values.get("correct") is False and not is_corrected)
         or any(values[key] is True for key in keys_among(values, _REJECTED_FLAGS))
-        or any(str(values.get(key)).lower() in _REJECTED_STATES for key in ("status", "state"))
+        or any(
+            cell_text(values.get(key)).lower() in _REJECTED_STATES for key in ("status", "state")
+        )
     )
 
 
-def annotator_in(values: dict[str, Any], keys: Iterable[str]) -> str:
-    """The name or number under the first of these keys. A user may be an object."""
-    for key in keys_among(values, keys):
+def annotator_in(values: dict[str, Any], names: Names) -> str:
+    """The name or number under the first of these names. A user may be an object."""
+    for key in keys_among(values, names):
         user = values[key]
         if isinstance(user, dict):
             user = next(filter(None, map(user.get, ("email", "username", "name", "id"))), None)
         if name := ", ".join(group_names(user)):
-            return _SURROGATE.sub("?", name)
+            return SURROGATE.sub("?", name)
     return ""
 
 
@@ -66,8 +70,12 @@ def look_up(row: dict[str, Any], name: str, default: Any = ABSENT) -> Any:
 def group_names(value: object) -> tuple[str, ...]:
     """The groups that a field or a cell names. Data frames turn the id 7 into 7.0."""
     items = value if isinstance(value, list) else [value]
-    names = (str(item).strip() for item in items if item is not None and item == item)
+    names = (cell_text(item).strip() for item in items if item is not None and not _is_nan(item))
     return tuple(whole[1] if (whole := _WHOLE.fullmatch(name)) else name for name in names if name)
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
 
 
 @dataclass
@@ -99,7 +107,7 @@ class Fields:
     def name(self, keys: Iterable[str]) -> str | None:
         """The first of these fields that is not null, as a string."""
         key = self.first_key(keys)
-        return None if key is None else self.check(str(self[key]), str, repr(key))
+        return None if key is None else self.check(cell_text(self[key]), str, repr(key))
 
     def first_key(self, keys: Iterable[str]) -> str | None:
         """The first of these keys whose value is not null."""
@@ -120,11 +128,11 @@ class Fields:
     def check(self, value: object, kind: type[T], name: str) -> T:
         """The value, which must be of this type. An error calls it `name`."""
         # Data frames and spreadsheets turn whole numbers into floats and strings.
-        if kind is int and type(value) is not int and (whole := _WHOLE.fullmatch(str(value))):
+        if kind is int and type(value) is not int and (whole := _WHOLE.fullmatch(cell_text(value))):
             value = int(whole[1])
         if type(value) is not kind:
-            raise self.error(f"{name} is {excerpt(str(value))}. Write it as {_KINDS[kind]}.")
-        if isinstance(value, str) and not value.isascii() and _SURROGATE.search(value):
+            raise self.error(f"{name} is {excerpt(cell_text(value))}. Write it as {_KINDS[kind]}.")
+        if isinstance(value, str) and not value.isascii() and SURROGATE.search(value):
             raise self.error(f"{name} holds half of a surrogate pair. Replace it with \\ufffd.")
         return value
 

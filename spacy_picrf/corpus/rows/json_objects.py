@@ -1,15 +1,17 @@
-"""Streaming the objects of a JSON array or of JSON Lines."""
+"""The rows of a JSON array or of JSON Lines: as objects, or as the rows of a table."""
 
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO, Any
 
-from ...support.errors import excerpt
+from ...support.errors import CorpusError, excerpt
 from ..sources.limits import MAX_CHARACTERS, MAX_DEPTH, too_deep, too_large
-from ..sources.source import HEAD_SIZE, Source
+from ..sources.source import HEAD_SIZE, Source, unpacked_name
 from ..spans.tags import is_tag
 from . import names
+from .cells import Cell, FaultyCell, Row, as_cell
 from .fields import Fields, Object
 from .names import keys_among
 
@@ -19,7 +21,40 @@ _LONGEST_LITERAL = len(r"\ud83d\ude00")
 _LIST_ROW = re.compile(r'\[\s*"')
 _NULL = re.compile("null")
 _LOOKAHEAD = 100
+_OPENS_OBJECT = re.compile(r'\s*(\[\s*)?\{\s*"')
+_HEADER_ROWS = 1000
 _DECODER = json.JSONDecoder()
+
+
+def detect(source: Source) -> bool:
+    head = source.head_text
+    is_named = unpacked_name(source.path).suffix in (".json", ".jsonl", ".ndjson")
+    return bool(_OPENS_OBJECT.match(head)) or (is_named and head.lstrip().startswith(("{", "[")))
+
+
+def is_json_lines(source: Source) -> bool:
+    """Whether the first line is a whole object, so that a line's number can stand for a row."""
+    first = source.head_text.lstrip().partition("\n")[0].rstrip()
+    return first.startswith("{") and first.endswith("}")
+
+
+def read(source: Source, sheet: str | None) -> Iterator[Row]:
+    """Yield the keys of the first objects as row 0, and then each object's values of those."""
+    first = islice(stream_rows(source), _HEADER_ROWS)
+    keys = list(dict.fromkeys(key for row in first for key in row.values))
+    yield Row(0, list(keys))
+    by_line, number = is_json_lines(source), 0
+    for row in stream_rows(source):
+        number = max(row.line, number + 1) if by_line else row.number
+        yield Row(number, [_cell(row, key) for key in keys])
+
+
+def _cell(row: Fields, key: str) -> Cell:
+    cell = as_cell(row[key])
+    try:
+        return row.check(cell, str, repr(key)) if isinstance(cell, str) else cell
+    except CorpusError as error:
+        return FaultyCell.shown_as("#VALUE!", str(error))
 
 
 def stream_rows(source: Source) -> Iterator[Fields]:
@@ -32,7 +67,8 @@ def stream_rows(source: Source) -> Iterator[Fields]:
         in_array = False
         number = 0
         while character := cursor.next_character():
-            if character == "{" or (character == "[" and (in_array or cursor.is_at(_LIST_ROW))):
+            is_list_row = character == "[" and (in_array or cursor.is_at(_LIST_ROW))
+            if character == "{" or is_list_row:
                 number += 1
                 line = cursor.line
                 value = cursor.take_value()

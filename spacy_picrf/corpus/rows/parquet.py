@@ -9,12 +9,15 @@ from ..sources import limits
 from ..sources.source import Source
 from .cells import FaultyCell, Row, as_cell, bounded_row, import_extra, open_binary
 
-PARQUET_MAGIC = b"PAR1\x15"
-
-_PARQUET_BATCH_ROWS = 256
+_BATCH_ROWS = 256
 
 
-def parquet_rows(source: Source) -> Iterator[Row]:
+def detect(source: Source) -> bool:
+    return source.head.startswith(b"PAR1\x15")
+
+
+def read(source: Source, sheet: str | None) -> Iterator[Row]:
+    """Yield the column names as row 1, and then the rows."""
     parquet = import_extra("pyarrow.parquet", "parquet", f"{source.path}: reading Parquet")
     with open_binary(source, "Parquet") as stream:
         # Reading ahead calls the stream from other threads, which can abort Python as it exits.
@@ -27,7 +30,7 @@ def parquet_rows(source: Source) -> Iterator[Row]:
         yield Row(1, list(file.schema_arrow.names))
         rows = (
             values
-            for batch in file.iter_batches(_PARQUET_BATCH_ROWS, use_threads=False)
+            for batch in file.iter_batches(_BATCH_ROWS, use_threads=False)
             for values in zip(*_parquet_columns(batch, source), strict=True)
         )
         for line, values in enumerate(rows, 2):

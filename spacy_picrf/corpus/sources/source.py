@@ -153,11 +153,13 @@ def _nameless_pipe(path: Path, inode: int) -> _Pipe:
 class Source:
     """One file or pipe, perhaps gzipped, to read as bytes, text or lines, as often as needed.
 
-    `declared_encoding` applies unless the file has a byte-order mark.
+    `declared_encoding` applies unless the file has a byte-order mark. `unit` is what the number
+    of a place counts.
     """
 
     path: Path
     declared_encoding: str | None = None
+    unit: str = "line"
     _pipe: _Pipe | None = field(default=None, init=False, repr=False, compare=False)
 
     @classmethod
@@ -187,7 +189,7 @@ class Source:
 
     def place(self, line: int) -> str:
         """The file and line, as messages name them."""
-        return f"{self.path}, line {line}"
+        return f"{self.path}, {self.unit} {line}"
 
     def error(self, line: int, message: str) -> CorpusError:
         return CorpusError(f"{self.place(line)}: {message}")

@@ -1,15 +1,16 @@
 """Reconciling offsets with the text that a file quotes for them."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, product
 
+from ...records.record import Range
 from ...support.errors import CorpusError, excerpt
 from ..summary import Summary
 from .draft import Draft, Mention
 
 MAX_SHIFT = 20
+RECOUNTED = "documents whose offsets were recounted"
 
 _PUNCTUATION = ",.;:\uff0c\u3002\uff1b\u3001"
 _SHIFTS = sorted(range(-MAX_SHIFT, MAX_SHIFT + 1), key=abs)
@@ -24,7 +25,7 @@ def recount(draft: Draft, summary: Summary) -> Draft:
     best = min(recountings(draft), key=lambda version: len(_misquoted(version)))
     if len(_misquoted(best)) >= len(misquoted):
         return draft
-    summary.note("documents whose offsets were recounted", misquoted[0].place, misquoted[0].quote)
+    summary.note(RECOUNTED, misquoted[0].place, misquoted[0].quote)
     return best
 
 
@@ -54,30 +55,9 @@ def align(mention: Mention, text: str, summary: Summary) -> Mention | None:
     return None
 
 
-def by_lines(drafts: list[Draft], line_of: Mapping[str, str], summary: Summary) -> list[Draft]:
-    """Each annotated line as a document, if the offsets fit better there than in the whole texts.
-
-    line_of: For a mention's place, its line's number in the text. That may count from 0 or 1.
-    """
-    numbers = [line_of[each.place] for draft in drafts for each in draft.mentions]
-    if not numbers or not all(map(str.isdecimal, numbers)):
-        return drafts
-
-    def divided(first: int) -> list[Draft]:
-        parts: dict[tuple[int, int], Draft] = {}
-        for index, draft in enumerate(drafts):
-            lines = dict(enumerate(re.split("\r?\n", draft.text), first))
-            for mention in draft.mentions:
-                number = int(line_of[mention.place])
-                part = replace(draft, text=lines.get(number, ""), mentions=[])
-                part.id = f"{draft.id}-{number}"
-                parts.setdefault((index, number), part).mentions.append(mention)
-        return [parts[key] for key in sorted(parts)]
-
-    best = min(drafts, divided(0), divided(1), key=lambda each: sum(map(count_misfits, each)))
-    if best is not drafts:
-        summary.note("tables whose offsets were counted within lines", best[0].mentions[0].place)
-    return best
+def quote_length(fragments: Sequence[Range]) -> int:
+    """The length of the quote of these fragments, which has a space between each two."""
+    return sum(end - start for start, end in fragments) + len(fragments) - 1
 
 
 def is_inside_word(text: str, position: int) -> bool:

@@ -20,7 +20,7 @@ from ..formats import FORMATS, Format
 from ..formats.appearance import signature_of
 from ..options import ReadState
 from ..rows.cells import MAX_TITLE_ROWS, count_title_rows
-from ..rows.containers import table_kind
+from ..rows.containers import container_of
 from ..rows.delimited import find_delimiter
 from ..rows.json_objects import stream_rows
 from ..sources.source import Source, find_files, unpacked_name
@@ -147,7 +147,11 @@ def _has_tag_lines(source: Source) -> bool:
     prefixes = _TAG.findall("".join(lines))
     is_mixed = "" in prefixes and (any(prefixes) or len(prefixes) >= _MANY_TAGS)
     is_dense = len(prefixes) > max(2, len(lines) / 2)
-    if not (is_mixed and is_dense) or table_kind(source) or _has_header(source, TextOptions()):
+    if (
+        not (is_mixed and is_dense)
+        or container_of(source).is_binary
+        or _has_header(source, TextOptions())
+    ):
         return False
     # Prose has a different number of words on each line.
     widths = Counter(len(line.split()) for line in lines)
@@ -206,7 +210,7 @@ def _open_exactly(source: Source) -> Iterator[IO[str]]:
 
 
 def _guess_format(source: Source, options: TextOptions) -> InputFormat:
-    if table_kind(source):
+    if container_of(source).is_binary:
         return InputFormat.table
     suffix = unpacked_name(source.path).suffix
     if _OPENS_JSON_ARRAY.match(source.head_text):

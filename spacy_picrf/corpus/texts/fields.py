@@ -10,17 +10,22 @@ from typing import Any
 
 from ...records.record import Record
 from ...support.errors import CorpusError, CorpusWarning, excerpt
-from ..rows.cells import MAX_TITLE_ROWS, Cell, count_title_rows, is_filled, without_faults
+from ..rows.cells import (
+    MAX_TITLE_ROWS,
+    Cell,
+    cell_text,
+    count_title_rows,
+    is_filled,
+    without_faults,
+)
 from ..rows.containers import stream_table
-from ..rows.fields import ABSENT, look_up
+from ..rows.fields import ABSENT, SURROGATE, look_up
+from ..rows.names import ID_TO_COPY, columns_called, is_among, keys_among, plain
 from ..sources.source import Source
 from ..writers.jsonl import IntegerId
 from ..writers.rows import as_text
 
-# In order of preference. A patient's id is none of these: it is copied only when asked for.
-_ID_COLUMNS = ("id", "noteid", "docid", "documentid", "reportid", "textid", "pmid")
 _LOOKS_LIKE_ID = re.compile(r"(^|[\W_])(id|Id|ID)$|[a-z](Id|ID)$|^(?i:pmid|docid|uuid|uid)$")
-_SURROGATE = re.compile("[\ud800-\udfff]")
 _MAX_NAMES_SHOWN = 20
 
 
@@ -54,12 +59,12 @@ class TextOptions:
 
     def names_text(self, row: Sequence[Cell]) -> bool:
         """Whether a row has the name of the text's column."""
-        return _plain(self.text or "text") in (_plain(str(cell).strip()) for cell in row)
+        return plain(self.text or "text") in (plain(str(cell)) for cell in row)
 
 
 def names_id(row: Sequence[Cell]) -> bool:
     """Whether a row has a usual name for the column of ids."""
-    return any(_plain(str(cell)) in _ID_COLUMNS for cell in row)
+    return any(is_among(str(cell), ID_TO_COPY) for cell in row)
 
 
 def table_records(source: Source, name: str, options: TextOptions) -> Iterator[Record]:
@@ -73,9 +78,7 @@ def table_records(source: Source, name: str, options: TextOptions) -> Iterator[R
     header = [str(cell).strip() for cell in top_cells[n_titles]]
 
     def column(wanted: str, remedy: str) -> int:
-        found = [i for i, title in enumerate(header) if title == wanted] or [
-            i for i, title in enumerate(header) if _plain(title) == _plain(wanted)
-        ]
+        found = columns_called(header, wanted)
         if len(found) > 1:
             raise source.error(first.line, f"several columns are called {wanted!r}. Rename one.")
         if not found:
@@ -88,8 +91,7 @@ def table_records(source: Source, name: str, options: TextOptions) -> Iterator[R
         options.text or "text",
         "Name the column to tag with --text-field, or pass --from text if this is no table.",
     )
-    plain_header = set(map(_plain, header))
-    id_name = options.id or next((each for each in _ID_COLUMNS if each in plain_header), None)
+    id_name = options.id or next(map(plain, keys_among(header, ID_TO_COPY)), None)
     id_column = None if id_name is None else column(id_name, "Check --id-field.")
     if id_column is None:
         _mention_unused_ids(header, options, source)
@@ -114,9 +116,11 @@ def table_records(source: Source, name: str, options: TextOptions) -> Iterator[R
         text, id = cells[text_column], "" if id_column is None else cells[id_column]
         if not (isinstance(text, str) and isinstance(id, str)):
             raise source.error(line, "the text or the id is a list or a record. Choose another.")
-        kept = {title: cells[index] for title, index in kept_columns.items()}
-        kept = {title: str(cell) if isinstance(cell, str) else cell for title, cell in kept.items()}
-        yield Record(str(text), id=str(id) or numbered_id(name, line), kept=kept)
+        kept = {
+            title: cell_text(cells[at]) if isinstance(cells[at], str) else cells[at]
+            for title, at in kept_columns.items()
+        }
+        yield Record(cell_text(text), id=cell_text(id) or numbered_id(name, line), kept=kept)
 
 
 def json_records(
@@ -147,7 +151,7 @@ def json_records(
         if options.keep:
             record.kept = {each: look_up(row, each, None) for each in options.keep}
             strings += as_text(record.kept)
-        if not strings.isascii() and _SURROGATE.search(strings):
+        if not strings.isascii() and SURROGATE.search(strings):
             raise source.error(line, "half of a surrogate pair is not text. Remove its \\u escape.")
         yield record
     if unseen and row is not None:
@@ -187,10 +191,6 @@ def _mention_unused_ids(names: Iterable[str], options: TextOptions, source: Sour
             CorpusWarning,
             stacklevel=2,
         )
-
-
-def _plain(name: str) -> str:
-    return re.sub("[ _-]", "", name).casefold()
 
 
 def _listed(names: Collection[str]) -> str:

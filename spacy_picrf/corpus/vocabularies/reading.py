@@ -8,7 +8,7 @@ from pathlib import Path
 from ...features.sources import LONGEST_TERM, Term, VocabularyFile
 from ...support.errors import CorpusError
 from ...support.settings import codec_name
-from ..rows.containers import table_kind
+from ..rows.containers import container_of
 from ..sources.source import Source
 from . import lists, obo, patterns, rrf, table
 from .lists import Notes
@@ -80,7 +80,7 @@ def _terms(file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     if path.is_dir():
         path = rrf.find_in(path)
     source = Source(path, file.encoding and codec_name(file.encoding))
-    if table_kind(source):
+    if container_of(source).is_binary:
         return table.read(source, file, notes)
     for kind, sign in _UNREADABLE.items():
         if sign.match(source.head_text):

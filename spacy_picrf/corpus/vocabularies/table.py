@@ -7,25 +7,22 @@ from typing import Any, NamedTuple
 
 from ...features.sources import Term, VocabularyFile
 from ...support.errors import excerpt
-from ..rows.cells import Row, is_filled, without_faults
-from ..rows.containers import stream_table, table_kind
-from ..rows.delimited import delimited_rows, find_delimiter
+from ..rows.cells import Row, cell_text, is_filled, without_faults
+from ..rows.containers import container_of
+from ..rows.delimited import find_delimiter
+from ..rows.names import (
+    CLASS_COLUMN,
+    TERM_COLUMN,
+    columns_among,
+    columns_called,
+    is_among,
+    plain_title,
+)
 from ..sources.source import Source, unpacked_name
 from .lists import Notes
 
 _SAMPLE_ROWS = 200
 MAX_CLASSES = 250
-_TERM = re.compile(
-    r"((preferred|pref|approved|previous|prev|alias|entry|concept|generic|brand|trade|common"
-    r"|drug|medication|disease|gene|chemical|entity|display) ?)?"
-    r"(term|name|synonym|symbol|alias|aliase|phrase)s?"
-    r"|(preferred|pref) ?label|str|string|text|word|pattern|mention|surface form"
-)
-# In order of preference.
-_CLASS = (
-    "class", "category", "entity type", "semantic group", "semantic type", "sty", "type", "label",
-    "kind", "tag", "group", "locus group",
-)  # fmt: skip
 _IDENTIFIER = re.compile(r"[\d.]+|[A-Za-z]+[:_]\d+|[A-Z]{1,2}\d{5,}|https?://\S+")
 
 
@@ -49,7 +46,7 @@ def detect(source: Source) -> bool:
         return True
     if not lines or not (delimiter := find_delimiter(source)):
         return False
-    if all(map(is_known_header, lines[0].split(delimiter))):
+    if all(map(_is_known_header, lines[0].split(delimiter))):
         return True
     # A comma in a term has a space after it, or stands between locants, as in 2,4-D or N,N-X.
     divides = re.compile(rf"{re.escape(delimiter)}(?!\s|(\d+|[A-Z])'?[-,])")
@@ -58,11 +55,11 @@ def detect(source: Source) -> bool:
 
 def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     """Yield each row's terms with its class. Bars divide a cell into several terms."""
-    rows: Iterator[Any] = stream_table(source) if table_kind(source) else delimited_rows(source)
+    rows: Iterator[Any] = container_of(source).read(source, None)
     sample = list(islice((Row(*row) for row in rows if is_filled(row[1])), _SAMPLE_ROWS))
     if not sample:
         return
-    columns = find_columns(
+    columns = _find_columns(
         [Row(line, without_faults(cells)) for line, cells in sample], source, file
     )
     notes.format = columns.description
@@ -81,7 +78,7 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
                     "needs a name that ends in .txt.",
                 )
             cells = cells + [""] * width
-        written = "" if at_class is None else str(cells[at_class])
+        written = "" if at_class is None else cell_text(cells[at_class])
         category = classes.get(written)
         if category is None:
             category = classes[written] = written.strip()
@@ -93,32 +90,31 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
                 )
         for at in at_terms:
             cell = cells[at]
-            if isinstance(cell, str) and "|" not in cell:
-                yield str(cell), category
+            if type(cell) is str and "|" not in cell:
+                yield cell, category
             else:
-                for term in cell.split("|") if isinstance(cell, str) else cell:
+                for term in cell_text(cell).split("|") if isinstance(cell, str) else cell:
                     yield str(term or ""), category
-        if not cells[at_terms[0]] and not any(cells[at] for at in at_terms):
-            notes.left_out["rows without a term"] += is_filled(cells)
+        if not cells[at_terms[0]] and not any(cells[at] for at in at_terms) and is_filled(cells):
+            notes.left_out["rows without a term"] += 1
 
 
-def is_known_header(cell: str) -> bool:
+def _is_known_header(cell: str) -> bool:
     """Whether tables of terms commonly have a column of this name."""
-    name = _plain(cell)
-    return bool(_TERM.fullmatch(name)) or name in (*_CLASS, "id", "code", "cui")
+    return is_among(plain_title(cell), (*TERM_COLUMN, *CLASS_COLUMN, "id", "code", "cui"))
 
 
-def find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -> Columns:
+def _find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -> Columns:
     """The columns that the options name, or else those that the header and the cells suggest."""
     first = [str(cell).strip() for cell in sample[0].cells]
-    names = [*map(_plain, first)]
+    names = [*map(plain_title, first)]
 
     def cells(at: int) -> list[str]:
         return [str(row.cells[at]) for row in sample[1:] if at < len(row.cells) and row.cells[at]]
 
     def named(name: str) -> int:
-        if name in first or _plain(name) in names:
-            return first.index(name) if name in first else names.index(_plain(name))
+        if found := columns_called(first, name):
+            return found[0]
         if name.isdecimal() and 1 <= int(name) <= len(first):
             return int(name) - 1
         fault = f"there is no column {name!r}. Choose among {', '.join(map(excerpt, first))}"
@@ -130,7 +126,7 @@ def find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) ->
     elif len(first) == 1:
         terms = [0]
     else:
-        terms = [at for at, name in enumerate(names) if _TERM.fullmatch(name)]
+        terms = sorted(columns_among(first, TERM_COLUMN))
         # An ontology's export calls a term's name its label, and a ruler calls its class that.
         if "label" in names:
             at = names.index("label")
@@ -144,11 +140,10 @@ def find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) ->
             f"its header or its number, as in {file.path},term=1,category=2",
         )
     if file.category is None:
-        found = (names.index(name) for name in _CLASS if name in names)
-        category = next((at for at in found if at not in terms), None)
+        category = next((at for at in columns_among(first, CLASS_COLUMN) if at not in terms), None)
     by_header = any(name and not name.isdecimal() for name in (file.term, file.category))
-    has_header = by_header or any(is_known_header(first[at]) for at in terms)
-    has_header = has_header or sum(map(is_known_header, first)) > 1
+    has_header = by_header or any(_is_known_header(first[at]) for at in terms)
+    has_header = has_header or sum(map(_is_known_header, first)) > 1
 
     def title(at: int) -> str:
         return repr(first[at]) if has_header else f"column {at + 1}"
@@ -156,10 +151,6 @@ def find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) ->
     classes = "" if category is None else f", classes in {title(category)}"
     description = f"a table (terms in {' and '.join(map(title, terms))}{classes})"
     return Columns(terms, category, has_header, description)
-
-
-def _plain(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", header.lower()))
 
 
 def _are_identifiers(cells: list[str]) -> bool:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from itertools import dropwhile, groupby, islice
 
 from ....support.errors import excerpt
+from ...rows import names
 from ...rows.cells import MAX_TITLE_ROWS
+from ...rows.names import columns_among, first_column
 from ...spans.tags import OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
 from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
@@ -16,21 +18,6 @@ DOCSTART = "-DOCSTART-"
 DOCUMENT_MARKS = (DOCSTART, "###MEDLINE:", "# newdoc")
 DOCUMENT_NUMBER = re.compile(r"#(\d+)\s*")
 SAMPLE_LINES = 500
-
-_ID = "(id|idx|index|no|nr|num|number)"
-_WORD_NAMES = re.compile(r"(word|token|form|char|character)s?(text)?")
-_TEXT_NAME = re.compile("text")
-_TAG_NAMES = re.compile(r"(ner?|bio|iob2?|bioes|bilou|entity|gold)?(tags?|labels?)?")
-_SENTENCE_NAMES = re.compile(rf"(sentence|sent){_ID}?")
-_DOCUMENT_NAMES = re.compile(rf"(document|doc){_ID}?|pmid")
-# Best first. These can mean other things too, so the cells must bear them out.
-DOCUMENT_KIN = (
-    re.compile(
-        r"(document|doc|note|report|record|file|abstract|article|paper|letter|post|tweet|task)"
-        rf"({_ID}|name|path|key)?|(text|pubmed|pmc?){_ID}"
-    ),
-    re.compile(rf"(case|encounter|visit|admission|hadm|study|patient|subject){_ID}"),
-)
 
 
 @dataclass
@@ -103,12 +90,6 @@ def find_layout(
     return layout
 
 
-def named(header: Sequence[str], names: re.Pattern[str]) -> list[int]:
-    """The columns with one of these names, whatever their case and punctuation."""
-    plain = (re.sub(r"[\W_]", "", cell.lower()) for cell in header)
-    return [column for column, name in enumerate(plain) if name and names.fullmatch(name)]
-
-
 def _is_content(row: Row) -> bool:
     if is_blank(row) or any(cell.startswith(DOCUMENT_MARKS) for cell in row):
         return False
@@ -140,13 +121,17 @@ def _find_header(layout: Layout, rows: list[Row], fields: Mapping[str, str]) -> 
         tag = cell_at(row, layout.tag)
         if is_tag(tag):
             return
-        words = named(row, _WORD_NAMES) or named(row, _TEXT_NAME)
-        names_tags = named(row, _TAG_NAMES)
+        words = columns_among(row, names.WORD_COLUMN) or columns_among(row, ("text",))
+        names_tags = columns_among(row, names.TAG_COLUMN)
         is_header = (
             (words and words[0] != layout.tag and (names_tags or not parse_tag(tag)))
             or (words and len(words) == 1 and names_tags)
             or (len(row) == layout.width and layout.tag in names_tags and tag != "ENTITY")
-            or (len(row) == layout.width and named(row, _SENTENCE_NAMES) and not parse_tag(tag))
+            or (
+                len(row) == layout.width
+                and columns_among(row, names.SENTENCE_COLUMN)
+                and not parse_tag(tag)
+            )
             or (len(row) == layout.width and _names_documents(row) and not parse_tag(tag))
             or set(fields.values()) & {cell.strip() for cell in row}
         )
@@ -160,7 +145,9 @@ def _find_header(layout: Layout, rows: list[Row], fields: Mapping[str, str]) -> 
 
 
 def _names_documents(row: Row) -> bool:
-    return len(row) > 2 and any(named(row, names) for names in (_DOCUMENT_NAMES, *DOCUMENT_KIN))
+    return len(row) > 2 and bool(
+        columns_among(row, (*names.DOCUMENT_COLUMN, *names.LOOSE_DOCUMENT_COLUMN))
+    )
 
 
 def _plain_labels(rows: list[Row], layout: Layout) -> set[str]:
@@ -198,13 +185,15 @@ def _choose_columns(
     if numbers:
         given["text"], given["label"] = (number - 1 for number in numbers)
     layout.tag = given.get("label", layout.tag)
-    layout.sentence = next(iter(named(header, _SENTENCE_NAMES)), None)
+    layout.sentence = first_column(header, names.SENTENCE_COLUMN)
     layout.document = given.get("id", _named_document(header, columns))
     taken = (layout.tag, layout.sentence, layout.document)
     free = [column for column in columns if column.index not in taken]
-    words = [given["text"]] if "text" in given else named(header, _WORD_NAMES)
+    words = [given["text"]] if "text" in given else columns_among(header, names.WORD_COLUMN)
     # A column called "text" can also repeat the whole sentence on each row.
-    texts = [c.index for c in free if c.index in named(header, _TEXT_NAME) and not c.has_runs]
+    texts = [
+        c.index for c in free if c.index in columns_among(header, ("text",)) and not c.has_runs
+    ]
     if words or texts:
         layout.word = (words or texts)[0]
     elif not free:
@@ -235,14 +224,15 @@ def _choose_columns(
 
 
 def _named_document(header: Row, columns: list[Column]) -> int | None:
-    kin = (
-        column.index
-        for names in DOCUMENT_KIN
-        for column in columns
-        if column.index in named(header, names) and any(column.cells[:1])
-        if column.has_runs or (any(column.repeats) and len(column.cells) < SAMPLE_LINES / 10)
-    )
-    return next(iter(named(header, _DOCUMENT_NAMES)), next(kin, None))
+    """The column that is called a document's, or else one of a like name whose cells repeat."""
+    if (certain := first_column(header, names.DOCUMENT_COLUMN)) is not None:
+        return certain
+    for index in columns_among(header, names.LOOSE_DOCUMENT_COLUMN):
+        if index < len(columns) and any((column := columns[index]).cells[:1]):
+            is_short = len(column.cells) < SAMPLE_LINES / 10
+            if column.has_runs or (is_short and any(column.repeats)):
+                return index
+    return None
 
 
 def _guess_ids(layout: Layout, ids: list[Column]) -> None:
@@ -267,7 +257,9 @@ def _weigh_tag_columns(layout: Layout, columns: list[Column], header: Row) -> No
     ]
     later = [c for c in others if c.index > layout.tag and c.index in layout.other_tags]
     layout.inner_tags = [c.index for c in later if chosen and is_nested(c, chosen)]
-    titled = [column for column in columns if column.index in named(header, _TAG_NAMES)]
+    titled = [
+        column for column in columns if column.index in columns_among(header, names.TAG_COLUMN)
+    ]
     rivals = entity_columns(titled) or entity_columns(columns)
     if len(rivals) > 1:
         readings = (

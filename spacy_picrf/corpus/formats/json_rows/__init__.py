@@ -1,4 +1,4 @@
-"""JSON and JSON Lines, read by their shape."""
+"""Documents as objects with spans or tags in them, which are found by their shape."""
 
 import re
 from collections import Counter
@@ -8,14 +8,15 @@ from dataclasses import replace
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadState
+from ...rows.cells import cell_text
 from ...rows.fields import Fields, annotator_in, group_names, is_rejected, look_up
 from ...rows.json_objects import stream_rows
-from ...rows.names import ROW_ANNOTATOR
+from ...rows.names import ROW_ANNOTATOR, SPANS, keys_among
 from ...sources.projects import CURATED
 from ...sources.source import Source
 from ...spans.draft import Draft
 from ...spans.tags import TagDecoder
-from .choice import choose_spans, prefers_spans
+from .choice import REVIEW_KEYS, choose_spans, prefers_spans
 from .documents import find_documents
 from .drafts import Annotated, Drafter
 from .label_studio import flatten_task, has_own_id, is_task
@@ -56,6 +57,25 @@ def has_fields(source: Source, fields: Mapping[str, str]) -> bool:
     return head.startswith(("{", "[")) and any(f'"{name}"' in head for name in fields.values())
 
 
+def is_flat(source: Source, fields: Mapping[str, str]) -> bool:
+    """Whether the objects could be the rows of a table, as none is a document with its spans."""
+    finder = Finder(fields)
+    return not any(_may_be_document(row, finder) for row in stream_rows(source))
+
+
+def _may_be_document(row: Fields, finder: Finder) -> bool:
+    has_lists = any(isinstance(value, list | dict) for value in row.values.values())
+    if not (has_lists or row.first_key(REVIEW_KEYS) or is_rejected(row.values)):
+        return False
+    # An entity may have a list of labels. A document may have its offsets in a larger one.
+    return (
+        not finder.parts(row.values)
+        or any(finder.find(row.values))
+        or find_tags(row, finder.roles) is not None
+        or any(row[key] == [] for key in keys_among(row.values, SPANS))
+    )
+
+
 def read(source: Source, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row of a JSON file."""
     return read_rows(stream_rows(source), source, state)
@@ -86,7 +106,7 @@ def _annotated(
     for document, row, annotator in _versions(documents, state):
         last = document
         if is_rejected(row.values):
-            answer = str(row["answer"] or "")
+            answer = cell_text(row["answer"] or "")
             state.summary.note("rows that were not accepted skipped", row.place, answer)
         elif (keys := find_tags(row, state.options.fields)) and not prefers_spans(
             row, keys[1][0], finder, state.summary
@@ -121,7 +141,8 @@ def _versions(
         if task is None or document["id"] != task:
             task, counts = document["id"], Counter()
         for version in flatten_task(row, state.summary, wanted) if is_task(row.values) else [row]:
-            name = annotator_in(version.values, ROW_ANNOTATOR) or str(version["_session_id"] or "")
+            name = annotator_in(version.values, ROW_ANNOTATOR)
+            name = name or cell_text(version["_session_id"] or "")
             if version["_view_id"] == "review" or isinstance(version["versions"], list):
                 name = CURATED
             elif "annotation_id" in version.values:  # In Label Studio, one user may make several.

@@ -1,17 +1,18 @@
 """Choosing, among a row's lists of spans, those that are the annotator's work."""
 
+import re
 from collections import defaultdict
 from itertools import combinations
 
 from ....support.errors import excerpt
 from ...rows import names
 from ...rows.fields import Fields, is_rejected
-from ...rows.names import is_called, keys_among, plain
+from ...rows.names import is_among, is_called, keys_among, plain
 from ...summary import Summary
 from .spans import Finder, Span
 
 # Prodigy and JSON-MIN leave the list out of a row that was found to have no entities.
-_REVIEW_KEYS = ("answer", "annotation_id")
+REVIEW_KEYS = ("answer", "annotation_id")
 # doccano and Label Studio export whatever fields were imported, beside these of their own.
 _TOOL_KEYS = ("Comments", "annotation_id", "annotation_approver")
 _SCORES = ("confidence", "score")
@@ -28,7 +29,7 @@ def choose_spans(row: Fields, finder: Finder, summary: Summary) -> Lists | None:
     """
     lists: Lists = defaultdict(list)
     for span in finder.find(row.values):
-        if plain(span.path.rpartition(".")[2]) not in names.LAYOUT or _is_entity(span, finder):
+        if not is_among(span.path.rpartition(".")[2], names.LAYOUT) or _is_entity(span, finder):
             lists[span.path].append(span)
     wanted = finder.roles.get("spans")
     empty = [path for path in _empty_lists(row.values) if _is_span_list(path, wanted)]
@@ -45,7 +46,7 @@ def choose_spans(row: Fields, finder: Finder, summary: Summary) -> Lists | None:
         if labelled or empty:
             _keep(lists, labelled, "spans without a label skipped", row, summary)
     _check_leftovers(row, finder, bool(lists), summary)
-    if not (lists or empty or row.first_key(_REVIEW_KEYS)):
+    if not (lists or empty or row.first_key(REVIEW_KEYS)):
         return None
     lists = {path: _accepted(spans, row, summary) for path, spans in lists.items()}
     versions = {}
@@ -110,7 +111,7 @@ def _is_span_list(path: str, wanted: str | None) -> bool:
     if wanted:
         return is_called(path, wanted)
     steps = [plain(step) for step in path.split(".")]
-    is_named = steps[-1] in (*names.SPANS, "result") or steps[0] == "responses"
+    is_named = is_among(steps[-1], (*names.SPANS, "result")) or steps[0] == "responses"
     return is_named and not steps[0].startswith("meta") and not names.PREDICTION.search(path)
 
 
@@ -195,7 +196,7 @@ def _check_rivals(lists: Lists, row: Fields, finder: Finder, summary: Summary) -
 def _check_leftovers(row: Fields, finder: Finder, has_spans: bool, summary: Summary) -> None:
     """Refuse or note whatever stands where spans do, and is not one."""
     wanted = finder.roles.get("spans")
-    for key in keys_among(row.values, [plain(wanted)] if wanted else names.SPANS):
+    for key in keys_among(row.values, (re.escape(plain(wanted)),) if wanted else names.SPANS):
         given = row[key]
         if not given or not isinstance(given, list | dict):
             continue

@@ -7,7 +7,7 @@ from typing import Any
 from ...rows import names
 from ...rows.fields import Fields, Object, is_rejected
 from ...rows.json_objects import as_object
-from ...rows.names import keys_among, plain
+from ...rows.names import is_among, keys_among
 from .label_studio import is_task
 from .spans import Finder
 
@@ -94,7 +94,7 @@ def _is_document(values: Object, finder: Finder) -> bool:
     return any(
         any(finder.find(value, key)) and not any(_within([value], finder))
         for key, value in values.items()
-        if isinstance(value, dict | list) and plain(key) not in names.LAYOUT
+        if isinstance(value, dict | list) and not is_among(key, names.LAYOUT)
     )
 
 
@@ -114,7 +114,7 @@ def _within(value: object, finder: Finder) -> Iterator[Object]:
         if finder.parts(value) and not any(map(_has_list, _fields(value, names.SPANS))):
             return
         children: list[tuple[str, Any]] = [
-            (name, child) for name, child in value.items() if plain(name) not in names.RELATIONS
+            (name, child) for name, child in value.items() if not is_among(name, names.RELATIONS)
         ]
     elif isinstance(value, list):
         children = [("", child) for child in value]
@@ -129,13 +129,13 @@ def _within(value: object, finder: Finder) -> Iterator[Object]:
     has_documents = any(is_annotated)
     for (name, child), annotated in zip(children, is_annotated, strict=True):
         if annotated or (has_documents and isinstance(child, dict) and _text_keys(child, finder)):
-            is_id = name and plain(name) not in (*names.TEXT, *names.WORDS)
+            is_id = name and not is_among(name, (*names.TEXT, *names.WORDS))
             yield {"id": name, **child} if is_id else child
         else:
             yield from _within(child, finder)
 
 
-def _fields(values: Object, usual: tuple[str, ...]) -> list[Any]:
+def _fields(values: Object, usual: names.Names) -> list[Any]:
     return [values[key] for key in keys_among(values, usual)]
 
 

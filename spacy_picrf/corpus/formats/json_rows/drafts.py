@@ -2,14 +2,16 @@
 
 from typing import NamedTuple
 
+from ....records.record import Range
 from ...options import ReadState
 from ...rows.fields import Fields
+from ...rows.names import TEXT, WORDS, keys_among
 from ...sources.source import Source
-from ...spans.counting import Counting
+from ...spans.counting import Ends, TokenEnds, Units
 from ...spans.draft import Draft
+from ...spans.tags import is_unspaced, join_words
 from .spans import Finder, Span
 from .texts import TextFinder
-from .token_offsets import TokenCounting, tokens_of
 
 
 class Annotated(NamedTuple):
@@ -27,28 +29,33 @@ class Drafter:
         self._finder = finder
         self._summary = state.summary
         self._texts = TextFinder(source, state, finder)
-        self._counting = Counting()
-        self._token_counting = TokenCounting()
+        self._ends, self._units, self._token_ends = Ends(), Units(), TokenEnds()
 
     def drafts(self, batch: list[Annotated]) -> list[Draft]:
         """A draft for each row. Every row is learned from before any is settled."""
         paths = [self._texts.learn(item.row, item.spans) for item in batch]
         unsettled = []
         for item, path in zip(batch, paths, strict=True):
-            joined = None if "text" in self._finder.roles and path else tokens_of(item.row)
+            joined = None if "text" in self._finder.roles and path else _tokens_of(item.row)
             text, tokens = joined or (self._texts.text(item.row, item.spans, path), [])
             draft = self._draft(item, text)
             if tokens:
-                self._token_counting.learn(draft, tokens)
+                self._token_ends.learn(draft, tokens)
             else:
-                self._counting.learn(draft)
-            unsettled.append((draft, tokens, "Comments" in item.row.values))
-        return [
-            self._token_counting.apply(draft, tokens)
-            if tokens
-            else self._counting.apply(draft, is_doccanos, self._summary)
-            for draft, tokens, is_doccanos in unsettled
-        ]
+                self._ends.learn(draft)
+                self._units.learn(draft)
+            unsettled.append((draft, tokens, item.row))
+        return [self._settle(*each) for each in unsettled]
+
+    def _settle(self, draft: Draft, tokens: list[Range], row: Fields) -> Draft:
+        """The draft with exclusive ends, counted in characters from 0."""
+        if tokens:
+            return self._token_ends.apply(draft, tokens)
+        if draft.mentions and (shift := self._ends.shift):
+            self._summary.note(f"documents whose {shift.description}", row.place)
+            draft = self._ends.apply(draft)
+        is_doccanos = "Comments" in row.values
+        return self._units.apply(draft, from_browser=is_doccanos, summary=self._summary)
 
     def _draft(self, item: Annotated, text: str) -> Draft:
         row, spans, annotator = item
@@ -63,6 +70,17 @@ class Drafter:
         return Draft(
             text, mentions, row.id, partial=partial, groups=row.groups, annotator=annotator
         )
+
+
+def _tokens_of(row: Fields) -> tuple[str, list[Range]] | None:
+    """The joined tokens of a row that has no text, and where each token lies."""
+    keys = [key for key in keys_among(row.values, WORDS) if isinstance(row[key], list)]
+    if any(isinstance(row[key], str) for key in keys_among(row.values, TEXT)):
+        return None
+    if not (keys and row[keys[0]] and all(isinstance(word, str) for word in row[keys[0]])):
+        return None
+    words = [row.check(word, str, "a token") or " " for word in row[keys[0]]]
+    return join_words(words, unspaced=is_unspaced(words))
 
 
 def _is_yes_or_no(row: Fields) -> bool:

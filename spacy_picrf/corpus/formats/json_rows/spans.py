@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ...rows import names
 from ...rows.fields import Fields, Object, annotator_in, is_rejected, is_whole
-from ...rows.names import keys_among, plain
+from ...rows.names import is_among, keys_among
 from ...spans.draft import Mention
 from ...spans.offsets import MAX_SHIFT
 from ...summary import Summary
 
 _LABEL_WITHIN = ("name", "label", "text", "value")
-_STRUCTURE = {*names.SPANS, *names.POSITION, *names.LAYOUT, *names.START, *names.END, "value", "sc"}
+_STRUCTURE = (*names.SPANS, *names.POSITION, *names.LAYOUT, *names.START, *names.END, "value", "sc")
 
 
 @dataclass
@@ -48,8 +48,8 @@ class _Context(NamedTuple):
     def implied(self, depth: int) -> str | None:
         """A key under the list's own name: "Drug" in {"entities": {"Drug": [...]}}."""
         path = self.path
-        is_mapping = depth < len(path) <= 3 and plain(path[0]) in names.SPANS and not self.in_list
-        return path[depth] if is_mapping and plain(path[1]) not in _STRUCTURE else None
+        is_mapping = depth < len(path) <= 3 and is_among(path[0], names.SPANS) and not self.in_list
+        return path[depth] if is_mapping and not is_among(path[1], _STRUCTURE) else None
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Finder:
                 yield from self._find(columns, at)
             else:
                 for key, child in value.items():
-                    if isinstance(child, dict | list) and plain(key) not in names.RELATIONS:
+                    if isinstance(child, dict | list) and not is_among(key, names.RELATIONS):
                         yield from self._find(child, at._replace(path=(*at.path, key)))
         elif isinstance(value, list):
             if values := self._from_list(value, at):
@@ -142,7 +142,7 @@ class Finder:
             label_keys = self._label_keys(holder)
             for key in self._quote_keys(holder):
                 value = holder[key]
-                if plain(key) in names.QUOTE or key == self.roles.get("quote"):
+                if is_among(key, names.QUOTE) or key == self.roles.get("quote"):
                     return key, value
                 is_as_long = abs(len(value) - end + start) <= 1
                 if is_as_long and value.lower() in nearby and label_keys != [key]:
@@ -151,7 +151,7 @@ class Finder:
 
     def _labels(self, span: Span, quote_key: str, row: Fields, summary: Summary) -> list[str]:
         keys = [key for key in self._label_keys(span.values) if key != quote_key]
-        if not keys or (span.implied_label and plain(keys[0]) in names.LABEL_OR_QUOTE):
+        if not keys or (span.implied_label and is_among(keys[0], names.LABEL_OR_QUOTE)):
             if span.implied_label is not None:
                 return [row.check(span.implied_label, str, "a label").strip()]
             raise row.error(
@@ -169,7 +169,7 @@ class Finder:
             labels.append("" if label is None else row.check(label, str, "a label").strip())
         return labels
 
-    def _keys(self, values: Object, role: str, usual: tuple[str, ...]) -> list[str]:
+    def _keys(self, values: Object, role: str, usual: names.Names) -> list[str]:
         if self.roles.get(role) in values:
             return [self.roles[role]]
         return [key for key in keys_among(values, usual) if values[key] is not None]
@@ -205,7 +205,7 @@ class Finder:
             return {**_named(*items), "span": at.implied(2)}
         if not 3 <= len(items) <= 6 or isinstance(items[0], list | dict):
             return None
-        is_listed = bool(at.path) and plain(at.path[-1]) in names.SPANS
+        is_listed = bool(at.path) and is_among(at.path[-1], names.SPANS)
         match items:
             case [_, int(start), int(end), [*_, [str(label), str(state), *_]]] if is_listed:
                 # A history of reviews, of which the last one holds.

@@ -150,4 +150,4 @@ def _rank(path: str) -> int | None:
     """The place of a path's last key among the usual names of a text."""
     *parents, name = map(plain, path.split("."))
     is_aside = any(parent.startswith("meta") for parent in parents)
-    return names.TEXT.index(name) if name in names.TEXT and not is_aside else None
+    return None if is_aside else names.rank(name, names.TEXT)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from ....support.errors import CorpusError
 from ...options import ReadState
+from ...rows.json_objects import stream_rows
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Draft, Mention
 from ...spans.offsets import character_positions
 from ...summary import Summary
-from ..json_rows import stream_rows
 from ..xml_elements import place_of, read_root, root_name
 from .files import LINKS_SKIPPED, document_id, parse_offset
 from .layers import Annotation, choose_mentions, is_automatic

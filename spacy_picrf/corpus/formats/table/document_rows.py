@@ -1,36 +1,49 @@
-"""Tables with a row for each document, which has its spans, or its tokens and tags, in cells."""
+"""The layout with a row for each document, whose cells hold its spans, or tokens and tags."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadOptions, ReadState
-from ...rows.cells import Cell
+from ...rows.cells import Cell, cell_text
 from ...rows.fields import Fields
 from ...rows.literals import looks_like_literal, parse_literal
+from ...rows.names import (
+    ID_COLUMN,
+    ROW_ANNOTATOR,
+    TAG_LIST_COLUMN,
+    WORD_LIST_COLUMN,
+    columns_among,
+    columns_by_rank,
+    first_column,
+)
 from ...rows.table import Table
 from ...spans.draft import Draft
 from ...spans.tags import is_tag
 from ...summary import Summary
 from ..conll.columns import Column, word_column
-from ..conll.layout import named
 from ..json_rows import read_rows
-from .entity_columns import annotator_column, id_columns
 
-# Best first.
-_TAG_NAMES = (re.compile("ner(tags?|labels?|ids)?"), re.compile("tags?|labels?"))
-_TOKEN_NAMES = re.compile("tokens|words")
 _BETWEEN_TAGS = re.compile(r"[,\s]+")
 
 
-def has_lists(table: Table) -> bool:
-    """Whether some column holds spans or tags."""
-    return _has_spans(table) or bool(_tag_columns(table))
+Reader = Callable[[ReadState], Iterator[Draft | Record]]
 
 
-def read(table: Table, state: ReadState) -> Iterator[Draft | Record]:
+def by_cells(table: Table, options: ReadOptions) -> Reader | None:
+    """Recognise a column whose cells are lists of spans or of tags."""
+    return partial(_read, table) if _has_spans(table) or _tag_columns(table) else None
+
+
+def by_option(table: Table, options: ReadOptions) -> Reader | None:
+    """Take the user's word that a column has the spans, though the first rows show none."""
+    return partial(_read, table) if "spans" in options.fields else None
+
+
+def _read(table: Table, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row."""
     given = {
         role: table.find(name)
@@ -79,8 +92,8 @@ def _token_rows(
 ) -> Iterator[Fields]:
     tags = given["spans"] if "spans" in given else _choose_tags(table, candidates)
     tokens = given["text"] if "text" in given else _choose_tokens(table, tags)
-    ids = given.get("id", next(iter(id_columns(table.names)), None))
-    annotator = annotator_column(table.names)
+    ids = given.get("id", first_column(table.names, ID_COLUMN))
+    annotator = first_column(table.names, ROW_ANNOTATOR)
     for line, cells in table.rows(summary):
         row = Fields({}, table.source, line, line)
         if cells[tags] != "":
@@ -117,12 +130,12 @@ def _has_span(value: Any, depth: int) -> bool:
 
 def _words(cell: Cell) -> list[Any]:
     value = parse_literal(cell)
-    return value if isinstance(value, list) else str(cell).split()
+    return value if isinstance(value, list) else cell_text(cell).split()
 
 
 def _tags(cell: Cell) -> list[Any]:
     value = parse_literal(cell)
-    return value if isinstance(value, list) else _BETWEEN_TAGS.split(str(cell).strip())
+    return value if isinstance(value, list) else _BETWEEN_TAGS.split(cell_text(cell).strip())
 
 
 def _as_column(index: int, lists: list[list[Any]]) -> Column:
@@ -131,7 +144,7 @@ def _as_column(index: int, lists: list[list[Any]]) -> Column:
 
 def _tag_columns(table: Table) -> list[int]:
     """The columns whose cells are lists of tags, or of numbers under a name for tags."""
-    titled = [index for names in _TAG_NAMES for index in named(table.names, names)]
+    titled = columns_among(table.names, TAG_LIST_COLUMN)
     found = []
     for index in range(len(table.names)):
         lists = [_tags(row[index]) for row in table.sample if row[index] != ""]
@@ -163,7 +176,8 @@ def _token_columns(table: Table, tags: int) -> list[Column]:
 
 def _choose_tokens(table: Table, tags: int) -> int:
     columns = _token_columns(table, tags)
-    columns = [c for c in columns if c.index in named(table.names, _TOKEN_NAMES)] or columns
+    titled = columns_among(table.names, WORD_LIST_COLUMN)
+    columns = [column for column in columns if column.index in titled] or columns
     if not columns or (column := word_column(columns)).instead_of_words:
         raise CorpusError(
             f"{table.source.path}: no column has a token for each tag of {table.names[tags]!r}. "
@@ -173,8 +187,8 @@ def _choose_tokens(table: Table, tags: int) -> int:
 
 
 def _choose_tags(table: Table, candidates: list[int]) -> int:
-    for names in _TAG_NAMES:
-        candidates = [i for i in candidates if i in named(table.names, names)] or candidates
+    for titled in columns_by_rank(table.names, TAG_LIST_COLUMN):
+        candidates = [index for index in candidates if index in titled] or candidates
     columns = [_as_column(i, [_tags(row[i]) for row in table.sample]) for i in candidates]
     candidates = [c.index for c in columns if not c.has_chunks] or candidates
     if len(candidates) > 1:

@@ -1,36 +1,41 @@
-"""Tables with a row for each entity, whose texts are in a column, in files or in another table."""
+"""The layout with a row for each entity. Its texts are in a column, in files or in a table."""
 
-import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import chain, islice
 from os.path import commonprefix
 
 from ....support.errors import CorpusError, excerpt
-from ...options import ReadState
-from ...rows.cells import Cell
-from ...rows.containers import table_kind
-from ...rows.csv_escaping import unguarded
+from ...options import ReadOptions, ReadState
+from ...rows.cells import Cell, cell_text
 from ...rows.fields import group_names
 from ...rows.literals import parse_literal
-from ...rows.table import Table
+from ...rows.names import LINE_COLUMN, first_column
+from ...rows.table import SAMPLE_ROWS, Table
 from ...sources.limits import MAX_TOKENS, too_large
 from ...sources.text_store import TextStore
+from ...spans.counting import Ends, by_lines
 from ...spans.draft import Draft, Mention
-from ...spans.offsets import by_lines
 from ...spans.tags import DEFAULT_LABEL
 from ...summary import Summary
-from ..conll.layout import named
-from .entity_columns import EntityColumns
+from .entity_columns import EntityColumns, find_entity_columns
 from .text_tables import find_text_table
 
-_LINE_NAMES = re.compile("line(number|no)?")
+_SPANS_JUDGED = 20  # in each of the first documents
 _TEXTS_COMPARED = 8
 _NEARLY = 0.9  # the share of two texts that is the same at their starts and ends
 
 
-def read(table: Table, columns: EntityColumns, state: ReadState) -> Iterator[Draft]:
+def by_offsets(table: Table, options: ReadOptions) -> Callable[[ReadState], Iterator[Draft]] | None:
+    """Recognise columns of offsets."""
+    columns = find_entity_columns(table, options.fields)
+    return partial(_read, table, columns) if columns else None
+
+
+def _read(table: Table, columns: EntityColumns, state: ReadState) -> Iterator[Draft]:
     """Yield each document that has a row. Its rows need not be together, so all are held."""
     path = table.source.path
     if len(columns.labels) > 1:
@@ -38,17 +43,33 @@ def read(table: Table, columns: EntityColumns, state: ReadState) -> Iterator[Dra
         raise CorpusError(f"{path}: several columns could hold the label. Pass {choices}.")
     if not columns.labels:
         state.summary.note(f"tables without labels read as {DEFAULT_LABEL}", str(path))
-    if columns.inclusive:
-        state.summary.note("tables whose ends were read as inclusive", str(path))
     group = table.find(state.group) if state.group in table.names else None
     if columns.text is not None and state.use("texts") is None:
-        return _with_own_texts(table, columns, group, state.summary)
-    if not columns.ids:
+        drafts = _with_own_texts(table, columns, group, state.summary)
+    elif columns.ids:
+        drafts = _with_named_texts(table, columns, group, state)
+    else:
         raise CorpusError(
             f"{path}: this appears to have a row for each entity, but no column has the texts or "
             "their ids. Name one, such as fields={'text': 'note'} or fields={'id': 'file'}."
         )
-    return _with_named_texts(table, columns, group, state)
+    return _with_exclusive_ends(drafts, str(path), state.summary)
+
+
+def _with_exclusive_ends(drafts: Iterator[Draft], place: str, summary: Summary) -> Iterator[Draft]:
+    """Yield the drafts with their ends corrected, if the first ones show that they need it."""
+    first, error = [], None
+    try:
+        for draft in islice(drafts, SAMPLE_ROWS):
+            first.append(draft)
+    except CorpusError as caught:  # A table that fails before any document may be a stray file.
+        error = caught
+    ends = Ends(replace(draft, mentions=draft.mentions[:_SPANS_JUDGED]) for draft in first)
+    if ends.shift:
+        summary.note(f"tables whose {ends.shift.description}", place)
+    yield from map(ends.apply, chain(first, drafts))
+    if error:
+        raise error
 
 
 def _with_own_texts(
@@ -62,8 +83,8 @@ def _with_own_texts(
     name = text = ""
     for line, cells in table.rows(summary):
         above = name
-        name = _text(table, cells, key).strip() or name
-        text = _text(table, cells, columns.text) or (text if name == above else "")
+        name = table.text(cells, key).strip() or name
+        text = table.text(cells, columns.text) or (text if name == above else "")
         if not text:
             raise table.source.error(line, "the row has no text. Fill it in, or remove the row.")
         if (name, text) not in drafts:
@@ -72,7 +93,7 @@ def _with_own_texts(
             by_name[name].append((text, line))
         draft = drafts[name, text]
         _add(draft.mentions, table, columns, line, cells)
-        draft.groups = _joined(draft.groups, _text(table, cells, group))
+        draft.groups = _joined(draft.groups, table.text(cells, group))
     yield from drafts.values()
 
 
@@ -103,7 +124,7 @@ def _letters(text: str) -> str:
 
 
 def _names_texts(table: Table, columns: EntityColumns, column: int) -> bool:
-    texts = [_text(table, row, columns.text) for row in table.sample]
+    texts = [table.text(row, columns.text) for row in table.sample]
     pairs = set(zip(table.column(column), texts, strict=True))
     return len(pairs) < len(texts) or len(set(texts)) == len(texts)
 
@@ -116,7 +137,7 @@ def _with_named_texts(
     in_files = (
         column
         for column in columns.ids
-        if any(store.find_file(_text(table, row, column)) for row in table.sample)
+        if any(store.find_file(table.text(row, column)) for row in table.sample)
     )
     file_key = next(in_files, None)
     key = columns.ids[0] if file_key is None else file_key
@@ -124,15 +145,15 @@ def _with_named_texts(
     places: dict[str, str] = {}
     groups: dict[str, tuple[str, ...]] = defaultdict(tuple)
     in_abstract: set[str] = set()
-    line_column = next(iter(named(table.names, _LINE_NAMES)), None)
+    line_column = first_column(table.names, LINE_COLUMN)
     text_lines: dict[str, str] = {}
     for line, cells in table.rows(state.summary):
-        name = _text(table, cells, key).strip()
+        name = table.text(cells, key).strip()
         places.setdefault(name, source.place(line))
         _add(mentions[name], table, columns, line, cells)
-        groups[name] = _joined(groups[name], _text(table, cells, group))
-        text_lines[source.place(line)] = _text(table, cells, line_column).strip()
-        if _text(table, cells, columns.part) == "A":
+        groups[name] = _joined(groups[name], table.text(cells, group))
+        text_lines[source.place(line)] = table.text(cells, line_column).strip()
+        if table.text(cells, columns.part) == "A":
             in_abstract.add(source.place(line))
     texts = find_text_table(source, state.options.texts, mentions) if file_key is None else None
     if texts is None:
@@ -169,8 +190,8 @@ def _add(
 ) -> None:
     """Add a row's mentions. One with no offsets and no quote stands for a text without any."""
     place = table.source.place(line)
-    offsets = [str(cells[column]).strip() for column in columns.offsets]
-    quote = _text(table, cells, columns.quote)
+    offsets = [cell_text(cells[column]).strip() for column in columns.offsets]
+    quote = table.text(cells, columns.quote)
     if not any(offsets) and not quote.strip():
         return
     ranges = columns.ranges(cells)
@@ -179,15 +200,9 @@ def _add(
             f"{place}: {excerpt(' '.join(offsets))} is not a start and an end. "
             "Write both as whole numbers, or remove the row."
         )
-    label = _text(table, cells, columns.labels[0]) if columns.labels else DEFAULT_LABEL
-    annotator = _text(table, cells, columns.annotator).strip()
+    label = table.text(cells, columns.labels[0]) if columns.labels else DEFAULT_LABEL
+    annotator = table.text(cells, columns.annotator).strip()
     for each in parse_literal(label) or [label]:
         mentions.append(Mention(ranges, str(each).strip(), place, quote, annotator))
     if len(mentions) > MAX_TOKENS:
         raise too_large(place, MAX_TOKENS, "entities")
-
-
-def _text(table: Table, cells: list[Cell], column: int | None) -> str:
-    if column is None:
-        return ""
-    return str(cells[column]) if table_kind(table.source) else unguarded(cells[column])

@@ -1,6 +1,6 @@
 """Finding, in another table, the texts that a table of entities names."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from ....support.errors import CorpusError
 from ....support.files import InputIsOutputError
-from ...rows.cells import Cell, without_faults
-from ...rows.json_objects import stream_rows
+from ...rows.cells import cell_text, without_faults
+from ...rows.names import ID_COLUMN, columns_among
 from ...rows.table import SAMPLE_ROWS, Table
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Mention
 from ...summary import Summary
-from .. import json_rows
-from .entity_columns import bears_out, find_entity_columns, id_columns
+from .entity_columns import bears_out, find_entity_columns
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".jsonl", ".json")
 
@@ -56,11 +55,14 @@ def find_text_table(
 
 def _read(source: Source, mentions: Mapping[str, list[Mention]]) -> TextTable | None:
     """The columns are those that have the ids, and whose texts bear out most mentions."""
-    names, stream = _rows(source)
-    given = list(stream)
+    table = Table.open(source)
+    entities = find_entity_columns(table, {})
+    if entities and entities.text is None:
+        return None
+    given = [row.cells for row in table.rows(Summary())]
     rows = [[str(cell) for cell in without_faults(row)] for row in given]
-    columns = range(len(names))
-    order = [*id_columns(names), *columns]
+    columns = range(len(table.names))
+    order = [*columns_among(table.names, ID_COLUMN), *columns]
     key = max(order, key=lambda c: len(mentions.keys() & {r[c].strip() for r in rows}), default=0)
     sample = list(islice((row for row in rows if row[key].strip() in mentions), SAMPLE_ROWS))
     if not sample:
@@ -86,19 +88,7 @@ def _read(source: Source, mentions: Mapping[str, list[Mention]]) -> TextTable | 
     parts: dict[str, list[str]] = {}
     for row, cells in zip(rows, given, strict=True):
         name = row[key].strip()
-        text = [str((cells if name in mentions else row)[column]) for column in best]
+        text = [cell_text(cells[column]) if name in mentions else row[column] for column in best]
         if parts.setdefault(name, text) != text and name in mentions:
             raise CorpusError(f"{source.path}: two texts have the id {name!r}. Give each its own.")
     return TextTable(source.path, parts)
-
-
-def _rows(source: Source) -> tuple[list[str], Iterator[list[Cell]]]:
-    if json_rows.detect(source) or unpacked_name(source.path).suffix in (".json", ".jsonl"):
-        first = islice(stream_rows(source), SAMPLE_ROWS)
-        names = list(dict.fromkeys(name for row in first for name in row.values))
-        return names, ([row.values.get(name, "") for name in names] for row in stream_rows(source))
-    table = Table.open(source)
-    entities = find_entity_columns(table, {})
-    if entities and entities.text is None:
-        return [], iter(())
-    return table.names, (row.cells for row in table.rows(Summary()))
