@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -24,7 +25,7 @@ from .options import ReadOptions, ReadState
 from .sources.projects import is_pipeline_folder
 from .sources.source import Source
 from .spans.draft import Draft
-from .spans.misfits import Misfits
+from .spans.misfits import Tally
 from .spans.resolution import resolve, separate
 from .summary import Summary
 
@@ -110,7 +111,8 @@ class Reading(Iterator[Doc]):
         self._state = ReadState(options, self.summary)
         self._choice = LabelChoice(options.labels, options.drop, self.summary)
         self._unnoted_choice = LabelChoice(options.labels, options.drop, Summary())
-        self._misfits = Misfits()
+        # One for each part of the corpus, so that sound files do not hide a misread one.
+        self._tallies: dict[tuple[str, ...], Tally] = defaultdict(Tally)
         self._items = self._read_items()
 
     def __next__(self) -> Doc:
@@ -152,12 +154,15 @@ class Reading(Iterator[Doc]):
         return spacy.blank("xx") if self._given_nlp is None else self._given_nlp
 
     def _finish(self, found: Found, *, is_taken: bool = True) -> Record | Doc:
-        """Turn a Draft into a Record, and apply the choice of labels. Only one taken counts."""
+        """Turn a Draft into a Record, and apply the choice of labels.
+
+        A version that is not taken, but only compared, leaves no trace in the summary.
+        """
         item = found.item
         choice = self._choice if is_taken else self._unnoted_choice
         summary = self.summary if is_taken else Summary()
         if isinstance(item, Draft):
-            tally = (self._misfits if is_taken else Misfits()).tally(found.owner)
+            tally = self._tallies[found.owner] if is_taken else Tally()
             return replace(resolve(item, choice, summary, tally), groups=item.groups)
         if isinstance(item, Record):
             nested = item.spans.pop(NESTED, [])
@@ -165,7 +170,8 @@ class Reading(Iterator[Doc]):
             if nested:  # An inner entity stays if the label around it is left out.
                 places = dict.fromkeys(item.entities, found.place)
                 item.entities, nested = separate(places, item.text, summary)
-                item.spans.update({NESTED: nested} if nested else {})
+            if nested:
+                item.spans[NESTED] = nested
         else:
             choice.apply_to_doc(item)
         return item
@@ -189,7 +195,8 @@ class Reading(Iterator[Doc]):
             item = self._finish(versions.taken)
             repeats.add(item, versions.taken.place)
             yield item, versions.taken.place, self._compare(versions, item)
-        self._misfits.check()
+        for tally in self._tallies.values():
+            tally.check()
         formats = self._state.formats_seen
         self._require_layers()
         self._choice.note_never_seen(str(self.path))

@@ -74,7 +74,7 @@ class Agreement:
         lines = ["agreement of annotators (span F1):"] if self.pairs else []
         pairs = sorted(self.pairs.items(), key=lambda pair: (-pair[1].documents, pair[0]))
         for (one, other), overlap in pairs[:_MOST_PAIRS_SHOWN]:
-            documents = f"{overlap.documents:,} document{'s' * (overlap.documents != 1)}"
+            documents = f"{overlap.documents:,} document{'' if overlap.documents == 1 else 's'}"
             lines.append(f"  {one} and {other}: {100 * overlap.f1():.1f} on {documents}")
             lines += [
                 f"    {each}: {100 * overlap.f1(each):.1f}" for each in sorted(overlap.marked)

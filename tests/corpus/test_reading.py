@@ -1,4 +1,5 @@
 import gzip
+import pickle
 
 import pytest
 import spacy
@@ -139,3 +140,12 @@ def test_examples_pair_the_pipelines_tokens_with_the_gold_ones(conll, nlp):
 def test_examples_need_a_path(nlp):
     with pytest.raises(CorpusError, match="--paths.train"):
         ExampleReader(None)(nlp)
+
+
+def test_a_pickled_reader_keeps_its_options(sample, nlp):
+    old = ExampleReader.__new__(ExampleReader)  # Earlier releases had a field for each option.
+    vars(old).update(path=sample / "dev.iob2", limit=2, format=None, labels={"*": "Any"})
+    for reader in (old, ExampleReader(sample / "dev.iob2", limit=2, labels={"*": "Any"})):
+        examples = list(pickle.loads(pickle.dumps(reader))(nlp))
+        assert len(examples) == 2
+        assert {entity.label_ for each in examples for entity in each.reference.ents} == {"Any"}

@@ -105,29 +105,32 @@ def find_copies(documents: Sequence[Copy]) -> list[list[int]]:
 def _keys(
     same: Sequence[Copy], parallel: set[tuple[Owner, Owner]], ids_agree: bool
 ) -> Iterator[Hashable]:
-    """For documents with one text, a value that copies share, or None."""
+    """For each of the documents with one text, a key that its copies share. None if it has none."""
+    # Unless the files agree on what an id means, it holds only within its own file.
     ids = [each.id and (each.id, "" if ids_agree else each.file) for each in same]
     sources = defaultdict(set)
     for id, each in zip(ids, same, strict=True):
         sources[id].add(each.source)
-    shared = {id: sources[id] for id in sources if id and len(sources[id]) > 1}
-    first_shared, its_sources = next(iter(shared.items()), (None, set()))
+    shared_ids = [id for id in sources if id and len(sources[id]) > 1]
+    main_id = shared_ids[0] if shared_ids else None
     owners = {each.owner for each in same}
     pairs = combinations(sorted(owners), 2) if len(owners) <= _MOST_OWNERS else ()
-    twins = {owner for pair in parallel.intersection(pairs) for owner in pair}
+    parallel_owners = {owner for pair in parallel.intersection(pairs) for owner in pair}
     is_signed = any(each.annotator and not each.id for each in same)
     # If one source repeats a text, its second goes with the second of the others.
     counts: Counter[Hashable] = Counter()
     for id, each in zip(ids, same, strict=True):
         if each.is_partial:
             yield each.id, each.file
-        elif id in shared or each.is_long or each.owner in twins or (is_signed and not id):
-            if id not in shared:  # It joins those that share an id, unless its source is there.
-                id = None if each.source in its_sources else first_shared
-            counts[id, each.source] += 1
-            yield id, counts[id, each.source]
-        else:
-            yield None
+            continue
+        if not id or len(sources[id]) == 1:
+            if not (each.is_long or each.owner in parallel_owners or (is_signed and not id)):
+                yield None
+                continue
+            # It joins the copies that share an id, unless its source has one among them already.
+            id = main_id if main_id and each.source not in sources[main_id] else None
+        counts[id, each.source] += 1
+        yield id, counts[id, each.source]
 
 
 def _ids_agree(documents: Iterable[Copy]) -> bool:

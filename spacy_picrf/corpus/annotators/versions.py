@@ -6,7 +6,7 @@ A curated version wins. An untouched copy is no annotation. Otherwise one annota
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -38,6 +38,9 @@ _CURATED_NAMES = re.compile(
 _LEAST_REPEATED = 40  # characters. A shorter text may mean something else each time.
 _MOST_REMEMBERED = 20_000  # texts
 _LEAST_SPANS = 10  # that show which labels someone annotates
+
+
+Copies = Sequence[tuple[Found, Copy]]
 
 
 class Versions(NamedTuple):
@@ -78,22 +81,25 @@ def one_of_each(files: CorpusFiles) -> Iterator[Versions]:
     """
     documents = files.documents()
     for first in documents:
-        is_signed = stated_annotator(first) or span_annotators(first)
-        if files.is_folder or is_signed or getattr(first.item, "partial", False):
+        if files.is_folder or _may_have_copies(first):
             break
         yield Versions(first, {})
     else:
         return
     documents = chain([first], documents)
-    copies, divides = [], False
+    copies, splits_by_annotator = [], False
     for found in files.preview():
         copies.append(Copy.of(found))
-        if not divides and len(span_annotators(found)) > 1:
-            divides = has_rival_spans(found) or files.state.use("annotator") is not None
-    if not divides and len(find_copies(copies)) == len(copies):
+        if not splits_by_annotator and len(span_annotators(found)) > 1:
+            splits_by_annotator = has_rival_spans(found) or files.state.use("annotator") is not None
+    if not splits_by_annotator and len(find_copies(copies)) == len(copies):
         yield from (Versions(found, {}) for found in documents)
         return
-    held = [*chain.from_iterable(map(by_annotator, documents))] if divides else list(documents)
+    held = (
+        [*chain.from_iterable(map(by_annotator, documents))]
+        if splits_by_annotator
+        else list(documents)
+    )
     copies = [*map(Copy.of, held)]
     sets = [[(held[number], copies[number]) for number in each] for each in find_copies(copies)]
     if (wanted := files.state.use("annotator")) is not None:
@@ -107,13 +113,19 @@ def one_of_each(files: CorpusFiles) -> Iterator[Versions]:
             yield _choose(each, wanted, ranks, files.state.summary)
 
 
-Copies = Sequence[tuple[Found, Copy]]
+def _may_have_copies(found: Found) -> bool:
+    """Whether a document names an annotator or is a yes-or-no answer, so its file may repeat it."""
+    is_answer = isinstance(found.item, Draft) and found.item.partial
+    return bool(is_answer or stated_annotator(found) or span_annotators(found))
 
 
 def _choose(
     copies: Copies, wanted: str | None, ranks: dict[str, int], summary: Summary
 ) -> Versions:
-    """`ranks` numbers the annotators as they are met, so that every text prefers the same one."""
+    """The version to take among one document's copies.
+
+    `ranks` numbers the annotators as they are met, so that every text prefers the same one.
+    """
     first, described = copies[0]
     if len(copies) == 1:
         return Versions(first, {})
@@ -176,7 +188,7 @@ def _is_touched(found: Found, copy: Copy) -> bool:
 
 
 def _is_curated(copy: Copy, copies: Copies) -> bool:
-    """Whether a name that not all the copies have says so."""
+    """Whether a copy has a name such as "gold" for its file or annotator, which another lacks."""
     shared = set.intersection(*({*each.owner, each.annotator} for _, each in copies))
     return any(map(_CURATED_NAMES.fullmatch, {*copy.owner, copy.annotator} - shared))
 
@@ -197,9 +209,11 @@ def _are_layers(copies: Copies, labels: dict[Hashable, Counter[str]]) -> bool:
     drafts = [found.item for found, _ in copies if isinstance(found.item, Draft)]
     places = [{tuple(mention.fragments) for mention in each.mentions} for each in drafts]
     is_one_text = len(drafts) == len(copies) and len({each.text for each in drafts}) == 1
-    return is_one_text and all(
-        sum(map(len, sets)) == len(set(chain(*sets))) for sets in (own, places)
-    )
+    return is_one_text and _are_disjoint(own) and _are_disjoint(places)
+
+
+def _are_disjoint(sets: Sequence[Collection[Hashable]]) -> bool:
+    return sum(map(len, sets)) == len(set(chain(*sets)))
 
 
 def _joined(copies: Copies, kind: str, summary: Summary) -> Found:

@@ -5,21 +5,17 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement
 
 from ..rows.fields import Fields
-from ..rows.json_objects import stream_rows
+from ..rows.json_objects import OPENS_OBJECT, stream_rows
 from ..sources.source import Source
+from .xml_elements import PlacedElement
 
-_OPENING = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 _KEYS = [re.compile(rf'"{key}"\s*:') for key in ("passages", "offset", "(infons|documents)")]
 _LISTS = ("passage", "sentence", "annotation", "location", "relation")
 
 
-class _Element(Element):
-    place: str
-
-
 def detect(source: Source) -> bool:
     head = source.head_text
-    return bool(_OPENING.match(head)) and all(key.search(head) for key in _KEYS)
+    return bool(OPENS_OBJECT.match(head)) and all(key.search(head) for key in _KEYS)
 
 
 def stream_documents(source: Source) -> Iterator[Element]:
@@ -40,7 +36,7 @@ def _documents(row: Fields) -> Iterator[Fields]:
 
 
 def _element(tag: str, fields: Fields) -> Element:
-    element = _Element(tag)
+    element = PlacedElement(tag)
     element.place = fields.place
     for key in ("id", "offset", "length"):
         if (value := fields.name([key])) is not None:

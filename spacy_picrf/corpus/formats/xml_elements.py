@@ -25,13 +25,15 @@ _STAND_IN = 0xFDD0
 _CONTROLS = {_STAND_IN + code: code for code in range(32)}
 
 
-class _PlacedElement(Element):
+class PlacedElement(Element):
+    """An element that knows its file and line."""
+
     place: str
 
 
 def place_of(element: Element) -> str:
     """The file and line of an element that `stream_elements` built."""
-    return cast(_PlacedElement, element).place
+    return cast(PlacedElement, element).place
 
 
 def has_root(source: Source, tag: str) -> bool:
@@ -130,10 +132,10 @@ class _Collector:
         if self._depth > MAX_DEPTH:
             raise too_deep(self._source.place(self._line))
         if self._builder is None and self._tag in (tag, None):
-            self._builder = TreeBuilder(element_factory=_PlacedElement)
+            self._builder = TreeBuilder(element_factory=PlacedElement)
             self._own_depth = self._depth
         if self._builder is not None:
-            element = cast(_PlacedElement, self._builder.start(tag, dict(attributes)))
+            element = cast(PlacedElement, self._builder.start(tag, dict(attributes)))
             element.place = self._source.place(self._line)
 
     def _end(self, tag: str) -> None:

@@ -54,6 +54,11 @@ def annotator_in(values: dict[str, Any], names: Names) -> str:
     return ""
 
 
+def numbered_name(name: str, number: int, *, is_taken: bool) -> str:
+    """An annotator's name, with a number if it is empty or another version has it already."""
+    return name if name and not is_taken else f"{name} ({number})".strip()
+
+
 def look_up(row: dict[str, Any], name: str, default: Any = ABSENT) -> Any:
     """A field by its name or its dotted path, in the row or in a Label Studio task's data."""
     if name in row:

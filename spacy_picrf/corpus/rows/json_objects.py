@@ -21,7 +21,7 @@ _LONGEST_LITERAL = len(r"\ud83d\ude00")
 _LIST_ROW = re.compile(r'\[\s*"')
 _NULL = re.compile("null")
 _LOOKAHEAD = 100
-_OPENS_OBJECT = re.compile(r'\s*(\[\s*)?\{\s*"')
+OPENS_OBJECT = re.compile(r'\s*(\[\s*)?\{\s*"')
 _HEADER_ROWS = 1000
 _DECODER = json.JSONDecoder()
 
@@ -29,7 +29,7 @@ _DECODER = json.JSONDecoder()
 def detect(source: Source) -> bool:
     head = source.head_text
     is_named = unpacked_name(source.path).suffix in (".json", ".jsonl", ".ndjson")
-    return bool(_OPENS_OBJECT.match(head)) or (is_named and head.lstrip().startswith(("{", "[")))
+    return bool(OPENS_OBJECT.match(head)) or (is_named and head.lstrip().startswith(("{", "[")))
 
 
 def is_json_lines(source: Source) -> bool:

@@ -59,7 +59,7 @@ def _nanosecond_times(column: Any) -> list[Any]:
     import pyarrow
 
     counts = column.cast("int64").to_pylist()
-    coarse = [count and count // 1000 for count in counts]
+    coarse = [None if count is None else count // 1000 for count in counts]
     times = pyarrow.array(coarse, pyarrow.timestamp("us", column.type.tz)).to_pylist()
     for index, count in enumerate(counts):
         if count and count % 1000:

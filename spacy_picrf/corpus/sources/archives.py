@@ -119,7 +119,7 @@ def _member_parts(path: Path, member: zipfile.ZipInfo) -> tuple[str, ...]:
         fault = "leads outside the archive"
     elif len(parts) > limits.MAX_DEPTH:
         raise limits.too_deep(str(path))
-    elif stat.S_ISLNK(member.external_attr >> 16):
+    elif stat.S_ISLNK(_unix_mode(member)):
         fault = "is a link"
     elif member.flag_bits & _ENCRYPTED:
         fault = "is encrypted"
@@ -128,6 +128,11 @@ def _member_parts(path: Path, member: zipfile.ZipInfo) -> tuple[str, ...]:
     else:
         return parts
     raise CorpusError(f"{path}: {excerpt(name)} {fault}. Unpack the archive, and read its folder.")
+
+
+def _unix_mode(member: zipfile.ZipInfo) -> int:
+    """A member's type and permissions, which zip keeps in the high half of its attributes."""
+    return member.external_attr >> 16
 
 
 def _as_folder(path: Path, archive: zipfile.ZipFile) -> Path:

@@ -298,7 +298,7 @@ class Source:
         if not self._pipe and self.is_nameless:
             self._pipe = _nameless_pipe(self.path, self.path.stat().st_ino)
         self._pipe = self._pipe or _Pipe(self.path.open("rb"))
-        self._pipe.read(len(_GZIP_MAGIC) - 1, 1)  # A peek sees only what has come.
+        self._pipe.read(len(_GZIP_MAGIC) - 1, 1)  # Waits, since a peek sees only what has come.
         require_not_piped(self._pipe.read(0, HEAD_SIZE), str(self.path))
         return io.BufferedReader(_PipeReader(self._pipe))
 

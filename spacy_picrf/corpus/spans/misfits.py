@@ -1,7 +1,7 @@
 """Refusing a corpus whose spans mostly do not fit its texts, since its offsets were misread."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from ...support.errors import CorpusError
 from .draft import Mention
@@ -32,7 +32,7 @@ class Tally:
         self._n_spans = 0
         self._faults: Counter[str] = Counter()
         self._place = ""
-        self._n_in_lines = 0  # the faulty spans of texts that have none past one line's length
+        self._n_in_lines = 0  # the faulty spans whose offsets may count within a line
 
     def add(self, text: str, kept: Sequence[Mention], misquoted: Sequence[Mention]) -> None:
         """Count a document's spans, and those that were dropped for their quotes."""
@@ -41,9 +41,8 @@ class Tally:
         if faults:
             self._place = self._place or faults[0][0].place
             self._faults.update(fault for _, fault in faults)
-            longest = max(map(len, text.splitlines()), default=0)
-            reach = max(end for each in (*kept, *misquoted) for _, end in each.fragments)
-            self._n_in_lines += len(faults) * (reach <= longest < len(text.strip()))
+            if _fit_in_one_line([*kept, *misquoted], text):
+                self._n_in_lines += len(faults)
             if self._n_spans >= _ENOUGH_SPANS:
                 self.check()
 
@@ -64,18 +63,11 @@ class Tally:
         )
 
 
-class Misfits:
-    """A Tally for each part of a corpus, so that sound files do not hide a misread one."""
-
-    def __init__(self) -> None:
-        self._tallies: dict[Hashable, Tally] = defaultdict(Tally)
-
-    def tally(self, part: Hashable) -> Tally:
-        return self._tallies[part]
-
-    def check(self) -> None:
-        for tally in self._tallies.values():
-            tally.check()
+def _fit_in_one_line(mentions: Sequence[Mention], text: str) -> bool:
+    """Whether a text has several lines, and no span reaches past the length of the longest."""
+    longest = max(map(len, text.splitlines()), default=0)
+    reach = max(end for each in mentions for _, end in each.fragments)
+    return reach <= longest < len(text.strip())
 
 
 def _faults(text: str, mentions: Sequence[Mention]) -> Iterator[tuple[Mention, str]]:

@@ -17,7 +17,7 @@ PLAIN_LABEL = re.compile(r"[^\W\d_][\w /-]+")
 _TAG = re.compile(r"([BIMELSU])(?:[-_]\s*(\S.*))?", re.IGNORECASE)
 _SYNONYMS = {"M": "I", "L": "E", "U": "S"}
 _CONTINUATIONS = {"BI", "BE", "II", "IE", "--"}
-_CHUNK_LABELS = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "LST", "UCP"}
+CHUNK_LABELS = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "LST", "UCP"}
 # Han, kana, and their punctuation. Korean is written with spaces, so Hangul is not here.
 _CJK = re.compile(
     "[\u2e80-\u312f\u31f0-\u9fff\uf900-\ufaff\ufe30-\ufe4f\uff00-\uff9f\U00020000-\U000323af]"
@@ -94,7 +94,7 @@ class TagDecoder:
 
     def report(self, summary: Summary) -> None:
         """Note the entities that broke the scheme, now that the whole file has shown it."""
-        if "NP" in self._labels and self._labels <= _CHUNK_LABELS:
+        if "NP" in self._labels and self._labels <= CHUNK_LABELS:
             hint = "These are phrases of syntax. Check that the file has a column of entity tags."
             labels = ", ".join(sorted(self._labels))
             summary.note(

@@ -39,7 +39,7 @@ _BY_FIELD = ("json", "table")
 _SAMPLE_LINES = 100
 _MANY_TAGS = 10
 _EVEN_SHARE = 0.7
-_FILES_SHOWN = 3
+_FILES_SHOWN, _KINDS_SHOWN = 3, 9
 
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
@@ -94,12 +94,13 @@ def _choose_files(folder: Path) -> list[Path]:
     if others := sorted({*found, *unlisted}.difference(chosen)):
         # One of each kind is shown first, so that a table is not lost among a thousand .ann files.
         kinds = {unpacked_name(path).suffix: path for path in reversed(others)}
-        shown = [*dict.fromkeys([*sorted(kinds.values()), *others[:_FILES_SHOWN]])]
-        shown = shown[: max(_FILES_SHOWN, min(len(kinds), 3 * _FILES_SHOWN))]
+        n_shown = min(max(len(kinds), _FILES_SHOWN), _KINDS_SHOWN)
+        shown = list(dict.fromkeys([*sorted(kinds.values()), *others]))[:n_shown]
         names = [path.relative_to(folder).as_posix() for path in shown]
+        more = ", ..." if len(others) > len(shown) else ""
         warnings.warn(
             f"{folder}: files read: {len(chosen):,}; left out: {len(others):,} "
-            f"({', '.join(names + ['...'] * (len(others) > len(shown)))}). To read one of those, "
+            f"({', '.join(names)}{more}). To read one of those, "
             "name it as an input.",
             CorpusWarning,
             stacklevel=2,
@@ -145,6 +146,7 @@ def _has_tag_lines(source: Source) -> bool:
         return False
     lines = [line for line in source.head_lines[:_SAMPLE_LINES] if line.strip() and line[0] != "#"]
     prefixes = _TAG.findall("".join(lines))
+    # An O gives an empty prefix. Prose may have a few of those, but not beside B- or I-.
     is_mixed = "" in prefixes and (any(prefixes) or len(prefixes) >= _MANY_TAGS)
     is_dense = len(prefixes) > max(2, len(lines) / 2)
     if (

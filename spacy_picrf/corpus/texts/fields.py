@@ -195,4 +195,5 @@ def _mention_unused_ids(names: Iterable[str], options: TextOptions, source: Sour
 
 def _listed(names: Collection[str]) -> str:
     shown = [excerpt(name, 30) for name in names][:_MAX_NAMES_SHOWN]
-    return ", ".join(shown + ["..."] * (len(names) > len(shown))) or "no field"
+    more = ", ..." if len(names) > len(shown) else ""
+    return ", ".join(shown) + more if shown else "no field"

@@ -60,7 +60,8 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
             n_suppressed += 1
         else:
             n_read += 1
-            n_typed += fields[0] in types
+            if fields[0] in types:
+                n_typed += 1
             for name in types.get(fields[0], ("",)):
                 yield fields[_TEXT], name
     notes.left_out.update({"in other languages": others.total(), "suppressed": n_suppressed})

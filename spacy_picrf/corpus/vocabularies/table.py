@@ -66,7 +66,7 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     width, at_terms, at_class = len(sample[0].cells), columns.terms, columns.category
     least = 1 + max(at_terms[0], at_class or 0)
     classes: dict[str, str] = {}
-    for line, cells in chain(sample[columns.has_header :], rows):
+    for line, cells in chain(sample[1:] if columns.has_header else sample, rows):
         if len(cells) != width:
             if not is_filled(cells):
                 continue

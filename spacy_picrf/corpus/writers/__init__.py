@@ -16,7 +16,7 @@ from ...support.errors import CorpusWarning
 from ...support.files import replacing
 from ..summary import Summary
 from . import brat, conll, doccano, jsonl, label_studio, pubtator, rows
-from .schema import Schema
+from .common import Schema
 
 _OWN_FIELDS = (*rows.COLUMNS, "spans")
 

@@ -11,8 +11,7 @@ from ...records.overlaps import has_overlaps
 from ...records.record import Record
 from ..formats.brat import LABEL_COMMENT
 from ..summary import Summary
-from .limits import ENCODING_MARKS, LINE_BREAKS, Limits, place_of
-from .schema import Schema
+from .common import ENCODING_MARKS, LINE_BREAKS, Limits, Schema, place_of
 
 _MAX_NAME_BYTES = 200
 # A name must be legal on Windows too, and not hidden.

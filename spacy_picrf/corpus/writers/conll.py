@@ -9,8 +9,7 @@ from typing import TextIO
 from ...records.overlaps import find_losers, has_overlaps
 from ...records.record import Record
 from ..summary import Summary
-from .limits import ENCODING_MARKS, Limits, place_of
-from .schema import Schema
+from .common import ENCODING_MARKS, Limits, Schema, place_of
 
 _LIMITS = Limits(
     not_in_text=f"[{ENCODING_MARKS}]",

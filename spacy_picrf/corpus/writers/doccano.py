@@ -7,9 +7,8 @@ from typing import TextIO
 
 from ...records.record import Record
 from ..summary import Summary
+from .common import Schema, place_of
 from .jsonl import json_id, json_line
-from .limits import place_of
-from .schema import Schema
 
 _SURROGATE_PAIR = re.compile("[\U00010000-\U0010ffff]")
 

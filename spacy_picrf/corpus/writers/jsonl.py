@@ -7,8 +7,7 @@ from typing import Any, TextIO
 
 from ...records.record import Record
 from ..summary import Summary
-from .limits import LINE_BREAKS
-from .schema import Schema
+from .common import LINE_BREAKS, Schema
 
 # JSON allows some of these unescaped, but many programs would end the line there.
 _LINE_BREAK = re.compile(f"[{LINE_BREAKS}]")

@@ -11,8 +11,8 @@ from xml.sax.saxutils import quoteattr
 from ...records.record import Record
 from ..sources.source import unpacked_name
 from ..summary import Summary
+from .common import Schema
 from .jsonl import json_id, json_line, spans_of
-from .schema import Schema
 
 
 def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: Schema) -> None:

@@ -5,8 +5,7 @@ from typing import TextIO
 
 from ...records.record import Record
 from ..summary import Summary
-from .limits import ENCODING_MARKS, LINE_BREAKS, Limits
-from .schema import Schema
+from .common import ENCODING_MARKS, LINE_BREAKS, Limits, Schema
 
 _LIMITS = Limits(
     not_in_text=rf"[\t{LINE_BREAKS}{ENCODING_MARKS}]",

@@ -13,9 +13,8 @@ from ..rows.cells import import_extra
 from ..rows.csv_escaping import needs_guard
 from ..rows.excel import MAX_SHEET_ROWS
 from ..summary import Summary
+from .common import Schema, place_of
 from .jsonl import spans_of
-from .limits import place_of
-from .schema import Schema
 
 COLUMNS = ("id", "start", "end", "label", "text", "confidence")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from ...spans.tags import DEFAULT_LABEL, OUTSIDE, is_tag, parse_tag
+from ...spans.tags import CHUNK_LABELS, DEFAULT_LABEL, OUTSIDE, is_tag, parse_tag
 
 # Fewer rows than this can be all numbers, or one word again and again, by chance.
 MIN_EVIDENCE = 10
@@ -14,7 +14,7 @@ MIN_EVIDENCE = 10
 _NUMBER = re.compile(r"(?:(?:sentence|sent|s)[\W_]*)?[\d.,]*", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _FILE_NAME = re.compile(r".+\.(txt|text|xml|ann|json|html?|pdf|docx?|rtf|[ct]sv)", re.IGNORECASE)
-_PHRASE_TYPE = re.compile("NP|VP|PP|ADJP|ADVP|SBAR|PRT|CONJP|INTJ|LST|UCP")
+_PHRASE_TYPE = re.compile("|".join(sorted(CHUNK_LABELS)))
 _PART_OF_SPEECH = re.compile(
     r"NNP?S?|VB[DGNPZ]?|JJ[RS]?|RB[RS]?|W?DT|IN|CC|CD|TO|MD|PRP\$?|HYPH|SYM|[^\w\s]+"
     r"|NOUN|PROPN|VERB|AUX|ADJ|ADV|ADP|DET|NUM|PRON|PART|[CS]CONJ|PUNCT"
@@ -50,7 +50,9 @@ class Column:
     def has_tags(self) -> bool:
         tags = list(filter(is_tag, self.filled))
         # Lone letters other than O are as likely to be words or features.
-        return 2 * len(tags) >= len(self.filled) and any(len(t) > 1 or t in "OoB" for t in tags)
+        return 2 * len(tags) >= len(self.filled) and any(
+            len(t) > 1 or t in ("O", "o", "B") for t in tags
+        )
 
     @property
     def has_chunks(self) -> bool:

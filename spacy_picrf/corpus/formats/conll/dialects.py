@@ -75,7 +75,8 @@ def _quote_lone_quotes(lines: Iterable[str]) -> Iterator[str]:
     for line in lines:
         if not in_cell and _QUOTE_AS_TOKEN.fullmatch(line):
             line = '"""' + line
-        in_cell ^= line.count('"') % 2 == 1
+        if line.count('"') % 2:
+            in_cell = not in_cell
         yield line
 
 

@@ -10,7 +10,7 @@ from ....support.errors import excerpt
 from ...rows import names
 from ...rows.cells import MAX_TITLE_ROWS
 from ...rows.names import columns_among, first_column
-from ...spans.tags import OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
+from ...spans.tags import DEFAULT_LABEL, OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
 from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
 
@@ -123,16 +123,13 @@ def _find_header(layout: Layout, rows: list[Row], fields: Mapping[str, str]) -> 
             return
         words = columns_among(row, names.WORD_COLUMN) or columns_among(row, ("text",))
         names_tags = columns_among(row, names.TAG_COLUMN)
+        is_full, cannot_be_tag = len(row) == layout.width, not parse_tag(tag)
+        names_ids = bool(columns_among(row, names.SENTENCE_COLUMN)) or _names_documents(row)
         is_header = (
-            (words and words[0] != layout.tag and (names_tags or not parse_tag(tag)))
-            or (words and len(words) == 1 and names_tags)
-            or (len(row) == layout.width and layout.tag in names_tags and tag != "ENTITY")
-            or (
-                len(row) == layout.width
-                and columns_among(row, names.SENTENCE_COLUMN)
-                and not parse_tag(tag)
-            )
-            or (len(row) == layout.width and _names_documents(row) and not parse_tag(tag))
+            (words and words[0] != layout.tag and (names_tags or cannot_be_tag))
+            or (len(words) == 1 and names_tags)
+            or (is_full and layout.tag in names_tags and tag != DEFAULT_LABEL)
+            or (is_full and names_ids and cannot_be_tag)
             or set(fields.values()) & {cell.strip() for cell in row}
         )
         if is_header and len(row) >= layout.width:
@@ -153,7 +150,8 @@ def _names_documents(row: Row) -> bool:
 def _plain_labels(rows: list[Row], layout: Layout) -> set[str]:
     """The labels of a tag column that has O but no B- or I-, as Stanford NER writes it."""
     cells = [cell_at(row, layout.tag) for row in rows if len(row) == layout.width]
-    labels = [cell for cell in dropwhile("O".__ne__, cells) if parse_tag(cell) is not OUTSIDE]
+    from_first_o = dropwhile(lambda cell: cell != "O", cells)
+    labels = [cell for cell in from_first_o if parse_tag(cell) is not OUTSIDE]
     labels = [
         label
         for label in labels

@@ -196,7 +196,7 @@ class SentenceReader:
             parts = cells[layout.word : layout.word + extra + 1]
             word = separator.join(parts)
             tag_follows = layout.tag > layout.word
-            if not is_tag(cells[layout.tag + extra * tag_follows]):
+            if not is_tag(cells[layout.tag + extra if tag_follows else layout.tag]):
                 return cells
             # With further columns, such as lemmas, the extra cells could be theirs.
             known = {layout.word, layout.tag, layout.sentence, layout.document} - {None}

@@ -9,7 +9,7 @@ from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadState
 from ...rows.cells import cell_text
-from ...rows.fields import Fields, annotator_in, group_names, is_rejected, look_up
+from ...rows.fields import Fields, annotator_in, group_names, is_rejected, look_up, numbered_name
 from ...rows.json_objects import stream_rows
 from ...rows.names import ROW_ANNOTATOR, SPANS, keys_among
 from ...sources.projects import CURATED
@@ -147,7 +147,7 @@ def _versions(
                 name = CURATED
             elif "annotation_id" in version.values:  # In Label Studio, one user may make several.
                 counts[name] += 1
-                name = name if name and counts[name] == 1 else f"{name} ({counts[name]})".strip()
+                name = numbered_name(name, counts[name], is_taken=counts[name] > 1)
             yield document, version, name
 
 

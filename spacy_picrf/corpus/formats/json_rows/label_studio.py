@@ -23,8 +23,9 @@ def is_task(values: dict[str, Any]) -> bool:
 
 def has_own_id(row: Fields) -> bool:
     """Whether a task, in any export, has the `doc_id` that it was imported with."""
-    data = row["data"] if is_task(row.values) else row.values if row["annotation_id"] else {}
-    return data.get("doc_id") is not None
+    if is_task(row.values):
+        return row["data"].get("doc_id") is not None
+    return bool(row["annotation_id"]) and row["doc_id"] is not None
 
 
 def flatten_task(task: Fields, summary: Summary, wanted: str | None) -> list[Fields]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...rows import names
-from ...rows.fields import Fields, Object, annotator_in, is_rejected, is_whole
+from ...rows.fields import Fields, Object, annotator_in, is_rejected, is_whole, numbered_name
 from ...rows.names import is_among, keys_among
 from ...spans.draft import Mention
 from ...spans.offsets import MAX_SHIFT
@@ -90,7 +90,7 @@ class Finder:
                 yield ""
                 continue
             name = annotator_in(item, names.ANNOTATOR)
-            name = name if name and name not in taken else f"{name} ({number})".strip()
+            name = numbered_name(name, number, is_taken=name in taken)
             taken.add(name)
             yield name
 

@@ -97,6 +97,7 @@ class TextFinder:
                 if not any(is_inside_word(strings[path], at) for each in ranges for at in each)
             ]
             paths = whole or paths
+        # Two fields with the same string leave no doubt, so only the first counts.
         return list({strings[path]: path for path in reversed(paths)}.values())[::-1]
 
     def _n_quoted(self, text: str, row: Fields, spans: list[Span]) -> int:
@@ -105,8 +106,8 @@ class TextFinder:
         for span in spans[:20]:
             start, end = self._finder.offsets(span.parts[0], row)
             _, quote = self._finder.quote([span.parts[0], span.values], text, start, end)
-            if quote and len(text) >= start:
-                count += (quote in text) + text.startswith(quote, start)
+            if quote and len(text) >= start and quote in text:
+                count += 2 if text.startswith(quote, start) else 1
         return count
 
     def _fetch(self, address: str, row: Fields) -> str:
@@ -126,8 +127,9 @@ class TextFinder:
             *keys_among(row.values, (*names.FILE, *names.ID)),
         ]
         given = [name for key in keys if (name := row.name([key]))]
-        is_alone = row.line == row.number == 1
-        for name in given + [unpacked_name(row.source.path).stem] * is_alone:
+        if row.line == row.number == 1:
+            given.append(unpacked_name(row.source.path).stem)
+        for name in given:
             if self._store.find_file(name):
                 return self._store.get(name, row.place)
         raise row.error(

@@ -8,9 +8,8 @@ from typing import Any
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadOptions, ReadState
-from ...rows.cells import Cell, cell_text
+from ...rows.cells import Cell, cell_text, looks_like_literal, parse_literal
 from ...rows.fields import Fields
-from ...rows.literals import looks_like_literal, parse_literal
 from ...rows.names import (
     ID_COLUMN,
     ROW_ANNOTATOR,
@@ -77,7 +76,7 @@ def _has_both(table: Table, tags: list[int], state: ReadState) -> bool:
 def _span_rows(table: Table, summary: Summary) -> Iterator[Fields]:
     columns = [[row[i] for row in table.sample if row[i] != ""] for i in range(len(table.names))]
     # A text may open with a bracket too, so the whole column decides.
-    literal = [2 * sum(parse_literal(c) is not None for c in cs) >= len(cs) for cs in columns]
+    literal = list(map(_are_mostly_literals, columns))
     for line, cells in table.rows(summary):
         row = Fields({}, table.source, line, line)
         for name, cell, is_literal in zip(table.names, cells, literal, strict=True):
@@ -85,6 +84,10 @@ def _span_rows(table: Table, summary: Summary) -> Iterator[Fields]:
                 parse = is_literal and looks_like_literal(cell)
                 row.values[name] = _parse(cell, name, row) if parse else cell
         yield row
+
+
+def _are_mostly_literals(cells: list[Cell]) -> bool:
+    return sum(parse_literal(cell) is not None for cell in cells) >= len(cells) / 2
 
 
 def _token_rows(

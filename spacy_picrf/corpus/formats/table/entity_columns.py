@@ -12,13 +12,12 @@ from ...rows.cells import Cell, cell_text
 from ...rows.csv_escaping import unguarded
 from ...rows.names import columns_among, columns_by_rank, first_column
 from ...rows.table import Table
-from ...spans.offsets import quote_length
+from ...spans.offsets import is_inside_word, quote_length
 from .token_rows import has_token_tags
 
 _OFFSET = re.compile(r"\s*(\d{1,15})(?:\.0)?\s*")
 _PAIR = r"[\[(]*\s*\d{1,15}(?:\s*[-:,]\s*|\s+)\d{1,15}\s*[\])]*"
 _RANGES = re.compile(rf"{_PAIR}(?:\s*[,;|]\s*{_PAIR})*")
-_INSIDE_WORD = re.compile("[A-Za-z]{2}")
 _MOST = 0.6  # the share of rows that must bear a guess out
 # What an end may lack. Once the columns are found, `Ends` decides which it is.
 _END_EXTRAS = (0, 1)
@@ -155,9 +154,9 @@ def bears_out(text: str, ranges: list[Range], quote: str) -> bool:
     """Whether a text has the quote about there or, without one, whole words at these offsets."""
     start, end = ranges[0]
     if not quote.strip():
-        edges = (text[max(0, edge - 1) : edge + 1] for edge in (start, end))
-        return ranges[-1][1] <= len(text) and not any(map(_INSIDE_WORD.fullmatch, edges))
-    slack = 2 + text.count("\n", 0, start)
+        cuts_word = is_inside_word(text, start) or is_inside_word(text, end)
+        return ranges[-1][1] <= len(text) and not cuts_word
+    slack = 2 + text.count("\n", 0, start)  # Each line break may have been counted as two.
     return quote.split()[0] in text[max(0, start - slack) : end + slack] and text != quote
 
 

@@ -10,9 +10,8 @@ from os.path import commonprefix
 
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadOptions, ReadState
-from ...rows.cells import Cell, cell_text
+from ...rows.cells import Cell, cell_text, parse_literal
 from ...rows.fields import group_names
-from ...rows.literals import parse_literal
 from ...rows.names import LINE_COLUMN, first_column
 from ...rows.table import SAMPLE_ROWS, Table
 from ...sources.limits import MAX_TOKENS, too_large
@@ -75,7 +74,6 @@ def _with_exclusive_ends(drafts: Iterator[Draft], place: str, summary: Summary) 
 def _with_own_texts(
     table: Table, columns: EntityColumns, group: int | None, summary: Summary
 ) -> Iterator[Draft]:
-    # An id that changes between the rows of one text numbers the entities.
     ids = (column for column in columns.ids if _names_texts(table, columns, column))
     key = next(ids, None)
     drafts: dict[tuple[str, str], Draft] = {}
@@ -124,6 +122,7 @@ def _letters(text: str) -> str:
 
 
 def _names_texts(table: Table, columns: EntityColumns, column: int) -> bool:
+    """Whether a column of ids names the texts. One that differs on every row numbers entities."""
     texts = [table.text(row, columns.text) for row in table.sample]
     pairs = set(zip(table.column(column), texts, strict=True))
     return len(pairs) < len(texts) or len(set(texts)) == len(texts)
@@ -182,6 +181,7 @@ def _with_named_texts(
 
 
 def _joined(groups: tuple[str, ...], cell: str) -> tuple[str, ...]:
+    """These groups and those that a cell names, each once."""
     return tuple(dict.fromkeys([*groups, *group_names(cell)]))
 
 

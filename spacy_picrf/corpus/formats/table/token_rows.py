@@ -31,7 +31,7 @@ def has_token_tags(table: Table) -> bool:
     """Whether some column plainly has a tag for each row, such as O or B-Drug."""
     columns = (Column(index, [table.column(index)]) for index in range(len(table.names)))
     return any(
-        column.has_tags and any(cell in "Oo" or cell[:2] in ("B-", "I-") for cell in column.filled)
+        column.has_tags and any(cell[:2] in ("O", "o", "B-", "I-") for cell in column.filled)
         for column in columns
     )
 

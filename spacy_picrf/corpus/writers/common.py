@@ -1,10 +1,9 @@
-"""The one rule for a character that a format cannot hold.
-
-It becomes a space in the text, so no offset moves, and an underscore in an id or a label.
-"""
+"""What the writers share: the Schema, and the rule for a character that a format cannot hold."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ...records.record import Record, trim_entities
 from ..summary import Summary
@@ -16,9 +15,19 @@ ENCODING_MARKS = r"\x00\ufeff"
 _NOT_IN_LABEL = re.compile(rf"[\s{ENCODING_MARKS}]")
 
 
+class Schema(NamedTuple):
+    """The labels that an annotator may choose, and the names of the Records' kept fields."""
+
+    labels: Sequence[str] = ()
+    kept: Sequence[str] = ()
+
+
 @dataclass(frozen=True)
 class Limits:
-    """The characters that a format cannot hold, as patterns that match one at a time."""
+    """The characters that a format cannot hold, as patterns that match one at a time.
+
+    Each becomes a space in the text, so no offset moves, and an underscore in an id or a label.
+    """
 
     not_in_text: str
     not_in_id: str
