@@ -35,9 +35,10 @@ class SpanClassifier(FeatureCRF[SpanEncoder]):
     ) -> float:
         """Train on candidate spans. One that is not among `gold.spans` is to be rejected."""
         values = self.learn_attributes(tokens, gold, self.model.tags.labels, run, shared)
-        incorrect = gold.incorrect
-        spans, order = spans.select(~spans.covers_any(gold.unknown)).merged(incorrect)
-        excluded = np.flatnonzero(order >= len(order) - len(incorrect.starts))
+        judged = spans.select(~spans.covers_any(gold.unknown))
+        spans, order = judged.merged(gold.incorrect)
+        # The incorrect spans are positions too, which may take any tag but their own.
+        excluded = np.flatnonzero(order >= len(judged.starts))
         keys = self.encoder.keys(tokens, values.by_name, spans)
         texts = gold.new_texts(tokens.doc_of[spans.starts])
         observations = self.model.index_features(keys, texts >= 0)
@@ -82,3 +83,17 @@ class SpanClassifier(FeatureCRF[SpanEncoder]):
 def sequence_bounds(tokens: Tokens, spans: Spans) -> Ints:
     """Where the spans of each sequence begin among `spans`, for the sequences that have any."""
     return np.unique(np.searchsorted(spans.starts, tokens.bounds))
+
+
+def distinct_ranges(*groups: Spans) -> Spans:
+    """Each range that any of the groups has, once, in order and with label 0."""
+    starts, ends, _ = np.concatenate(groups, axis=1)
+    base = ends.max(initial=0) + 1  # Each range is sorted as one number, of two digits.
+    starts, ends = np.divmod(np.unique(starts * base + ends), base)
+    return Spans(starts, ends, np.zeros_like(starts))
+
+
+def indices_in(spans: Spans, ranges: Spans) -> Ints:
+    """The index of each span among some distinct ranges."""
+    numbered = ranges._replace(labels=np.arange(len(ranges.starts), dtype=np.int64))
+    return spans.labels_in(numbered)

@@ -16,7 +16,7 @@ from ..support.storage import check
 from ..text.gold import Gold
 from ..text.tokens import Tokens
 from .chain import ChainTagger
-from .classifier import SpanClassifier
+from .classifier import SpanClassifier, distinct_ranges
 
 _LONGEST_PART = 6  # positions
 
@@ -110,9 +110,3 @@ def _parts_of(spans: Spans) -> Spans:
     longest = np.minimum(starts + _LONGEST_PART, spans.ends[owners])
     ends, of_starts = ranges(starts + 1, longest + 1)
     return Spans(starts[of_starts], ends, np.zeros_like(ends))
-
-
-def distinct_ranges(*groups: Spans) -> Spans:
-    """Each range that any of the groups has, once, in order and with label 0."""
-    keys = np.unique(np.concatenate([each.starts << 32 | each.ends for each in groups]))
-    return Spans(keys >> 32, keys & 0xFFFFFFFF, np.zeros_like(keys))

@@ -32,7 +32,8 @@ from .base import (
     triples_of,
 )
 from .chain import ChainTagger
-from .layers import LayeredClassifier, distinct_ranges
+from .classifier import distinct_ranges, indices_in
+from .layers import LayeredClassifier
 from .two_phase import TwoPhases, TwoPhaseTagger
 from .voting import weigh_phases
 
@@ -170,23 +171,24 @@ class NestedTagger(TwoPhaseTagger):
         assert self.innermost is not None
         values = self.boundaries.attributes.values(tokens)
 
-        def likely_in(chain: ChainTagger, given: Constraints) -> Prediction:
-            own = values if chain is self.boundaries else chain.attributes.values(tokens, values)
-            return Prediction(*chain.decode(tokens, own, given).likely_spans(LEAST_VOTE))
+        def votes_of(chain: ChainTagger, given: Constraints) -> Prediction:
+            return chain.votes(tokens, chain.attributes.values(tokens, values), given)
 
-        votes = [
-            likely_in(self.boundaries, constraints.untyped()),
-            self.innermost.predict(tokens, NO_CONSTRAINTS, True),
-            *(likely_in(layer, NO_CONSTRAINTS) for layer in self.layers),
-            *([likely_in(self.typed_chain, constraints)] if self.typed_chain else []),
-        ]
+        outer = self.boundaries.votes(tokens, values, constraints.untyped())
+        inner = self.innermost.predict(tokens, NO_CONSTRAINTS, True)
+        layers = [votes_of(layer, NO_CONSTRAINTS) for layer in self.layers]
+        typed = votes_of(self.typed_chain, constraints) if self.typed_chain else None
+        votes = (vote for vote in (outer, inner, *layers, typed) if vote is not None)
         spans = distinct_ranges(*(vote.spans for vote in votes))
-        rows = spans._replace(labels=np.arange(len(spans.starts), dtype=np.int64))
-        tables = np.zeros((len(votes), len(spans.starts), len(self.labels)))
-        for table, vote in zip(tables, votes, strict=True):
-            table[vote.spans.labels_in(rows), vote.spans.labels] = vote.probabilities
-        outermost, innermost = tables[0, :, 0], tables[1]
-        nested = tables[2 : 2 + len(self.layers)].sum(axis=0).clip(max=1)
+
+        def table(vote: Prediction) -> Doubles:
+            """Shape (n_spans, n_labels)."""
+            cells = np.zeros((len(spans.starts), len(self.labels)))
+            cells[indices_in(vote.spans, spans), vote.spans.labels] = vote.probabilities
+            return cells
+
+        outermost, innermost = table(outer)[:, 0], table(inner)
+        nested = np.sum([table(layer) for layer in layers], axis=0).clip(max=1)
         of_boundaries = np.maximum(outermost + nested.sum(axis=1), innermost.sum(axis=1))
 
         type_values = self.types.attributes.values(tokens, values)
@@ -194,8 +196,8 @@ class NestedTagger(TwoPhaseTagger):
         is_entity, of_types = weigh_phases(of_boundaries.clip(max=1), scores)
         # Phase two knows one type for each span. A second one comes from the layers.
         probabilities = is_entity[:, None] * np.maximum(of_types, nested)
-        if self.typed_chain:
-            of_chains = np.maximum((tables[-1] + nested).clip(max=1), innermost)
+        if typed is not None:
+            of_chains = np.maximum((table(typed) + nested).clip(max=1), innermost)
             probabilities += _CHAINS_SHARE * (of_chains - probabilities)
         at, labels = np.nonzero(probabilities >= least)
         likely = Prediction(spans.select(at)._replace(labels=labels), probabilities[at, labels])
@@ -255,5 +257,6 @@ def _choose(
                 within = starts[j] <= starts[i] and ends[i] <= ends[j]
                 around = starts[i] <= starts[j] and ends[j] <= ends[i]
                 is_inner |= within
-                is_rival |= within == around and max(nesting[i], nesting[j]) < _LEAST_CROSSING
+                if within == around:  # both if they coincide, and neither if they cross
+                    is_rival |= max(nesting[i], nesting[j]) < _LEAST_CROSSING
         kept[i] = (is_inner or probabilities[i] >= _ACCEPT) and not is_rival

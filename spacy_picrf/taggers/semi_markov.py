@@ -11,7 +11,7 @@ from ..support.array_types import Floats
 from ..text.gold import Gold
 from ..text.tokens import Tokens
 from .base import Prediction
-from .classifier import SpanClassifier, sequence_bounds
+from .classifier import SpanClassifier, distinct_ranges, indices_in, sequence_bounds
 
 _LEAST_PROBABILITY = 1e-30  # so that it has a logarithm
 
@@ -27,7 +27,7 @@ class SemiMarkovClassifier(SpanClassifier):
         if (gold.spans.starts[1:] < gold.spans.ends[:-1]).any():
             raise ValueError('Entities that overlap need classifier = "maxent", not "semi_markov".')
         values = self.learn_attributes(tokens, gold, model.tags.labels, run, shared)
-        spans = _distinct(spans.merged(wrong)[0])
+        spans = distinct_ranges(spans, wrong)
         texts = gold.new_texts(tokens.doc_of[spans.starts])
         observations = model.index_features(
             self.encoder.keys(tokens, values.by_name, spans), texts >= 0
@@ -37,7 +37,7 @@ class SemiMarkovClassifier(SpanClassifier):
         bounds = sequence_bounds(tokens, spans)
         segments = new_segments(model.space, spans, bounds)
         data = Dataset(observations, tags, bounds[:-1], bounds[1:], texts, segments=segments)
-        at = wrong.labels_in(spans._replace(labels=np.arange(len(tags), dtype=np.int64)))
+        at = indices_in(wrong, spans)
         excluded = Spans(at, at + 1, wrong.labels).select(np.argsort(at))
         return model.learn(data.excluding(excluded, model.tags), run)
 
@@ -65,8 +65,3 @@ class SemiMarkovClassifier(SpanClassifier):
         return Segmentations(
             alone.space, alone.transitions, alone.scores, alone.masks, bounds, spans
         )
-
-
-def _distinct(spans: Spans) -> Spans:
-    """Sorted spans, with each range once."""
-    return spans.select(np.diff(spans.starts << 32 | spans.ends, prepend=-1) > 0)

@@ -10,13 +10,12 @@ import numpy as np
 from ..crf.inference.decoding import Decoding
 from ..crf.jackknife import Jackknife
 from ..crf.observations import Dataset
-from ..crf.tags import Spans
+from ..crf.tags import Spans, without_overlaps
 from ..crf.trainer_settings import AdaGrad, TrainerSettings
 from ..crf.training.trainer import TrainingRun
 from ..features.attributes.attribute_set import AttributeValues
 from ..features.names import FROM_LABELS
 from ..features.templates import Features, SpanFeatures
-from ..records.overlaps import find_losers
 from ..support.array_types import Bools, Doubles
 from ..support.settings import require
 from ..support.storage import check, strings_in
@@ -391,6 +390,5 @@ def _with_nested(targets: Gold, n_positions: int) -> Spans:
     """The target entities, with those that lie nested in spans of other types."""
     nested = targets.nested.select(targets.nested.labels >= 0)
     nested = nested.select(~nested.overlaps(targets.spans, n_positions))
-    losers = find_losers([*zip(nested.starts.tolist(), nested.ends.tolist(), strict=True)])
-    outermost = nested.select(np.delete(np.arange(len(nested.starts), dtype=np.int64), [*losers]))
+    outermost = nested.select(without_overlaps(nested, nested.ends - nested.starts))
     return targets.spans.merged(outermost)[0]

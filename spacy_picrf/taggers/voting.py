@@ -14,6 +14,11 @@ _ACCEPT = 0.35
 _ENSEMBLE_ACCEPT = 0.45
 
 
+def _odds(scores: Floats) -> Doubles:
+    """exp(scores), with each row scaled so that its greatest is 1."""
+    return np.exp(scores - scores.max(axis=1, keepdims=True), dtype=np.float64)
+
+
 def _likely_types(candidates: Spans, probabilities: Doubles) -> Prediction:
     """Each candidate with each of its likely types, given shape (n_candidates, n_labels)."""
     rows, labels = np.nonzero(probabilities >= LEAST_VOTE)
@@ -28,7 +33,7 @@ def combine_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Float
 
 def multiply_phases(candidates: Spans, of_boundaries: Doubles, type_scores: Floats) -> Prediction:
     """A cascade's probability of each candidate and type: P1(span) * P2(type)."""
-    odds = np.exp(type_scores - type_scores.max(axis=1, keepdims=True), dtype=np.float64)
+    odds = _odds(type_scores)
     return _likely_types(candidates, odds[:, 1:] * (of_boundaries / odds.sum(axis=1))[:, None])
 
 
@@ -41,8 +46,8 @@ def weigh_phases(of_boundaries: Doubles, type_scores: Floats) -> tuple[Doubles, 
 
         P(span, type) = P1(span)^0.6 * P2(not rejected)^0.4 * P2(type | not rejected)
     """
-    odds = np.exp(type_scores - type_scores.max(axis=1, keepdims=True), dtype=np.float64)
-    accepted = odds[:, 1:].sum(axis=1) + 1e-300
+    odds = _odds(type_scores)
+    accepted = odds[:, 1:].sum(axis=1) + 1e-300  # never 0, since it divides
     is_entity = of_boundaries**_BOUNDARY_WEIGHT
     is_entity *= (accepted / (accepted + odds[:, 0])) ** (1 - _BOUNDARY_WEIGHT)
     return is_entity, odds[:, 1:] / accepted[:, None]
@@ -72,6 +77,7 @@ def weighted_mean(of_phases: Prediction, of_chain: Prediction) -> Prediction:
     """An ensemble's probability for each span and type: 0.6 of the phases', 0.4 of the chain's."""
     both = Spans(*map(np.concatenate, zip(of_phases.spans, of_chain.spans, strict=True)))
     order = np.lexsort(both[::-1])
+    # Sorting brings a span's two votes together, and each such run is summed.
     is_first = np.diff(both.select(order), prepend=-1).any(axis=0)
     votes = (1 - _CHAIN_SHARE) * of_phases.probabilities, _CHAIN_SHARE * of_chain.probabilities
     means = np.bincount(np.cumsum(is_first, dtype=np.int64) - 1, np.concatenate(votes)[order])

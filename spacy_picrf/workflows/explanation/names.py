@@ -51,9 +51,10 @@ class _Naming:
         self._terms: dict[str, Sequence[tuple[Attribute, Place]]] = {}
         for name, group in groupby(features.templates, lambda template: template.name):
             first, *others = (template.terms for template in group)
-            # The offsets of a range share one name, and so one description.
-            (attribute, low), (_, high) = first[0], [first, *others][-1][0]
-            self._terms[name] = [(attribute, range(low, high + 1))] if others else first
+            self._terms[name] = first
+            if others:  # The offsets of a range share one name, and so one description.
+                (attribute, low), (_, high) = first[0], others[-1][0]
+                self._terms[name] = [(attribute, range(low, high + 1))]
 
     def __call__(self, template: str, values: Sequence[Sequence[str]]) -> tuple[str, str]:
         """`values` has those of each term: one, or for a whole span one for each word."""
@@ -108,7 +109,7 @@ class _TokenNames:
     def __call__(self, position: int) -> NamedKeys:
         encoder, tokens = self._encoder, self._tokens
         for bag in self._bags[position].tolist():
-            word, group = divmod(bag, len(encoder.offsets))
+            word, group = divmod(bag, len(encoder.offsets))  # a word has a bag for each offset
             for name, text, key in _pieces(encoder.bag_extractor, tokens.types.words[word], group):
                 yield *self._name(name, [[BEYOND if word == PADDING else text]]), key
         sequence = np.searchsorted(tokens.bounds, position, side="right")
@@ -138,14 +139,13 @@ class _SpanNames:
 
     def _term(self, attribute: Attribute, anchor: Anchor, span: Spans) -> list[list[str]]:
         """The values in the order of their keys."""
-        if attribute.name in self._encoder.features.own_attributes:
-            _, (value,) = SpanValues(self._encoder, self._tokens, self._by_name, span).at(
-                attribute, anchor
-            )
-            return [[_BRACKETS[value] if attribute.name == "brackets" else str(value)]]
-        if attribute.is_of_spans:
-            terms = SpanValues(self._encoder, self._tokens, self._by_name, span)
-            return [[self._values.describe(attribute.name, int(terms.at(attribute, anchor)[1][0]))]]
+        is_own = attribute.name in self._encoder.features.own_attributes
+        if is_own or attribute.is_of_spans:
+            of_span = SpanValues(self._encoder, self._tokens, self._by_name, span)
+            value = int(of_span.at(attribute, anchor)[1][0])
+            if is_own:
+                return [[_BRACKETS[value] if attribute.name == "brackets" else str(value)]]
+            return [[self._values.describe(attribute.name, value)]]
         positions, _ = positions_of(anchor, span, self._tokens.bounds)
         values = [value for place in positions for value in self._values.at(attribute, place)]
         is_joined = anchor.side == "all" and not attribute.is_several

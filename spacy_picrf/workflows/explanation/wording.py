@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ...crf.states import StateSpace
+from ...features.attributes.marks import pack_mark
 from ...features.names import LEADING
 from ...features.sources import Clusters, Lexicon, Vocabularies
 from ...features.templates import Anchor, Attribute, Cut, Features
@@ -60,7 +61,9 @@ def _orthography(value: str) -> str:
 
 
 def _clause_position(value: str) -> str:
-    clause, place = (f"{i + 1}{' or later' * (i == 30)}" for i in divmod(int(value) - 1, 100))
+    """The value is 1 + 100 * clause + place. Both count from 0, and stop at 30."""
+    numbers = divmod(int(value) - 1, 100)
+    clause, place = ("31 or later" if i == 30 else str(i + 1) for i in numbers)
     return f"{{w}} is word {place} of clause {clause}"
 
 
@@ -111,9 +114,9 @@ _ATTRIBUTES: dict[str, _Wording] = {
         "3": "{w} continues a noun chunk",
     },
     "abbreviation": {
-        str(1 + role + 4 * i): f"{{w}} is {part} {form}"
-        for i, form in enumerate(["an abbreviation", "an abbreviation's long form"])
-        for role, part in enumerate(_PARTS)
+        str(pack_mark(label, place)): f"{{w}} is {part} {form}"
+        for label, form in enumerate(["an abbreviation", "an abbreviation's long form"])
+        for place, part in enumerate(_PARTS)
     },
     "long_form": _long_form("whose last word is"),
     "long_form_suffix": _long_form("that ends in"),
@@ -180,9 +183,11 @@ def feature(features: Features, attribute: Attribute, place: Place, values: Sequ
     """One term of a template. It has one value, or at the place `all` one for each word."""
     if len(values) > 1 and attribute.name in (*_SPELLINGS, *_NOUNS, "shape") and not attribute.cut:
         values = [" ".join(values)]
-    if len(values) > 1 and (marked := values[0].removeprefix("start of ")) != values[0]:
+    if len(values) > 1:  # The span may be exactly one that the attribute marks.
+        marked = values[0].removeprefix("start of ")
         inner = [f"inside {marked}"] * (len(values) - 2)
-        values = [f"all of {marked}"] if [*values[1:]] == [*inner, f"end of {marked}"] else values
+        if [*values] == [f"start of {marked}", *inner, f"end of {marked}"]:
+            values = [f"all of {marked}"]
     if len(values) > 1 and any(values):
         words = ((f"word {i} of the span", value) for i, value in enumerate(values, 1) if value)
         return "; ".join(_term(features, attribute, *word) for word in words)
@@ -246,13 +251,14 @@ def _subject(place: Place) -> str:
     end = f"the span's {place.side} word"
     if not place.offset:
         return end
-    distance = f"{abs(place.offset)} " * (abs(place.offset) > 1)
+    distance = f"{abs(place.offset)} " if abs(place.offset) > 1 else ""
     direction = "before" if place.offset < 0 else "after"
     return f"the word {distance}{direction} {'the span' if _is_context(place) else end}"
 
 
 def _is_context(anchor: Anchor) -> bool:
-    return anchor.offset != 0 and (anchor.offset < 0) == (anchor.side == "first")
+    """Whether the place is outside the span."""
+    return anchor.offset < 0 if anchor.side == "first" else anchor.offset > 0
 
 
 def _tag(space: StateSpace, tag: int) -> str:
