@@ -1,4 +1,4 @@
-// The rule of corpus/formulas.py: a spreadsheet would run such a cell, unless it follows an apostrophe.
+// As `needs_guard` in Python: a spreadsheet would run such a cell, unless it follows an apostrophe.
 const FORMULA = /^'*(?!-[0-9]+([.,][0-9]+)?$)([\s\x1c-\x1f\x85]*[-=+@＝＋－＠]|[\t\r])/;
 
 function exported(error) {
