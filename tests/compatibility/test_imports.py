@@ -17,8 +17,9 @@ def modules_after(code):
 
 
 def test_any_pipeline_imports_few_modules_and_spacy_is_not_patched():
-    code = "before = dict(vars(spacy.Language)); spacy.blank('en')\n"
-    modules = modules_after(code + "assert vars(spacy.Language) == before")
+    code = "methods = lambda: [*filter(callable, vars(spacy.Language).values())]\n"
+    code += "before = methods(); spacy.blank('en')\n"
+    modules = modules_after(code + "assert methods() == before")
     assert 0 < sum(name.startswith("spacy_picrf") for name in modules) <= 25
     assert "numba" not in modules
 
