@@ -41,10 +41,11 @@ def not_a_block(setting: str, value: object) -> str:
     """The message for a trainer or features given as something else, such as a bare name."""
     is_trainer = setting.endswith("trainer")
     names = [name for name in own_names() if is_trainer_name(name) == is_trainer]
-    example = "AdaGrad" if is_trainer else "TypeFeatures" if "type" in setting else "Features"
+    features = "TypeFeatures.v1" if "type" in setting else "BiomedicalFeatures.v2"
+    example = "AdaGrad.v1" if is_trainer else features
     return (
         f"The setting {setting} is {value!r}, but it must be a block such as "
-        f'{{"@misc": "spacy_picrf.{example}.v1"}}.'
+        f'{{"@misc": "spacy_picrf.{example}"}}.'
         + (suggestion(value, names) if isinstance(value, str) else "")
     )
 

@@ -9,4 +9,5 @@ A new attribute goes with the others that depend on the same thing:
 
 One of the first three kinds has a fixed name, which is also listed in `../names.py`. The user names
 one of the last kind. Its settings are a class in `../sources.py`, which `registry.py` registers.
+Each also needs a wording in `workflows/explanation/wording.py`.
 """
