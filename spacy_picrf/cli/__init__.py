@@ -31,13 +31,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (convert, train, tag, evaluate, explain, warmup):
-    app.command(no_args_is_help=True, cls=CommandWithOverrides if command is train else None)(
-        command
-    )
-app.command(no_args_is_help=True, cls=CommandWithOverrides)(cross_validate)
-app.command(no_args_is_help=True, cls=CommandWithOverrides)(audit)
-app.command(no_args_is_help=True)(select)
+for command in (convert, train, tag, evaluate, explain, warmup, cross_validate, audit, select):
+    trains = command in (train, cross_validate, audit)
+    app.command(no_args_is_help=True, cls=CommandWithOverrides if trains else None)(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,7 @@ import typer
 
 from ..reports.audit import check_output, describe, write_rows
 from ..workflows.outputs import guard_files
-from .options import Reader, texts_path, with_reader_options
+from .options import DataArgument, Reader, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
 
@@ -15,7 +15,7 @@ from .training_options import Folding, Training, with_fold_options, with_trainin
 @with_fold_options
 @with_training_options
 def audit(
-    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    data: DataArgument,
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The list to write: .jsonl, .csv or .html.")
     ],

@@ -10,14 +10,14 @@ from ..workflows.converting import convert_corpus, describe_corpus
 from ..workflows.outputs import guard_files, guard_folder
 from ..workflows.pipelines.building import blank_pipeline
 from .messages import name_flags
-from .options import Reader, with_reader_options
+from .options import DataArgument, Reader, with_reader_options
 
 _PARTS = ("train.spacy", "dev.spacy", "test.spacy")
 
 
 @with_reader_options
 def convert(
-    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    data: DataArgument,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The .spacy file, or with --split a folder."),

@@ -11,7 +11,7 @@ from ..reports.sections import as_json, measure
 from ..reports.terminal import summarize
 from ..support.files import write_text
 from ..workflows.outputs import guard_files
-from .options import Reader, texts_path, with_reader_options
+from .options import DataArgument, Reader, ScoresOption, texts_path, with_reader_options
 from .training_options import Folding, Training, with_fold_options, with_training_options
 
 
@@ -19,14 +19,12 @@ from .training_options import Folding, Training, with_fold_options, with_trainin
 @with_fold_options
 @with_training_options
 def cross_validate(
-    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    data: DataArgument,
     curve: Annotated[
         bool,
         typer.Option("--curve", help="Also train on less data, to see if more annotation pays."),
     ] = False,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A JSON file to write the scores to.")
-    ] = None,
+    output: ScoresOption = None,
     report: Annotated[
         Path | None, typer.Option(help="An HTML page to write, with plots and every error.")
     ] = None,

@@ -17,7 +17,7 @@ from ..workflows.pipelines.loading import (
     require_pipeline_first,
 )
 from ..workflows.scoring.evaluating import read_gold, run_on_gold
-from .options import CodeOption, Reader, texts_path, with_reader_options
+from .options import CodeOption, Reader, ScoresOption, texts_path, with_reader_options
 
 
 @with_reader_options
@@ -30,9 +30,7 @@ def evaluate(
     train: Annotated[
         Path | None, typer.Option(help="The training data, for recall on seen and unseen mentions.")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A JSON file to write the scores to.")
-    ] = None,
+    output: ScoresOption = None,
     report: Annotated[
         Path | None, typer.Option(help="An HTML page to write, with the scores and every error.")
     ] = None,

@@ -17,6 +17,10 @@ from ..corpus.options import FIELD_ROLES
 Reader = Callable[..., Reading]
 Command = Callable[..., None]
 
+DataArgument = Annotated[Path, typer.Argument(help="The annotated file or folder.")]
+ScoresOption = Annotated[
+    Path | None, typer.Option("--output", "-o", help="A JSON file to write the scores to.")
+]
 CodeOption = Annotated[
     Path | None,
     typer.Option("--code", "-c", help="A Python file to import, for its registered functions."),
@@ -48,11 +52,6 @@ def with_options(name: str, bind: Callable[..., object]) -> Callable[[Command], 
         return wrapper
 
     return decorate
-
-
-def with_reader_options(command: Command) -> Command:
-    """Give a command the flags of `read`, in place of its parameter `reader`."""
-    return with_options("reader", bind_reader)(command)
 
 
 def _flag(metavar: str, help: str) -> OptionInfo:
@@ -110,6 +109,9 @@ def bind_reader(
         sheet=sheet,
         annotator=annotator,
     )
+
+
+with_reader_options = with_options("reader", bind_reader)
 
 
 def texts_path(reader: Reader) -> Path | None:

@@ -7,14 +7,14 @@ import typer
 
 from ..workflows.outputs import guard_pipeline
 from ..workflows.pipelines.building import inherited_strings, lexicon_paths, save_pipeline
-from .options import Reader, texts_path, with_reader_options
+from .options import DataArgument, Reader, texts_path, with_reader_options
 from .training_options import GroupOption, Training, with_training_options
 
 
 @with_reader_options
 @with_training_options
 def train(
-    data: Annotated[Path, typer.Argument(help="The annotated file or folder.")],
+    data: DataArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="The pipeline folder to write.")],
     dev: Annotated[
         Path | None,

@@ -93,19 +93,15 @@ def _bind_training(
     ] = None,
     code: CodeOption = None,
 ) -> Training:
-    _refuse_together("--config", config or None, component=component)
-    _refuse_together("--base", base, lang=lang)
+    if config and component is not None:
+        raise ValueError("--config already decides what --component would. Leave out one of them.")
+    if base is not None and lang is not None:
+        raise ValueError("--base already decides what --lang would. Leave out one of them.")
     settings = {"lang": lang, "base": base, "component": component, "lexicons": lexicon or ()}
     configs = [find_config(each) for each in config or ()]
     return Training(
         configs, code, settings | {"overrides": context.meta[OVERRIDES]}, keep_old_labels
     )
-
-
-def _refuse_together(flag: str, value: object, **others: object) -> None:
-    for name, other in others.items():
-        if value is not None and other is not None:
-            raise ValueError(f"{flag} already decides what --{name} would. Leave out one of them.")
 
 
 _PANEL = "Folds"

@@ -109,7 +109,7 @@ class Reading(Iterator[Doc]):
         self.summary = Summary()
         self._given_nlp = nlp
         self._state = ReadState(options, self.summary)
-        self._choice = LabelChoice(options.labels, options.drop, self.summary)
+        self.label_choice = LabelChoice(options.labels, options.drop, self.summary)
         self._unnoted_choice = LabelChoice(options.labels, options.drop, Summary())
         # One for each part of the corpus, so that sound files do not hide a misread one.
         self._tallies: dict[tuple[str, ...], Tally] = defaultdict(Tally)
@@ -140,11 +140,6 @@ class Reading(Iterator[Doc]):
             self.summary.count(item)
             yield item
 
-    @property
-    def label_choice(self) -> LabelChoice:
-        """The labels that it keeps, leaves out and renames."""
-        return self._choice
-
     def group_by(self, field: str) -> None:
         """Give the Records still to be read their values of a JSON field or a column."""
         self._state.group = field
@@ -159,7 +154,7 @@ class Reading(Iterator[Doc]):
         A version that is not taken, but only compared, leaves no trace in the summary.
         """
         item = found.item
-        choice = self._choice if is_taken else self._unnoted_choice
+        choice = self.label_choice if is_taken else self._unnoted_choice
         summary = self.summary if is_taken else Summary()
         if isinstance(item, Draft):
             tally = self._tallies[found.owner] if is_taken else Tally()
@@ -199,8 +194,10 @@ class Reading(Iterator[Doc]):
             tally.check()
         formats = self._state.formats_seen
         self._require_layers()
-        self._choice.note_never_seen(str(self.path))
-        self._note_unused_options(formats)
+        self.label_choice.note_never_seen(str(self.path))
+        for name in self._state.unused_options():
+            hint = f"Leave out {name}= for this {' and '.join(sorted(formats))} data."
+            self.summary.note("options that had no effect", str(self.path), hint=hint)
         if len(formats) > 1:  # They may be copies of one corpus, or a corpus and predictions.
             names, hint = ", ".join(sorted(formats)), "To read only one, name it with format=."
             self.summary.note("folders read in several formats", str(self.path), names, hint)
@@ -219,8 +216,3 @@ class Reading(Iterator[Doc]):
             if seen and not is_found:
                 advice = suggestion(name, seen) or f" Choose among {', '.join(map(repr, seen))}."
                 raise CorpusError(f"{self.path}: no document has the layer {name!r}.{advice}")
-
-    def _note_unused_options(self, formats: set[str]) -> None:
-        for name in self._state.unused_options():
-            hint = f"Leave out {name}= for this {' and '.join(sorted(formats))} data."
-            self.summary.note("options that had no effect", str(self.path), hint=hint)

@@ -1,36 +1,11 @@
 """The word forms of the two-phase paper (Kim et al. 2005) and the online cascade paper."""
 
 import re
+import unicodedata
 
-GREEK = frozenset(
-    [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "epsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "omicron",
-        "pi",
-        "rho",
-        "sigma",
-        "tau",
-        "upsilon",
-        "phi",
-        "chi",
-        "psi",
-        "omega",
-    ]
-    + [chr(code) for code in range(ord("α"), ord("ω") + 1)]
-)
+_GREEK_LETTERS = [chr(code) for code in range(ord("α"), ord("ω") + 1)]
+_GREEK_NAMES = [unicodedata.name(letter).split()[-1].lower() for letter in _GREEK_LETTERS]
+GREEK = {*_GREEK_LETTERS, *_GREEK_NAMES, "lambda"} - {"lamda"}  # Unicode spells it so.
 _LETTERS = re.compile(r"[^\W\d_]+")
 _MEASURE = r"(?:[mµμunpkdc]?(?:g|l|m|mol|u|da|b)|micro\w+|bp|iu|bu|mmhg|min|h)"
 _CHARACTERISTICS = {

@@ -41,6 +41,18 @@ def with_spans(record: Record, spans: Iterable[Entity]) -> Record:
     return replace(record, entities=entities, spans={**record.spans, NESTED: nested})
 
 
+def overlapping_runs(spans: Iterable[Entity]) -> list[list[Entity]]:
+    """The spans in order, in groups that overlaps hold together."""
+    runs: list[list[Entity]] = []
+    reach = 0
+    for span in sorted(spans):
+        if span.start >= reach:
+            runs.append([])
+        runs[-1].append(span)
+        reach = max(reach, span.end)
+    return runs
+
+
 def has_overlaps(record: Record) -> bool:
     """Whether any two of a Record's entities share a character."""
     return any(second.start < first.end for first, second in pairwise(record.entities))

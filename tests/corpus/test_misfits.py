@@ -6,6 +6,8 @@ import pytest
 
 from spacy_picrf.corpus import CorpusError
 
+pytestmark = pytest.mark.filterwarnings("ignore::spacy_picrf.CorpusWarning")
+
 LINES = ["Warfarin was given for fever.", "Metformin is stopped today.", "He has chest pain."]
 
 

@@ -87,7 +87,8 @@ def test_the_bioc_library_finds_pubtator_entities(written):
 
 
 def test_brat_lists_every_label(written):
-    conf = (written("brat") / "annotation.conf").read_text()
+    with pytest.warns(UserWarning, match="labels stored under another name"):
+        conf = (written("brat") / "annotation.conf").read_text()
     assert conf.startswith("[entities]\ndrug\nnever_seen\nproblem\n\n[relations]")
 
 

@@ -78,8 +78,8 @@ def test_bioc_offsets(load_file, offset, location):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (bioc(piece("x", "a")), "line 2: the offset of this <passage> is 'x'"),
-        (bioc(piece(0, "a", annotation(0, -1, "a"))), "line 3: the length of this <location>"),
+        (bioc(piece("x", "a")), "line 2: 'x' is not an offset"),
+        (bioc(piece(0, "a", annotation(0, -1, "a"))), "line 3: '-1' is not an offset"),
         (bioc(piece(0, "a & b")), "line 2: the XML is not well formed"),
         (GENIA[:-10], "line 7: the XML is not well formed"),
         (GENIA.replace("&amp;", "&beta;"), "line 3: the XML entity 'beta'"),

@@ -95,11 +95,7 @@ def one_of_each(files: CorpusFiles) -> Iterator[Versions]:
     if not splits_by_annotator and len(find_copies(copies)) == len(copies):
         yield from (Versions(found, {}) for found in documents)
         return
-    held = (
-        [*chain.from_iterable(map(by_annotator, documents))]
-        if splits_by_annotator
-        else list(documents)
-    )
+    held = [*(chain(*map(by_annotator, documents)) if splits_by_annotator else documents)]
     copies = [*map(Copy.of, held)]
     sets = [[(held[number], copies[number]) for number in each] for each in find_copies(copies)]
     if (wanted := files.state.use("annotator")) is not None:

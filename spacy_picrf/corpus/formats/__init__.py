@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
@@ -11,6 +12,7 @@ from ..options import ReadState
 from ..sources.source import Source
 from ..spans.draft import Draft
 from . import bioc, biocreative, brat, conll, docbin, genia, json_rows, pubtator, table
+from .json_rows import is_unusual
 from .standoff import i2b2, knowtator, tags_xml, uima, webanno
 
 
@@ -34,59 +36,34 @@ class Format(NamedTuple):
     may_be_stray: Callable[[Source], bool] = lambda source: False
 
 
+def _format(name: str, description: str, module: ModuleType, **others: Any) -> Format:
+    """The Format of a module's functions, of which only `detect` and `read` are needed."""
+    functions = {key: value for key, value in vars(module).items() if key in Format._fields}
+    return Format(name, description, **functions | others)
+
+
 def _always(source: Source) -> bool:
     return True
 
 
 # The first format to recognise a file reads it, so the loosest test goes last.
-FORMATS = {
-    format.name: format
-    for format in [
-        Format("spacy", "a DocBin", docbin.detect, docbin.read),
-        Format("brat", ".ann beside .txt", brat.detect, brat.read, brat.main_file),
-        Format(
-            "biocreative",
-            ".in beside GENE.eval",
-            biocreative.detect,
-            biocreative.read,
-            biocreative.main_file,
-        ),
-        Format("webanno", "WebAnno TSV 3", webanno.detect, webanno.read),
-        Format("uima", "UIMA XMI or JSON", uima.detect, uima.read, uima.main_file),
-        Format(
-            "i2b2", ".con with .txt", i2b2.detect, i2b2.read, i2b2.main_file, may_be_stray=_always
-        ),
-        Format("tags-xml", "XML with TEXT and TAGS", tags_xml.detect, tags_xml.read),
-        Format(
-            "knowtator",
-            "eHOST XML",
-            knowtator.detect,
-            knowtator.read,
-            knowtator.main_file,
-            may_be_stray=_always,
-        ),
-        Format("bioc", "BioC XML or JSON", bioc.detect, bioc.read),
-        Format("genia", "GENIA XML", genia.detect, genia.read),
-        Format(
-            "json",
-            "JSON or JSON Lines",
-            json_rows.detect,
-            table.read_json,
-            has_fields=json_rows.has_fields,
-            may_be_stray=json_rows.is_unusual,
-        ),
-        Format("pubtator", "'id|t|title' lines", pubtator.detect, pubtator.read),
-        Format(
-            "table",
-            "CSV, TSV, Excel or Parquet",
-            table.detect,
-            table.read,
-            has_fields=table.has_fields,
-            may_be_stray=_always,
-        ),
-        Format("conll", "a token and its tag on each line", conll.detect, conll.read),
-    ]
-}
+_IN_ORDER = [
+    _format("spacy", "a DocBin", docbin),
+    _format("brat", ".ann beside .txt", brat),
+    _format("biocreative", ".in beside GENE.eval", biocreative),
+    _format("webanno", "WebAnno TSV 3", webanno),
+    _format("uima", "UIMA XMI or JSON", uima),
+    _format("i2b2", ".con with .txt", i2b2, may_be_stray=_always),
+    _format("tags-xml", "XML with TEXT and TAGS", tags_xml),
+    _format("knowtator", "eHOST XML", knowtator, may_be_stray=_always),
+    _format("bioc", "BioC XML or JSON", bioc),
+    _format("genia", "GENIA XML", genia),
+    _format("json", "JSON or JSON Lines", json_rows, read=table.read_json, may_be_stray=is_unusual),
+    _format("pubtator", "'id|t|title' lines", pubtator),
+    _format("table", "CSV, TSV, Excel or Parquet", table, may_be_stray=_always),
+    _format("conll", "a token and its tag on each line", conll),
+]
+FORMATS = {format.name: format for format in _IN_ORDER}
 
 
 def describe_formats(formats: Iterable[Format] = FORMATS.values()) -> str:

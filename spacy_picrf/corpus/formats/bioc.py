@@ -7,7 +7,6 @@ from functools import cached_property
 from operator import attrgetter
 from xml.etree.ElementTree import Element
 
-from ...support.errors import CorpusError, excerpt
 from ..options import ReadState
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
@@ -15,6 +14,7 @@ from ..spans.offsets import character_positions, translate
 from ..spans.tags import DEFAULT_LABEL
 from ..summary import Summary
 from . import bioc_json
+from .standoff.files import parse_offset
 from .xml_elements import has_root, place_of, stream_elements
 
 MAX_GAP = 1000
@@ -73,7 +73,7 @@ def _join_pieces(document: Element) -> tuple[str, dict[Element, _Passage]]:
     texts, pieces, length = [], {}, 0
     for element in document.iter():
         if element.tag in ("passage", "sentence") and (text := element.findtext("text")):
-            offset = _number(element, "offset", element.findtext("offset"))
+            offset = parse_offset(element.findtext("offset", ""), place_of(element))
             gap = offset - length if 0 <= offset - length <= MAX_GAP else min(length, 1)
             pieces[element] = _Passage(text, offset, length + gap)
             texts.append(" " * gap + text)
@@ -103,19 +103,10 @@ def _mention(annotation: Element, summary: Summary) -> Mention | None:
         return None
     fragments = []
     for location in annotation.iter("location"):
-        start, length = (_number(location, key, location.get(key)) for key in ("offset", "length"))
+        at = place_of(location)
+        start, length = (parse_offset(location.get(key, ""), at) for key in ("offset", "length"))
         fragments.append((start, start + length))
     if not fragments:
         summary.note("annotations without a location skipped", place, quote)
         return None
     return Mention(fragments, infons.get("label", infons.get("type", DEFAULT_LABEL)), place, quote)
-
-
-def _number(element: Element, name: str, value: str | None) -> int:
-    digits = (value or "").strip()
-    if not digits.isdecimal() or len(digits) > 15:
-        raise CorpusError(
-            f"{place_of(element)}: the {name} of this <{element.tag}> is {excerpt(digits)}. "
-            "Give it as a whole number of characters."
-        )
-    return int(digits)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...support.errors import CorpusError, excerpt
 from ..options import ReadState
-from ..sources.limits import MAX_CHARACTERS, too_large
 from ..sources.source import Source, find_beside, is_file, unpacked_name
 from ..spans.draft import Draft, Mention
 from ..summary import Summary
@@ -66,12 +65,9 @@ def _original_labels(folder: Path) -> dict[str, str]:
 
 
 def _mentions(source: Source, summary: Summary) -> Iterator[Mention]:
-    labels, size = _original_labels(source.path.parent), 0
-    for number, line in source.filled_lines():
+    labels = _original_labels(source.path.parent)
+    for number, line in source.filled_lines(is_one_document=True):
         place = source.place(number)
-        size += len(line)
-        if size > MAX_CHARACTERS:
-            raise too_large(place)
         if match := _ENTITY.fullmatch(line.lstrip()):
             label, ranges, quote = match.groups("")
             pairs = map(str.split, ranges.split(";"))

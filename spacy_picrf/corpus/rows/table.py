@@ -108,11 +108,8 @@ class Table:
         rows = self.stream()
         for line, cells in islice(rows, self.preamble):
             if sum(cell != "" for cell in cells) == 1:
-                summary.note(
-                    "title rows skipped",
-                    self.source.place(line),
-                    "".join(map(str, without_faults(cells))),
-                )
+                title = "".join(map(str, without_faults(cells)))
+                summary.note("title rows skipped", self.source.place(line), title)
         for line, cells in rows:
             if any(without_faults(cells[width:])):
                 raise self.source.error(

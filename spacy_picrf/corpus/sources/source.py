@@ -270,12 +270,15 @@ class Source:
             ending = "\n" if newline is None or b"\r\r\n" in self.head else newline
             yield chain.from_iterable(io.StringIO(each, ending) for each in self._blocks(stream))
 
-    def filled_lines(self) -> Iterator[tuple[int, str]]:
+    def filled_lines(self, *, is_one_document: bool = False) -> Iterator[tuple[int, str]]:
         """Yield each line that is not blank, after its number and without its ending."""
+        size = 0
         with self.open_lines() as lines:
             for number, line in enumerate(lines, 1):
                 # Joined files can have a byte-order mark on any line.
                 line = line.lstrip("\ufeff").rstrip("\r\n")
+                if is_one_document and (size := size + len(line)) > MAX_CHARACTERS:
+                    raise too_large(self.place(number))
                 if line.strip():
                     yield number, line
 

@@ -17,11 +17,11 @@ _REPEATED = "repeat another"
 _CROSSING = "cross another"
 _CUT = "begin or end inside a word"
 
-_OTHER_TEXT = (
-    "count tokens or belong to another text. Count characters, or name the right text, such as "
-    "fields={'text': 'note'}"
+_CAUSES = (
+    "The offsets probably count within a line or a sentence, count tokens or belong to another "
+    "text. Count characters from the start of the whole text, or name the right text, such as "
+    "fields={'text': 'note'}."
 )
-_IN_LINES = "count within a line or a sentence. Count from the start of the whole text"
 _IF_MEANT = " If the spans are meant as they are, give each its 'text'."
 
 
@@ -32,7 +32,6 @@ class Tally:
         self._n_spans = 0
         self._faults: Counter[str] = Counter()
         self._place = ""
-        self._n_in_lines = 0  # the faulty spans whose offsets may count within a line
 
     def add(self, text: str, kept: Sequence[Mention], misquoted: Sequence[Mention]) -> None:
         """Count a document's spans, and those that were dropped for their quotes."""
@@ -41,33 +40,22 @@ class Tally:
         if faults:
             self._place = self._place or faults[0][0].place
             self._faults.update(fault for _, fault in faults)
-            if _fit_in_one_line([*kept, *misquoted], text):
-                self._n_in_lines += len(faults)
             if self._n_spans >= _ENOUGH_SPANS:
                 self.check()
 
     def check(self) -> None:
-        """Refuse the spans if most are faulty, and name the likely cause."""
+        """Refuse the spans if most are faulty, and name the likely causes."""
         n_faulty = self._faults.total()
         if n_faulty < max(_LEAST_MISFITS, _MOST_SHARE * self._n_spans):
             return
         n_repeats = self._faults[_REPEATED]
-        is_in_lines = 2 * self._n_in_lines > n_faulty
         if n_faulty - n_repeats <= _STRAY_SHARE * (self._n_spans - n_repeats):
             return  # Sound spans are listed once for each code or annotator, which loses nothing.
         found = [fault for fault, _ in self._faults.most_common()]
-        cause = f"The offsets probably {_IN_LINES if is_in_lines else _OTHER_TEXT}"
         raise CorpusError(
             f"{self._place}: {n_faulty:,} of {self._n_spans:,} spans {', or '.join(found)}. "
-            f"{cause}.{'' if _MISQUOTED in found else _IF_MEANT}"
+            f"{_CAUSES}{'' if _MISQUOTED in found else _IF_MEANT}"
         )
-
-
-def _fit_in_one_line(mentions: Sequence[Mention], text: str) -> bool:
-    """Whether a text has several lines, and no span reaches past the length of the longest."""
-    longest = max(map(len, text.splitlines()), default=0)
-    reach = max(end for each in mentions for _, end in each.fragments)
-    return reach <= longest < len(text.strip())
 
 
 def _faults(text: str, mentions: Sequence[Mention]) -> Iterator[tuple[Mention, str]]:

@@ -101,12 +101,8 @@ def translate(mention: Mention, positions: Mapping[int, int]) -> Mention:
 
     An offset that has no position is left as it is, for `align` to judge.
     """
-    return mention._replace(
-        fragments=[
-            (positions.get(start, start), positions.get(end, end))
-            for start, end in mention.fragments
-        ]
-    )
+    moved = [(positions.get(a, a), positions.get(b, b)) for a, b in mention.fragments]
+    return mention._replace(fragments=moved)
 
 
 def recountings(draft: Draft) -> Iterator[Draft]:
@@ -124,11 +120,7 @@ def recountings(draft: Draft) -> Iterator[Draft]:
 
 
 def _misquoted(draft: Draft) -> list[Mention]:
-    return [
-        mention
-        for mention in draft.mentions
-        if mention.quote and not mention.is_quoted_from(draft.text)
-    ]
+    return [each for each in draft.mentions if each.quote and not each.is_quoted_from(draft.text)]
 
 
 def _is_partly_quoted(mention: Mention, text: str) -> bool:

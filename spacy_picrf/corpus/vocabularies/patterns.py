@@ -1,11 +1,11 @@
 """The patterns of spaCy's entity_ruler and span_ruler, as JSON lines or as one JSON list."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from ...features.sources import Term, VocabularyFile
+from ..rows.json_objects import stream_rows
 from ..sources.source import Source
 from .lists import Notes
 
@@ -22,32 +22,15 @@ def detect(source: Source) -> bool:
 def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     """Yield each pattern that is a phrase, with its label as the class."""
     notes.format = "ruler patterns"
-    for line, item in _items(source):
-        pattern, label = (
-            (item.get("pattern"), item.get("label")) if isinstance(item, dict) else (None, None)
-        )
+    for row in stream_rows(source):
+        pattern, label = row["pattern"], row["label"]
         if not isinstance(pattern, str | list) or not isinstance(label, str):
-            raise source.error(line, f"an item lacks its label or its pattern. {_REMEDY}")
+            raise row.error(f"an item lacks its label or its pattern. {_REMEDY}")
         phrase = pattern if isinstance(pattern, str) else _phrase(pattern)
         if phrase is None:
             notes.left_out["patterns that are not phrases"] += 1
         else:
             yield phrase, label
-
-
-def _items(source: Source) -> Iterator[tuple[int, Any]]:
-    if source.head_text.lstrip().startswith("["):
-        yield from ((1, item) for item in _parse(source.read_exactly(), 1, source))
-    else:
-        yield from ((n, _parse(line, n, source)) for n, line in source.filled_lines())
-
-
-def _parse(text: str, line: int, source: Source) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError) as error:
-        line += getattr(error, "lineno", 1) - 1
-        raise source.error(line, f"this is not valid JSON. {_REMEDY}") from None
 
 
 def _phrase(tokens: list[Any]) -> str | None:

@@ -68,11 +68,6 @@ class TermReading:
         return f"; left out {', '.join(parts)}" if parts else ""
 
 
-def read_terms(file: VocabularyFile) -> TermReading:
-    """The terms of a vocabulary in any format that can be read."""
-    return TermReading(file)
-
-
 def _terms(file: VocabularyFile, notes: Notes) -> Iterator[Term]:
     path = Path(file.path).expanduser()
     if not path.exists():

@@ -7,17 +7,11 @@ from typing import Any, NamedTuple
 
 from ...features.sources import Term, VocabularyFile
 from ...support.errors import excerpt
+from ..rows import names
 from ..rows.cells import Row, cell_text, is_filled, without_faults
 from ..rows.containers import container_of
 from ..rows.delimited import find_delimiter
-from ..rows.names import (
-    CLASS_COLUMN,
-    TERM_COLUMN,
-    columns_among,
-    columns_called,
-    is_among,
-    plain_title,
-)
+from ..rows.names import columns_among, columns_called, is_among, plain_title
 from ..sources.source import Source, unpacked_name
 from .lists import Notes
 
@@ -101,13 +95,15 @@ def read(source: Source, file: VocabularyFile, notes: Notes) -> Iterator[Term]:
 
 def _is_known_header(cell: str) -> bool:
     """Whether tables of terms commonly have a column of this name."""
-    return is_among(plain_title(cell), (*TERM_COLUMN, *CLASS_COLUMN, "id", "code", "cui"))
+    return is_among(
+        plain_title(cell), (*names.TERM_COLUMN, *names.CLASS_COLUMN, "id", "code", "cui")
+    )
 
 
 def _find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -> Columns:
     """The columns that the options name, or else those that the header and the cells suggest."""
     first = [str(cell).strip() for cell in sample[0].cells]
-    names = [*map(plain_title, first)]
+    titles = [*map(plain_title, first)]
 
     def cells(at: int) -> list[str]:
         return [str(row.cells[at]) for row in sample[1:] if at < len(row.cells) and row.cells[at]]
@@ -126,12 +122,13 @@ def _find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -
     elif len(first) == 1:
         terms = [0]
     else:
-        terms = sorted(columns_among(first, TERM_COLUMN))
+        terms = sorted(columns_among(first, names.TERM_COLUMN))
         # An ontology's export calls a term's name its label, and a ruler calls its class that.
-        if "label" in names:
-            at = names.index("label")
-            is_alone = not terms or all(names[each].startswith("synonym") for each in terms)
-            terms += [at] if is_alone and _are_distinct(cells(at)) else []
+        if "label" in titles:
+            at = titles.index("label")
+            is_alone = not terms or all(titles[each].startswith("synonym") for each in terms)
+            are_distinct = len(set(cells(at))) > 0.9 * len(cells(at))
+            terms += [at] if is_alone and are_distinct else []
         terms = [at for at in terms if at != category and not _are_identifiers(cells(at))]
     if not terms:
         raise source.error(
@@ -140,7 +137,9 @@ def _find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -
             f"its header or its number, as in {file.path},term=1,category=2",
         )
     if file.category is None:
-        category = next((at for at in columns_among(first, CLASS_COLUMN) if at not in terms), None)
+        category = next(
+            (at for at in columns_among(first, names.CLASS_COLUMN) if at not in terms), None
+        )
     by_header = any(name and not name.isdecimal() for name in (file.term, file.category))
     has_header = by_header or any(_is_known_header(first[at]) for at in terms)
     has_header = has_header or sum(map(_is_known_header, first)) > 1
@@ -155,7 +154,3 @@ def _find_columns(sample: Sequence[Row], source: Source, file: VocabularyFile) -
 
 def _are_identifiers(cells: list[str]) -> bool:
     return bool(cells) and all(map(_IDENTIFIER.fullmatch, cells))
-
-
-def _are_distinct(cells: list[str]) -> bool:
-    return len(set(cells)) > 0.9 * len(cells)

@@ -17,6 +17,8 @@ from ...text.word_keys import suffix_key, word_key
 from ..encoding.encoder import Values
 from .marks import marked
 
+MOST_COUNTED, _CLAUSE_BASE = 30, 100
+
 
 def _annotation(attribute: str, source: str, tokens: Tokens) -> Values:
     tokens.require(attribute, f"features use {attribute.lower()}", source)
@@ -45,27 +47,24 @@ def is_available(name: str, tokens: Tokens) -> bool:
     return all(tokens.has(attribute) for attribute in needs.get(name, ()))
 
 
-def _attached(tokens: Tokens) -> Values:
-    """1 where no space precedes. Elsewhere there is no feature, which suits spaced-out corpora."""
-    return tokens.attached.astype(np.uint64)
-
-
-def _line_start(tokens: Tokens) -> Values:
-    return tokens.opens_line.astype(np.uint64)
-
-
 def _ends_clause(word: str) -> bool:
     return word in (",", ";", "!", "?", "，", "；", "。", "！", "？")
 
 
 def _clause_position(tokens: Tokens) -> Values:
-    """The number of the clause in its Doc, with the place in that clause; both stop at 30."""
+    """The number of the clause in its Doc, with the place in it. Both stop at MOST_COUNTED."""
     opens = np.roll(tokens.by_word(_ends_clause), 1)
     first_of_doc = tokens.doc_bounds[tokens.doc_of]
     opens[first_of_doc] = True
     clause = np.cumsum(opens, dtype=np.int64) - 1
     place = np.arange(len(tokens), dtype=np.int64) - np.flatnonzero(opens)[clause]
-    return 1 + 100 * np.minimum(clause - clause[first_of_doc], 30) + np.minimum(place, 30)
+    number = np.minimum(clause - clause[first_of_doc], MOST_COUNTED)
+    return 1 + _CLAUSE_BASE * number + np.minimum(place, MOST_COUNTED)
+
+
+def unpack_clause_position(value: int) -> tuple[int, int]:
+    """The clause and the place in it, both counted from 0."""
+    return divmod(value - 1, _CLAUSE_BASE)
 
 
 def _long_form_ending(key: Callable[[str], int], tokens: Tokens) -> Keys:
@@ -93,7 +92,8 @@ CONTEXT_ATTRIBUTES: dict[str, Callable[[Tokens], Values]] = {
     "abbreviation": _abbreviation,
     "long_form": partial(_long_form_ending, word_key),
     "long_form_suffix": partial(_long_form_ending, suffix_key),
-    "attached": _attached,
-    "line_start": _line_start,
+    # A token after a space gets no feature, which suits spaced-out corpora.
+    "attached": lambda tokens: tokens.attached.astype(np.uint64),
+    "line_start": lambda tokens: tokens.opens_line.astype(np.uint64),
     "clause_position": _clause_position,
 }

@@ -98,24 +98,6 @@ def _cut(rules: RuleTable, chars: Ids, starts: Ints, n_words: int, out: Pieces) 
     return n
 
 
-def cut_pieces(rules: RuleTable, forms: Sequence[str], n_words: int, trace: bool = False) -> Pieces:
-    """The pieces that the rules take from words. With `trace`, also where each came from.
-
-    `forms` has the first form of every word, then the second, and so on.
-    """
-    chars = code_points("".join(forms))
-    starts = np.fromiter(accumulate(map(len, forms), initial=0), np.int64, len(forms) + 1)
-    # A rule cuts at most one piece from a word or, for n-grams and parts, from each character.
-    capacity = len(rules.cuts) * n_words + rules.most_repeats * len(chars)
-    out = Pieces(
-        np.zeros(n_words * (len(rules.group_starts) - 1) + 1, np.int64),
-        np.empty(capacity, np.uint64),
-        np.empty((capacity if trace else 0, 3), np.int64),
-    )
-    n = _cut(rules, chars, starts, n_words, out)
-    return Pieces(out.group_starts, out.keys[:n], out.sources[:n])
-
-
 class WordFeatureExtractor:
     """Gives the keys of words' features, for groups of attributes.
 
@@ -146,7 +128,19 @@ class WordFeatureExtractor:
         return forms
 
     def __call__(self, words: list[str], trace: bool = False) -> Pieces:
-        return cut_pieces(self._table, self.forms(words), len(words), trace)
+        """The pieces that the rules take from words. With `trace`, also where each came from."""
+        rules, forms = self._table, self.forms(words)
+        chars = code_points("".join(forms))
+        starts = np.fromiter(accumulate(map(len, forms), initial=0), np.int64, len(forms) + 1)
+        # A rule cuts at most one piece from a word or, for n-grams and parts, from each character.
+        capacity = len(rules.cuts) * len(words) + rules.most_repeats * len(chars)
+        out = Pieces(
+            np.zeros(len(words) * (len(rules.group_starts) - 1) + 1, np.int64),
+            np.empty(capacity, np.uint64),
+            np.empty((capacity if trace else 0, 3), np.int64),
+        )
+        n = _cut(rules, chars, starts, len(words), out)
+        return Pieces(out.group_starts, out.keys[:n], out.sources[:n])
 
     def single_values(self, words: list[str]) -> Keys:
         """The key of each group or 0, shape (n_words, n_groups), if none has several pieces."""

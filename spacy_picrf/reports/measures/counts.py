@@ -17,7 +17,7 @@ Item = tuple[int, str] | tuple[int, int, str]
 Items = Sequence[Iterable[Item]]
 
 _BOUNDS = [2.5, 97.5]  # the percentiles of a 95% interval
-_SAMPLES_AT_ONCE = 50
+_N_BATCHES, _BATCH_SIZE = 20, 50  # of resamplings
 
 
 def match_counts(gold: Sequence[Record], predicted: Sequence[Record]) -> Ints:
@@ -66,19 +66,18 @@ def sum_by_group(counts: Ints, groups: Sequence[int] | Ints | None) -> Ints:
     return sums
 
 
-def bootstrap_f1(counts: Ints, n_samples: int = 1000, seed: int = 0) -> Doubles:
+def bootstrap_f1(counts: Ints) -> Doubles:
     """F1 in each resampling of the rows of `counts`: (n_rows, ..., 3) to (n_samples, ...).
 
     It is NaN where a resampling has no entity, gold or predicted.
     """
-    random, n = np.random.default_rng(seed), len(counts)
+    random, n = np.random.default_rng(0), len(counts)
     flat = counts.reshape(n, -1).astype(np.float64)  # BLAS has no product of integers
     totals = []
-    for first in range(0, n_samples, _SAMPLES_AT_ONCE):
-        size = min(_SAMPLES_AT_ONCE, n_samples - first)
-        weights = [np.bincount(random.integers(n, size=n), minlength=n) for _ in range(size)]
+    for _ in range(_N_BATCHES):
+        weights = [np.bincount(random.integers(n, size=n), minlength=n) for _ in range(_BATCH_SIZE)]
         totals.append(np.array(weights, np.float64) @ flat)
-    sums = np.concatenate(totals).astype(np.int64).reshape(n_samples, *counts.shape[1:])
+    sums = np.concatenate(totals).astype(np.int64).reshape(-1, *counts.shape[1:])
     return np.where(sums.any(axis=-1), precision_recall_f1(sums)[2], np.nan)
 
 
@@ -97,15 +96,13 @@ def f1_intervals(counts: Ints) -> list[tuple[float, float] | None]:
     return intervals
 
 
-def paired_bootstrap(
-    first: Ints, second: Ints, n_samples: int = 1000, seed: int = 0
-) -> tuple[float, float, float]:
+def paired_bootstrap(first: Ints, second: Ints) -> tuple[float, float, float]:
     """F1 of `first` less F1 of `second`, and its 95% interval, by resampling documents.
 
     Both are counts of the same documents, shape (n_documents, 3).
     """
     both = np.stack([first, second], axis=1)
-    samples = np.nan_to_num(bootstrap_f1(both, n_samples, seed))
+    samples = np.nan_to_num(bootstrap_f1(both))
     low, high = np.percentile(samples[:, 0] - samples[:, 1], _BOUNDS)
     f1 = precision_recall_f1(both.sum(axis=0))[2]
     return float(f1[0] - f1[1]), float(low), float(high)

@@ -11,7 +11,7 @@ import numpy as np
 from ...corpus.formats.biocreative import ALTERNATIVES
 from ...records import Entity, Record
 from ...records.matching import judged
-from ...records.overlaps import with_nested
+from ...records.overlaps import overlapping_runs, with_nested
 from ...support.array_types import Ints
 from .counts import (
     Item,
@@ -69,16 +69,9 @@ class Mistake(NamedTuple):
 def _find_mistakes(gold: list[Entity], predicted: list[Entity]) -> Iterator[Mistake]:
     """Yield a document's mistakes in order. Each unmatched entity is in exactly one."""
     truth = set(gold)
-    current = None
-    for entity in sorted(truth.symmetric_difference(predicted)):
-        if current is None or current.end <= entity.start:
-            if current is not None:
-                yield current
-            current = Mistake(entity.start, entity.end, [], [])
-        current = current._replace(end=max(current.end, entity.end))
-        (current.gold if entity in truth else current.predicted).append(entity)
-    if current is not None:
-        yield current
+    for run in overlapping_runs(truth.symmetric_difference(predicted)):
+        missed, false = [e for e in run if e in truth], [e for e in run if e not in truth]
+        yield Mistake(run[0].start, max(each.end for each in run), missed, false)
 
 
 class Edge(NamedTuple):
@@ -166,10 +159,8 @@ class Outcome:
         gold, predicted = [], []
         for segmentation, (truth, guess) in zip(self.segmentations, self.pairs, strict=True):
             sizes = Counter(map(segmentation.sentence_of, truth))
-            gold.append([entity for entity in truth if sizes[segmentation.sentence_of(entity)] > 1])
-            predicted.append(
-                [entity for entity in guess if sizes[segmentation.sentence_of(entity)] > 1]
-            )
+            gold.append([each for each in truth if sizes[segmentation.sentence_of(each)] > 1])
+            predicted.append([each for each in guess if sizes[segmentation.sentence_of(each)] > 1])
         return total_counts(gold, predicted)
 
     def official_counts(self) -> Ints | None:

@@ -63,19 +63,16 @@ def by_distance(outcome: Outcome) -> Section:
     """Recall by the number of tokens since the previous gold entity."""
     groups = []
     for segmentation, record in zip(outcome.segmentations, outcome.gold, strict=True):
-        distances = segmentation.distances(record.entities)
-        groups.append([_distance_group(distances.get(entity)) for entity in record.entities])
+        distances = segmentation.distances(record.entities).items()
+        named = {entity: str(n) if n < _FAR else f"{_FAR}+" for entity, n in distances}
+        groups.append([named.get(entity, "first") for entity in record.entities])
     data = _recall_by_group(outcome, groups, _DISTANCES)
     found, gold = (accumulate([row[key] for row in data.values()]) for key in ("correct", "gold"))
     cumulative = list(map(share, found, gold))
     for row, recall in zip(data.values(), cumulative, strict=True):
         row["cumulative_r"] = recall
-    plot = LinePlot(
-        "Recall",
-        "Tokens since the previous entity",
-        _DISTANCES,
-        {"At this distance": [row["r"] for row in data.values()], "Cumulative": cumulative},
-    )
+    series = {"At this distance": [row["r"] for row in data.values()], "Cumulative": cumulative}
+    plot = LinePlot("Recall", "Tokens since the previous entity", _DISTANCES, series)
     return Section(
         "Recall by distance",
         "The distance is the number of tokens since the previous gold entity. The first entity "
@@ -104,12 +101,6 @@ def by_novelty(outcome: Outcome) -> Section | None:
         [_table(["Mentions", *_RECALL_HEADER], data)],
         [BarPlot("Recall", bars, limit=1.0)],
     )
-
-
-def _distance_group(distance: int | None) -> str:
-    if distance is None:
-        return "first"
-    return str(distance) if distance < _FAR else f"{_FAR}+"
 
 
 def _spelling(record: Record, entity: Entity) -> str:

@@ -1,6 +1,6 @@
 """What a section is made of. The terminal, the JSON and the page each render any section."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -83,7 +83,7 @@ class LinePlot:
     title: str
     x_label: str
     steps: Sequence[str]
-    series: dict[str, Sequence[float | None]]
+    series: Mapping[str, Sequence[float | None]]
 
 
 @dataclass

@@ -78,7 +78,7 @@ def learning_curve(steps: Sequence[Step]) -> Section:
     )
     sizes = [f"{step.n_documents:,}" for step in steps]
     rows: list[list[Cell]] = [
-        [name, *row["f"][-2:], *difference_cells(row), row["verdict"]]
+        [name, *row["f"][-2:], *_verdict_cells(row)]
         for name, row in [(ALL_TYPES, overall), *per_type.items()]
     ]
     header = ["Type", *(f"F1 at {size}" for size in sizes[-2:]), "Gain", "95% interval", "Verdict"]
@@ -118,26 +118,23 @@ def compared(outcomes: Sequence[Outcome]) -> Section:
                 rows[label]["verdict"] = _verdict_on_difference(counts, rows[label]["interval"])
         data[outcome.model] = {**rows.pop(None), "per_type": rows}
     baseline, *others = data
-    summary: list[list[Cell]] = [
-        [name, row["f"], *difference_cells(row), row["verdict"]]
-        if name != baseline
-        else [name, row["f"], None, None, None]
-        for name, row in data.items()
-    ]
-    columns = ["F1", "Difference", "95% interval", "Verdict"]
-    tables = [Table(["Config", *columns], summary)]
-    for name in others:
-        cells: list[list[Cell]] = [
-            [label, row["f"], *difference_cells(row), row["verdict"]]
-            for label, row in data[name]["per_type"].items()
-        ]
-        tables.append(Table([f"{name}, by type", *columns], cells))
+
+    def table(title: str, rows: Scores) -> Table:
+        cells = [[name, row["f"], *_verdict_cells(row)] for name, row in rows.items()]
+        return Table([title, "F1", "Difference", "95% interval", "Verdict"], cells)
+
+    tables = [table("Config", data)]
+    tables += [table(f"{name}, by type", data[name]["per_type"]) for name in others]
     note = (
         f"F1 on the same folds, and its difference from that of {baseline}, with a 95% paired "
         "interval. An interval that includes 0 does not show which is better."
     )
     bars = difference_bars([(name, data[name]) for name in others])
     return Section("Configs compared", note, data, tables, [BarPlot("Difference in F1", bars)])
+
+
+def _verdict_cells(row: Scores) -> list[Cell]:
+    return [*difference_cells(row), row["verdict"]] if "verdict" in row else [None, None, None]
 
 
 def _verdict_on_difference(counts: Ints, interval: tuple[float, float] | None) -> str:

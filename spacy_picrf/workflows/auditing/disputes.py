@@ -1,10 +1,12 @@
 """The places at which the annotators of one text disagree, and whose side the model takes."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from math import prod
 from typing import NamedTuple
 
 from ...records import Entity, Record
+from ...records.overlaps import overlapping_runs
 from .likely import Probabilities, clipped
 
 
@@ -43,7 +45,8 @@ def find_disputes(gold: Sequence[Record], probabilities: Sequence[Probabilities]
     disputes = []
     for number, (record, likely) in enumerate(zip(gold, probabilities, strict=True)):
         marked = {name: set(spans) for name, spans in record.versions.items()}
-        for spans in _disputed_stretches(list(marked.values())):
+        votes = Counter(span for own in marked.values() for span in own)
+        for spans in overlapping_runs(span for span in votes if votes[span] < len(marked)):
             versions = {name: [s for s in spans if s in own] for name, own in marked.items()}
             odds = {span: (p := clipped(likely.get(span, 0.0))) / (1 - p) for span in spans}
             weights = {tuple(own): prod(map(odds.__getitem__, own)) for own in versions.values()}
@@ -51,17 +54,3 @@ def find_disputes(gold: Sequence[Record], probabilities: Sequence[Probabilities]
             shares = {name: weights[tuple(own)] / total for name, own in versions.items()}
             disputes.append(Dispute(number, versions, shares))
     return sorted(disputes, key=lambda each: each.shares[each.taken])
-
-
-def _disputed_stretches(marked: list[set[Entity]]) -> Iterator[list[Entity]]:
-    """The spans that only some annotators have, in runs that overlap."""
-    if not marked:
-        return
-    run: list[Entity] = []
-    for span in sorted(set.union(*marked) - set.intersection(*marked)):
-        if run and span.start >= max(each.end for each in run):
-            yield run
-            run = []
-        run.append(span)
-    if run:
-        yield run

@@ -124,10 +124,8 @@ class _SpanNames:
     def __init__(self, phase: Phase, tokens: Tokens, labels: Sequence[str], spans: Spans) -> None:
         self._encoder: SpanEncoder = phase.encoder
         self._tokens, self._spans, self._by_name = tokens, spans, phase.values.by_name
-        self._values, self._name = (
-            _Values(phase, tokens, labels),
-            _Naming(phase.attributes.features),
-        )
+        self._values = _Values(phase, tokens, labels)
+        self._name = _Naming(phase.attributes.features)
         self._keys = list(self._encoder.by_template(tokens, self._by_name, spans))
 
     def __call__(self, position: int) -> NamedKeys:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from ...crf.states import StateSpace
+from ...features.attributes.context import MOST_COUNTED, unpack_clause_position
 from ...features.attributes.marks import pack_mark
 from ...features.names import LEADING
-from ...features.sources import Clusters, Lexicon, Vocabularies
 from ...features.templates import Anchor, Attribute, Cut, Features
 
 BEYOND = "(beyond)"
@@ -61,9 +61,8 @@ def _orthography(value: str) -> str:
 
 
 def _clause_position(value: str) -> str:
-    """The value is 1 + 100 * clause + place. Both count from 0, and stop at 30."""
-    numbers = divmod(int(value) - 1, 100)
-    clause, place = ("31 or later" if i == 30 else str(i + 1) for i in numbers)
+    numbers = unpack_clause_position(int(value))
+    clause, place = (f"{i + 1} or later" if i == MOST_COUNTED else i + 1 for i in numbers)
     return f"{{w}} is word {place} of clause {clause}"
 
 
@@ -169,6 +168,11 @@ _FACETS: dict[str, _Wording] = {
     },
 }
 _IN_A_TERM = {"first": "starts", "inside": "is inside", "last": "ends", "whole": "is"}
+# By the kind of a source, whose name is {n}. Vocabularies have a wording for each facet instead.
+_SOURCES: dict[str, _Wording] = {
+    "lexicon": lambda value: f"{{w}} {_IN_A_TERM[value]} a term of the list '{{n}}'",
+    "clusters": "{w} is in {v} of '{n}'",
+}
 _EDGES = {
     "similar": "a similar word nearby",
     "dependency": "a word linked by the parse",
@@ -219,22 +223,17 @@ def _term(features: Features, attribute: Attribute, word: str, value: str) -> st
     if attribute.cut and not is_one_of_its_own:
         owner = word if name in (*_SPELLINGS, "parts") else f"the {noun} of {word}"
         return f"{owner} {_CUTS[attribute.cut]} '{value}'"
-    source = features.sources.get(name)
     if not features.of_word(attribute) and value.startswith(("start of ", "end of ")):
         value = f"the {value}"
-    if isinstance(source, Lexicon):
-        return f"{word} {_IN_A_TERM[value]} a term of the list '{name}'"
-    if isinstance(source, Clusters):
-        return f"{word} is in {value} of '{name}'"
-    if isinstance(source, Vocabularies):
-        wording = _FACETS[facet]
+    if source := features.sources.get(name):
+        wording = _FACETS[facet] if facet else _SOURCES.get(source.kind, "by '{n}', {w} is {v}")
     elif name in features.attributes:
-        return f"by '{name}', {word} is {value}" if source else f"the {noun} of {word} is '{value}'"
+        return f"the {noun} of {word} is '{value}'"
     else:
         wording = _ATTRIBUTES[name]
     if isinstance(wording, dict):
         wording = wording.get(value) or wording[""]
-    return (wording(value) if callable(wording) else wording).format(w=word, v=value)
+    return (wording(value) if callable(wording) else wording).format(w=word, v=value, n=name)
 
 
 def _subject(place: Place) -> str:

@@ -8,7 +8,7 @@ from ....support.errors import CorpusError, excerpt
 from ...sources.source import Source
 from ...spans.tags import OUTSIDE, UNKNOWN, Tag, is_tag, parse_tag
 from ...summary import Summary
-from .sentences import Document, Sentence, limit_sentence
+from .sentences import Document, Sentence
 
 _ROW = re.compile(
     r"(\d{1,9})(?:([-.])(\d{1,9}))?\t([^\t]+)(?:\t[^\t]*){4}\t(?:\d+|_)(?:\t[^\t]*){2}\t([^\t]*)\s*"
@@ -62,11 +62,11 @@ def read_sentences(
             )
         index, kind, last, word, misc = row.groups()
         own = _items(misc)
-        if name in own and parse_tag(own[name]) is None:
+        tag = parse_tag(own[name]) if name in own else None
+        if name in own and tag is None:
             raise source.error(
                 number, f"{excerpt(own[name])} is not a tag. Write O, or a label after B- or I-."
             )
-        tag = parse_tag(own[name]) if name in own else None
         if kind == "-":
             compound = _Compound(int(last), word, own, tag)
         elif kind == ".":
@@ -78,10 +78,7 @@ def read_sentences(
                 tag = tag or inherited
             if attached:
                 sentence.attached.append(len(sentence.words))
-            sentence.words.append(word)
-            sentence.tags.append(tag or absent)
-            sentence.lines.append(number)
-            limit_sentence(sentence, source)
+            sentence.add([word], [tag or absent], [number], source)
     if sentence.words:
         yield sentence
 

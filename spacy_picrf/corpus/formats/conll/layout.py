@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import dropwhile, groupby, islice
+from itertools import compress, dropwhile, groupby, islice
 
 from ....support.errors import excerpt
 from ...rows import names
 from ...rows.cells import MAX_TITLE_ROWS
 from ...rows.names import columns_among, first_column
-from ...spans.tags import DEFAULT_LABEL, OUTSIDE, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
+from ...spans.tags import DEFAULT_LABEL, PLAIN_LABEL, is_tag, is_unspaced, parse_tag
 from .columns import Column, entity_columns, is_nested, word_column
 from .dialects import PLACEHOLDERS, Dialect, Row, cell_at, find_dialect, is_blank
 
@@ -75,9 +75,10 @@ def find_layout(
     layout.plain_labels = bool(labels)
     if layout.header is None:
         layout.preamble = _count_title_rows(layout, rows, labels)
-    body = [row for row in rows[layout.preamble :] if _is_content(row)]
+    below = rows[layout.preamble :]
+    body = list(filter(_is_content, below))
     fitting = [row for row in body if _fits(row, layout)]
-    sample = [row for row in rows[layout.preamble :] if is_blank(row) or _is_data(row, layout)]
+    sample = [row for row in below if is_blank(row) or (_is_content(row) and _fits(row, layout))]
     _choose_columns(layout, _columns(sample, layout.width), columns, fields)
     layout.width = max(layout.width, layout.word + 1, layout.tag + 1)
     layout.numbered = any(len(row) == 1 and DOCUMENT_NUMBER.fullmatch(row[0]) for row in rows)
@@ -100,10 +101,6 @@ def _fits(row: Row, layout: Layout) -> bool:
     tag = cell_at(row, layout.tag, "?")
     is_label = layout.plain_labels and PLAIN_LABEL.fullmatch(tag)
     return len(row) > 1 and bool(parse_tag(tag) or is_label)
-
-
-def _is_data(row: Row, layout: Layout) -> bool:
-    return _is_content(row) and _fits(row, layout)
 
 
 def _columns(rows: list[Row], width: int) -> list[Column]:
@@ -151,12 +148,8 @@ def _plain_labels(rows: list[Row], layout: Layout) -> set[str]:
     """The labels of a tag column that has O but no B- or I-, as Stanford NER writes it."""
     cells = [cell_at(row, layout.tag) for row in rows if len(row) == layout.width]
     from_first_o = dropwhile(lambda cell: cell != "O", cells)
-    labels = [cell for cell in from_first_o if parse_tag(cell) is not OUTSIDE]
-    labels = [
-        label
-        for label in labels
-        if label not in ("", "-", cell_at(layout.header or [], layout.tag))
-    ]
+    no_labels = ("", "-", "O", "o", cell_at(layout.header or [], layout.tag))
+    labels = [cell for cell in from_first_o if cell not in no_labels]
     is_plain = all(PLAIN_LABEL.fullmatch(label) and not is_tag(label) for label in labels)
     return set(labels) if is_plain and not any(is_tag(c) and c != "O" for c in cells) else set()
 
@@ -189,9 +182,8 @@ def _choose_columns(
     free = [column for column in columns if column.index not in taken]
     words = [given["text"]] if "text" in given else columns_among(header, names.WORD_COLUMN)
     # A column called "text" can also repeat the whole sentence on each row.
-    texts = [
-        c.index for c in free if c.index in columns_among(header, ("text",)) and not c.has_runs
-    ]
+    titled = columns_among(header, ("text",))
+    texts = [column.index for column in free if column.index in titled and not column.has_runs]
     if words or texts:
         layout.word = (words or texts)[0]
     elif not free:
@@ -255,16 +247,12 @@ def _weigh_tag_columns(layout: Layout, columns: list[Column], header: Row) -> No
     ]
     later = [c for c in others if c.index > layout.tag and c.index in layout.other_tags]
     layout.inner_tags = [c.index for c in later if chosen and is_nested(c, chosen)]
-    titled = [
-        column for column in columns if column.index in columns_among(header, names.TAG_COLUMN)
-    ]
-    rivals = entity_columns(titled) or entity_columns(columns)
+    titled = columns_among(header, names.TAG_COLUMN)
+    rivals = entity_columns([c for c in columns if c.index in titled]) or entity_columns(columns)
     if len(rivals) > 1:
         readings = (
             f"columns=({layout.word + 1}, {column.index + 1}) for tags such as "
-            + excerpt(
-                next(c for c, label in zip(column.cells, column.labels, strict=True) if label)
-            )
+            + excerpt(next(compress(column.cells, column.labels)))
             for column in rivals
         )
         layout.doubt = f"several columns hold entity tags. Pass {', or '.join(readings)}."

@@ -46,11 +46,13 @@ class Sentence:
     attached: list[int] = field(default_factory=list)
     inner: list[list[Tag]] = field(default_factory=list)
 
-
-def limit_sentence(sentence: Sentence, source: Source) -> None:
-    """Refuse a sentence that has grown beyond MAX_TOKENS."""
-    if len(sentence.words) > MAX_TOKENS:
-        raise too_large(source.place(sentence.lines[0]), MAX_TOKENS, "tokens")
+    def add(self, words: list[str], tags: list[Tag], lines: Iterable[int], source: Source) -> None:
+        """Append words, unless that makes more than MAX_TOKENS."""
+        self.words += words
+        self.tags += tags
+        self.lines += lines
+        if len(self.words) > MAX_TOKENS:
+            raise too_large(source.place(self.lines[0]), MAX_TOKENS, "tokens")
 
 
 class SentenceReader:
@@ -93,12 +95,9 @@ class SentenceReader:
         tags = list(filter(None, map(parse_tag, cells[layout.tag :: layout.width])))
         if len(tags) < len(lines):
             return False
-        first = self._lines_read + 1
+        numbers = range(self._lines_read + 1, self._lines_read + 1 + len(lines))
         self._lines_read += len(lines)
-        self._sentence.words += cells[layout.word :: layout.width]
-        self._sentence.tags += tags
-        self._sentence.lines += range(first, first + len(lines))
-        limit_sentence(self._sentence, self._source)
+        self._sentence.add(cells[layout.word :: layout.width], tags, numbers, self._source)
         return True
 
     def _read_lines(self, lines: Iterable[str]) -> Iterator[Sentence]:
@@ -173,12 +172,9 @@ class SentenceReader:
         if not word:
             self._note("rows without a token dropped", row)
             return
-        self._sentence.words.append(word)
-        self._sentence.tags.append(tag)
+        self._sentence.add([word], [tag], [self._line], self._source)
         if inner:
             self._sentence.inner.append(inner)
-        self._sentence.lines.append(self._line)
-        limit_sentence(self._sentence, self._source)
 
     def _rejoin(self, row: Row, cells: Row) -> Row:
         """Put together a token that holds the separator, or a label that holds spaces."""
@@ -305,8 +301,5 @@ def read_inline(source: Source, n_bars: int) -> Iterator[Sentence]:
                 raise source.error(
                     number, f"{excerpt(item)} is not a word with its tag. Write it as {example}."
                 )
-            sentence.words.append(word)
-            sentence.tags.append(tag)
-            sentence.lines.append(number)
-            limit_sentence(sentence, source)
+            sentence.add([word], [tag], [number], source)
         yield sentence

@@ -76,11 +76,6 @@ def _may_be_document(row: Fields, finder: Finder) -> bool:
     )
 
 
-def read(source: Source, state: ReadState) -> Iterator[Draft | Record]:
-    """Yield a document for each annotated row of a JSON file."""
-    return read_rows(stream_rows(source), source, state)
-
-
 def read_rows(rows: Iterable[Fields], source: Source, state: ReadState) -> Iterator[Draft | Record]:
     """Yield a document for each annotated row, read by the shape that the row has."""
     finder = Finder(state.use("fields"))

@@ -88,18 +88,13 @@ def prefers_spans(row: Fields, tags: str, finder: Finder, summary: Summary) -> b
     if isinstance(text, str) and tags != "ner_tags" and not {"text", "spans"} & {*finder.roles}:
         if not spans:
             return any(row[key] == [] for key in keys) and all(tag == "O" for tag in row[tags])
-        if all(span.path == "spans" or _is_quoted(span, text, row, finder) for span in spans):
+        quotes = (finder.first_quote(span, text, row) for span in spans if span.path != "spans")
+        if all(quote and text[start:end] == quote for start, end, quote in quotes):
             summary.note("tags beside spans skipped", row.place, tags)
             return True
     for span in spans:
         summary.note("spans beside tags skipped", row.place, span.path)
     return False
-
-
-def _is_quoted(span: Span, text: str, row: Fields, finder: Finder) -> bool:
-    start, end = finder.offsets(span.parts[0], row)
-    _, quote = finder.quote([span.parts[0], span.values], text, start, end)
-    return bool(quote) and text[start:end] == quote
 
 
 def _is_entity(span: Span, finder: Finder) -> bool:
@@ -157,13 +152,10 @@ def _is_label_studios(spans: list[Span]) -> bool:
 
 
 def _accepted(spans: list[Span], row: Fields, summary: Summary) -> list[Span]:
-    accepted: list[Span] = []
     for span in spans:
         if span.is_rejected:
             summary.note("spans that were not accepted skipped", row.place, str(span.values))
-        else:
-            accepted.append(span)
-    return accepted
+    return [span for span in spans if not span.is_rejected]
 
 
 def _check_rivals(lists: Lists, row: Fields, finder: Finder, summary: Summary) -> None:

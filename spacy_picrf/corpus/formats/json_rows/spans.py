@@ -119,7 +119,7 @@ class Finder:
         for part in span.parts:
             start, end = self.offsets(part, row)
             holders = [part, span.values] if len(span.parts) == 1 else [part]
-            quote_key, quote = self.quote(holders, text, start, end)
+            quote_key, quote = self._quote(holders, text, start, end)
             for label in self._labels(span, quote_key, row, summary):
                 quote = row.check(quote, str, "a quote")
                 yield Mention([(start, end)], label, row.place, quote, annotator)
@@ -135,7 +135,12 @@ class Finder:
             return start, start + len(part[quotes[0]])
         return start, fields.get("end", int)
 
-    def quote(self, holders: list[Object], text: str, start: int, end: int) -> tuple[str, str]:
+    def first_quote(self, span: Span, text: str, row: Fields) -> tuple[int, int, str]:
+        """The start, the end and the quote of a span's first part."""
+        start, end = self.offsets(span.parts[0], row)
+        return start, end, self._quote([span.parts[0], span.values], text, start, end)[1]
+
+    def _quote(self, holders: list[Object], text: str, start: int, end: int) -> tuple[str, str]:
         """A span's quote, after its key. A key of doubtful meaning must quote the nearby text."""
         nearby = text[max(start - MAX_SHIFT, 0) : max(end + MAX_SHIFT, 0)].lower()
         for holder in holders:

@@ -104,8 +104,7 @@ class TextFinder:
         """How many quotes are in this text, with those at their exact place counted twice."""
         count = 0
         for span in spans[:20]:
-            start, end = self._finder.offsets(span.parts[0], row)
-            _, quote = self._finder.quote([span.parts[0], span.values], text, start, end)
+            start, _, quote = self._finder.first_quote(span, text, row)
             if quote and len(text) >= start and quote in text:
                 count += 2 if text.startswith(quote, start) else 1
         return count
@@ -113,8 +112,8 @@ class TextFinder:
     def _fetch(self, address: str, row: Fields) -> str:
         last = re.split(r"[/=]", unquote(address).partition("?X-")[0])[-1]
         for name in (last, _UPLOAD_PREFIX.sub("", last)):
-            if self._store.find_file(name):
-                return self._store.get(name, row.place)
+            if path := self._store.find_file(name):
+                return self._store.read(path)
         raise row.error(
             f"{excerpt(address)} is the address of the text, not the text, and nothing is "
             "downloaded. Put the text files in a folder, and name it, such as texts='notes'."
@@ -122,16 +121,14 @@ class TextFinder:
 
     def _named_text(self, row: Fields) -> str:
         """The text in the file that has the row's id, or the name of the row's own file."""
-        keys = [
-            self._finder.roles.get("id", "id"),
-            *keys_among(row.values, (*names.FILE, *names.ID)),
-        ]
+        id_key = self._finder.roles.get("id", "id")
+        keys = [id_key, *keys_among(row.values, (*names.FILE, *names.ID))]
         given = [name for key in keys if (name := row.name([key]))]
         if row.line == row.number == 1:
             given.append(unpacked_name(row.source.path).stem)
         for name in given:
-            if self._store.find_file(name):
-                return self._store.get(name, row.place)
+            if path := self._store.find_file(name):
+                return self._store.read(path)
         raise row.error(
             f"{self._finder.roles.get('text', 'text')!r} is missing, and no other string fits the "
             "spans. Name the text's field, such as fields={'text': 'note'}, or the folder of "

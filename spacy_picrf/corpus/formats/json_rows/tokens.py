@@ -37,7 +37,8 @@ def find_tags(row: Fields, roles: Mapping[str, str]) -> tuple[str, list[str]] | 
         return words[0], list(dict.fromkeys(["ner_tags", *_entity_tags(tagged, words[0])]))
     if not words:
         return None
-    key, given = words[0], _split(values[words[0]])
+    key = words[0]
+    given = values[key].split() if isinstance(values[key], str) else values[key]
     is_tokens_only = isinstance(values[key], list) and not isinstance(row["text"], str)
     certain = [
         name
@@ -70,10 +71,6 @@ def _are_words(items: list[Any]) -> bool:
 
 def _are_tags(items: list[Any]) -> bool:
     return bool(items) and all(isinstance(item, str) and parse_tag(item) for item in items)
-
-
-def _split(words: object) -> object:
-    return words.split() if isinstance(words, str) else words
 
 
 def read_tokens(
@@ -113,20 +110,17 @@ def read_tokens(
 def _tag(row: Fields, value: object, tag_names: Sequence[str] | None) -> Tag:
     if value is None or value == _IGNORED_ID:
         return UNKNOWN
-    name = value if isinstance(value, str) else _name(row, value, tag_names)
-    tag = parse_tag(row.check(name, str, "a tag"))
+    if not isinstance(value, str):
+        number = row.check(value, int, "a tag")
+        if tag_names is None or not 0 <= number < len(tag_names):
+            raise row.error(
+                f"the tag {number} has no name. List every tag in order of its number, "
+                "such as tag_names=['O', 'B-Disease', 'I-Disease']."
+            )
+        value = tag_names[number]
+    tag = parse_tag(row.check(value, str, "a tag"))
     if tag is None:
         raise row.error(
-            f"{excerpt(name)} is not a tag. Write O, or a label after B-, I-, E-, S-, L- or U-."
+            f"{excerpt(value)} is not a tag. Write O, or a label after B-, I-, E-, S-, L- or U-."
         )
     return tag
-
-
-def _name(row: Fields, value: object, tag_names: Sequence[str] | None) -> str:
-    number = row.check(value, int, "a tag")
-    if tag_names is None or not 0 <= number < len(tag_names):
-        raise row.error(
-            f"the tag {number} has no name. List every tag in order of its number, "
-            "such as tag_names=['O', 'B-Disease', 'I-Disease']."
-        )
-    return tag_names[number]

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from ....records.record import Range
 from ....support.errors import excerpt
 from ...options import ReadState
-from ...sources.limits import MAX_CHARACTERS, too_large
 from ...sources.source import Source, unpacked_name
 from ...spans.draft import Draft, Mention
 from .files import LINKS_SKIPPED, document_id, find_annotation, read_text
@@ -37,12 +37,18 @@ def read(source: Source, state: ReadState) -> Iterator[Draft]:
             state.summary.note(LINKS_SKIPPED, source.place(number), line)
         return
     text = read_text(source, [f"{name.stem}.txt", name.stem], state)
-    lines = _Lines(text)
-    mentions, size = [], 0
-    for number, line in source.filled_lines():
+    lines = dict(enumerate(re.finditer(r"(?m)^.*", text), 1))
+
+    @cache
+    def words_of(number: int, pattern: re.Pattern[str]) -> list[Range]:
+        if not (line := lines.get(number)):
+            return []
+        at = line.start()
+        return [(at + word.start(), at + word.end()) for word in pattern.finditer(line[0])]
+
+    mentions = []
+    for number, line in source.filled_lines(is_one_document=True):
         place = source.place(number)
-        if (size := size + len(line)) > MAX_CHARACTERS:
-            raise too_large(place)
         match = _CONCEPT.fullmatch(line.strip())
         if not match:
             raise source.error(
@@ -51,7 +57,13 @@ def read(source: Source, state: ReadState) -> Iterator[Draft]:
                 """Write one as 'c="chest pain" 2:4 2:5||t="problem"'.""",
             )
         quote, label = match[1], match[6]
-        spans = lines.spans(*map(int, match.group(2, 3, 4, 5)))
+        first_line, first, last_line, last = map(int, match.group(2, 3, 4, 5))
+        spans = [
+            (start, end)
+            for pattern in _WORDS
+            for start, _ in words_of(first_line, pattern)[first : first + 1]
+            for _, end in words_of(last_line, pattern)[last : last + 1]
+        ]
         if not spans:
             raise source.error(
                 number,
@@ -64,33 +76,6 @@ def read(source: Source, state: ReadState) -> Iterator[Draft]:
         if match[7]:
             state.summary.note(LINKS_SKIPPED, place, line)
     yield Draft(text, mentions, document_id(source.path))
-
-
-class _Lines:
-    """A text's words, by their line and their number in it."""
-
-    def __init__(self, text: str) -> None:
-        self._lines = list(re.finditer(r"(?m)^.*", text))
-        self._words: dict[tuple[re.Pattern[str], int], list[Range]] = {}
-
-    def spans(self, first_line: int, first: int, last_line: int, last: int) -> list[Range]:
-        """The characters from one word to another, in each way of counting that has both."""
-        found = []
-        for pattern in _WORDS:
-            starts = self._line(pattern, first_line)[first : first + 1]
-            ends = self._line(pattern, last_line)[last : last + 1]
-            if starts and ends:
-                found.append((starts[0][0], ends[0][1]))
-        return found
-
-    def _line(self, pattern: re.Pattern[str], number: int) -> list[Range]:
-        if (pattern, number) not in self._words and 0 < number <= len(self._lines):
-            line = self._lines[number - 1]
-            self._words[pattern, number] = [
-                (line.start() + word.start(), line.start() + word.end())
-                for word in pattern.finditer(line[0])
-            ]
-        return self._words.get((pattern, number), [])
 
 
 def _folded(text: str) -> list[str]:

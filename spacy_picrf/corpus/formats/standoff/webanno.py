@@ -23,7 +23,8 @@ _ROW = re.compile(r"\d+-\d+(\.\d+)?\t(\d{1,15})-(\d{1,15})\t([^\t]*)\t?(.*)", re
 _ESCAPE = re.compile(r'\\(->|[][\\|_;*"btnrf])|((?:\\u[0-9A-Fa-f]{4})+)')
 _CONTROLS = {"b": "\b", "t": "\t", "n": "\n", "r": "\r", "f": "\f"}
 _STACKED = re.compile(r"(?:\\.|[^|])+")
-_SPAN_ID = re.compile(r"\[\d+\]$")
+# A value, and any id of its span. A bracket of the value itself closes with "\]".
+_ENTRY = re.compile(r"(.*?)(\[\d+\]|)\Z", re.DOTALL)
 
 
 def detect(source: Source) -> bool:
@@ -221,17 +222,11 @@ def _stacked_spans(layer: _Layer, cells: list[str]) -> list[tuple[str, dict[str,
         if cells[column] == "_":
             continue
         for index, entry in enumerate(_STACKED.findall(cells[column])):
-            value, span_id = _split_id(entry)
+            value, span_id = _ENTRY.findall(entry)[0]
             features = spans.setdefault(span_id or index, {})
             if feature:
                 features[feature] = "" if value in ("*", "_") else _unescape(value).strip()
     return [(key if isinstance(key, str) else "", features) for key, features in spans.items()]
-
-
-def _split_id(entry: str) -> tuple[str, str]:
-    # A bracket of the value itself closes with "\]", so it does not match.
-    match = _SPAN_ID.search(entry)
-    return (entry[: match.start()], match[0]) if match else (entry, "")
 
 
 def _unescape(text: str) -> str:

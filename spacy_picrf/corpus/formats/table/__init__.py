@@ -9,13 +9,14 @@ from ....records.record import Record
 from ....support.errors import CorpusError
 from ...options import ReadOptions, ReadState
 from ...rows.containers import DELIMITED, EXCEL, JSON, container_of
+from ...rows.json_objects import stream_rows
 from ...rows.table import Table
 from ...sources.source import Source
 from ...spans.draft import Draft
 from .. import json_rows
 from . import document_rows, entity_rows, token_rows
+from .document_rows import Reader
 
-Reader = Callable[[ReadState], Iterator[Draft | Record]]
 Layout = Callable[[Table, ReadOptions], Reader | None]
 
 # The first to recognise a table reads it.
@@ -68,7 +69,7 @@ def read_json(source: Source, state: ReadState) -> Iterator[Draft | Record]:
         table = Table.open(source)
         if table.sample and (reader := _choose_reader(table, state)):
             return reader(state)
-    return json_rows.read(source, state)
+    return json_rows.read_rows(stream_rows(source), source, state)
 
 
 def _choose_reader(table: Table, state: ReadState) -> Reader | None:

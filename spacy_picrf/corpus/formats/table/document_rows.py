@@ -8,17 +8,10 @@ from typing import Any
 from ....records.record import Record
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadOptions, ReadState
+from ...rows import names
 from ...rows.cells import Cell, cell_text, looks_like_literal, parse_literal
 from ...rows.fields import Fields
-from ...rows.names import (
-    ID_COLUMN,
-    ROW_ANNOTATOR,
-    TAG_LIST_COLUMN,
-    WORD_LIST_COLUMN,
-    columns_among,
-    columns_by_rank,
-    first_column,
-)
+from ...rows.names import columns_among, columns_by_rank, first_column
 from ...rows.table import Table
 from ...spans.draft import Draft
 from ...spans.tags import is_tag
@@ -76,7 +69,7 @@ def _has_both(table: Table, tags: list[int], state: ReadState) -> bool:
 def _span_rows(table: Table, summary: Summary) -> Iterator[Fields]:
     columns = [[row[i] for row in table.sample if row[i] != ""] for i in range(len(table.names))]
     # A text may open with a bracket too, so the whole column decides.
-    literal = list(map(_are_mostly_literals, columns))
+    literal = [2 * sum(parse_literal(c) is not None for c in each) >= len(each) for each in columns]
     for line, cells in table.rows(summary):
         row = Fields({}, table.source, line, line)
         for name, cell, is_literal in zip(table.names, cells, literal, strict=True):
@@ -86,17 +79,13 @@ def _span_rows(table: Table, summary: Summary) -> Iterator[Fields]:
         yield row
 
 
-def _are_mostly_literals(cells: list[Cell]) -> bool:
-    return sum(parse_literal(cell) is not None for cell in cells) >= len(cells) / 2
-
-
 def _token_rows(
     table: Table, candidates: list[int], given: dict[str, int], summary: Summary
 ) -> Iterator[Fields]:
     tags = given["spans"] if "spans" in given else _choose_tags(table, candidates)
     tokens = given["text"] if "text" in given else _choose_tokens(table, tags)
-    ids = given.get("id", first_column(table.names, ID_COLUMN))
-    annotator = first_column(table.names, ROW_ANNOTATOR)
+    ids = given.get("id", first_column(table.names, names.ID_COLUMN))
+    annotator = first_column(table.names, names.ROW_ANNOTATOR)
     for line, cells in table.rows(summary):
         row = Fields({}, table.source, line, line)
         if cells[tags] != "":
@@ -147,7 +136,7 @@ def _as_column(index: int, lists: list[list[Any]]) -> Column:
 
 def _tag_columns(table: Table) -> list[int]:
     """The columns whose cells are lists of tags, or of numbers under a name for tags."""
-    titled = columns_among(table.names, TAG_LIST_COLUMN)
+    titled = columns_among(table.names, names.TAG_LIST_COLUMN)
     found = []
     for index in range(len(table.names)):
         lists = [_tags(row[index]) for row in table.sample if row[index] != ""]
@@ -179,7 +168,7 @@ def _token_columns(table: Table, tags: int) -> list[Column]:
 
 def _choose_tokens(table: Table, tags: int) -> int:
     columns = _token_columns(table, tags)
-    titled = columns_among(table.names, WORD_LIST_COLUMN)
+    titled = columns_among(table.names, names.WORD_LIST_COLUMN)
     columns = [column for column in columns if column.index in titled] or columns
     if not columns or (column := word_column(columns)).instead_of_words:
         raise CorpusError(
@@ -190,7 +179,7 @@ def _choose_tokens(table: Table, tags: int) -> int:
 
 
 def _choose_tags(table: Table, candidates: list[int]) -> int:
-    for titled in columns_by_rank(table.names, TAG_LIST_COLUMN):
+    for titled in columns_by_rank(table.names, names.TAG_LIST_COLUMN):
         candidates = [index for index in candidates if index in titled] or candidates
     columns = [_as_column(i, [_tags(row[i]) for row in table.sample]) for i in candidates]
     candidates = [c.index for c in columns if not c.has_chunks] or candidates
