@@ -71,23 +71,10 @@ def corpus(
     limit: int = 0,
 ) -> Callable[[Language], Iterable[Example]]:
     """A reader of Examples for `spacy train`, with the formats and options of `read`."""
+    arguments = dict(locals())
     from .corpus.examples import ExampleReader
 
-    return ExampleReader(
-        path,
-        limit=limit,
-        format=format,
-        encoding=encoding,
-        columns=columns,
-        labels=labels,
-        drop=drop,
-        tag_names=tag_names,
-        fields=fields,
-        layer=layer,
-        texts=texts,
-        sheet=sheet,
-        annotator=annotator,
-    )
+    return ExampleReader(**arguments)
 
 
 @registry.batchers("spacy_picrf.WholeCorpus.v1")

@@ -17,12 +17,12 @@ from .convert import convert
 from .cross_validate import cross_validate
 from .evaluate import evaluate
 from .explain import explain
-from .messages import name_flags
-from .overrides import CommandWithOverrides
+from .options import name_flags
 from .select import select
 from .signals import ending_on_signals
 from .tag import tag
 from .train import train
+from .training_options import CommandWithOverrides
 from .warmup import warmup
 
 app = typer.Typer(

@@ -9,8 +9,7 @@ import typer
 from ..workflows.converting import convert_corpus, describe_corpus
 from ..workflows.outputs import guard_files, guard_folder
 from ..workflows.pipelines.building import blank_pipeline
-from .messages import name_flags
-from .options import DataArgument, Reader, with_reader_options
+from .options import DataArgument, Reader, name_flags, with_reader_options
 
 _PARTS = ("train.spacy", "dev.spacy", "test.spacy")
 

@@ -1,7 +1,9 @@
-"""What the commands share: the flags for reading a corpus, and `--code`."""
+"""What the commands share: `--code`, and the flags for reading a corpus, also in messages."""
 
 import inspect
+import re
 from collections.abc import Callable
+from dataclasses import fields
 from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +13,7 @@ from typer.models import OptionInfo
 
 from ..corpus import Reading, read
 from ..corpus.formats import FORMATS
-from ..corpus.options import FIELD_ROLES
+from ..corpus.options import FIELD_ROLES, ReadOptions
 
 # `read`, with its options bound: reader(path) or reader(path, nlp).
 Reader = Callable[..., Reading]
@@ -25,6 +27,16 @@ CodeOption = Annotated[
     Path | None,
     typer.Option("--code", "-c", help="A Python file to import, for its registered functions."),
 ]
+_OPTIONS = "|".join(option.name for option in fields(ReadOptions))
+_KEYWORD = re.compile(
+    rf"""
+    (?<!\w) (?: '[^']*' | "[^"]*" )  # a quotation from the user's file stays as it is
+    | (?<![^\s(`])
+      (?P<name> {_OPTIONS} ) =
+      (?P<value> \([^()]*\) | \[[^\[\]]*\] | \{{[^{{}}]*\}} | '[^']*' | "[^"]*" )?
+    """,
+    re.VERBOSE,
+)
 
 
 def with_options(name: str, bind: Callable[..., object]) -> Callable[[Command], Command]:
@@ -89,26 +101,18 @@ def bind_reader(
         str | None, _flag("NAME", "Whose version to take of a text that several annotated.")
     ] = None,
 ) -> Reader:
-    column_pair = None if columns is None else _parse_columns(columns)
-    renames = None if labels is None else _parse_labels(labels)
-    dropped = None if drop is None else _parse_list("--drop", drop)
-    tags = None if tag_names is None else _parse_list("--tag-names", tag_names)
-    if both := set(renames or ()).intersection(dropped or ()):
+    options = dict(locals())
+    parsers: dict[str, Callable[[str], object]] = {
+        "columns": _parse_columns,
+        "labels": _parse_labels,
+        "drop": partial(_parse_list, "--drop"),
+        "tag_names": partial(_parse_list, "--tag-names"),
+        "fields": _parse_fields,
+    }
+    options |= {key: f(options[key]) for key, f in parsers.items() if options[key] is not None}
+    if both := set(options["labels"] or ()).intersection(options["drop"] or ()):
         raise ValueError(f"--labels keeps {min(both)}, but --drop leaves it out. Choose one.")
-    return partial(
-        read,
-        format=format,
-        encoding=encoding,
-        columns=column_pair,
-        labels=renames,
-        drop=dropped,
-        tag_names=tags,
-        fields=None if fields is None else _parse_fields(fields),
-        layer=layer,
-        texts=texts,
-        sheet=sheet,
-        annotator=annotator,
-    )
+    return partial(read, **options)
 
 
 with_reader_options = with_options("reader", bind_reader)
@@ -151,3 +155,20 @@ def _parse_labels(value: str) -> dict[str, str]:
         if names.setdefault(old, new) != new:
             raise ValueError(f"--labels turns {old} into both {names[old]} and {new}. Choose one.")
     return names
+
+
+def name_flags(message: str) -> str:
+    """Turn keyword arguments of `read`, such as columns=(1, 4), into flags: --columns 1,4."""
+    return _KEYWORD.sub(_as_flag, message)
+
+
+def _as_flag(match: re.Match[str]) -> str:
+    if not match["name"]:
+        return match[0]
+    value = match["value"] or ""
+    if value.startswith("{"):
+        value = re.sub(r"['\"]: *", "=", value)
+    # Quotes go, and so do the spaces between items. A name may have spaces of its own.
+    value = re.sub(r"""['"()\[\]{}]|(?<=,)\s+""", "", value)
+    value = f'"{value}"' if " " in value or "*" in value else value
+    return f"--{match['name'].replace('_', '-')} {value}".rstrip()

@@ -1,5 +1,7 @@
 """The flags of every command that trains: which pipeline, and how to divide the data."""
 
+import json
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 from spacy.language import Language
+from typer.core import TyperCommand
 
 from ..corpus import Reading
 from ..records import Record
@@ -15,7 +18,9 @@ from ..workflows.pipelines.building import lexicon_paths, pipeline_to_train
 from ..workflows.pipelines.configs import find_config
 from ..workflows.pipelines.loading import files_of, import_code
 from .options import CodeOption, with_options
-from .overrides import OVERRIDES
+
+OVERRIDES = "spacy_picrf.overrides"
+_DOTTED_FLAG = re.compile(r"--([^.=\s]+(?:\.[^.=\s]+)+)(?:=(.*))?", re.DOTALL)
 
 
 @dataclass
@@ -147,3 +152,28 @@ class Folding:
 # Each stands in for a command's parameter: `training: Training` and `folding: Folding`.
 with_training_options = with_options("training", _bind_training)
 with_fold_options = with_options("folding", Folding)
+
+
+class CommandWithOverrides(TyperCommand):
+    """Puts flags such as `--a.b 3` in the context's `meta`. Any other unknown flag is an error."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        overrides, others, waiting = {}, [], list(args)
+        while waiting:
+            argument = waiting.pop(0)
+            if not (flag := _DOTTED_FLAG.fullmatch(argument)):
+                others.append(argument)
+                continue
+            value = flag[2]
+            if value is None:
+                value = waiting.pop(0) if waiting and not waiting[0].startswith("--") else "true"
+            overrides[flag[1].replace("-", "_")] = _parse_value(value)
+        ctx.meta[OVERRIDES] = overrides
+        return super().parse_args(ctx, others)
+
+
+def _parse_value(value: str) -> Any:
+    try:
+        return json.loads(value.lower() if value in ("True", "False") else value)
+    except ValueError:
+        return value

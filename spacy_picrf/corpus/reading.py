@@ -65,26 +65,16 @@ def read(
     sheet: The sheet to read from a workbook.
     annotator: Whose version to take of a text that several annotated and nobody curated.
     """
+    keywords = dict(locals())
+    del keywords["path"], keywords["nlp"]
     if isinstance(path, Language):
         raise TypeError("The arguments are swapped. Call read(path, nlp).")
     path = Path(path)
     require_corpus(path)
     if format is not None and format not in FORMATS:
         raise CorpusError(f"Unknown format {format!r}. The formats are {describe_formats()}.")
-    options = ReadOptions(
-        format=format,
-        encoding=encoding,
-        columns=columns,
-        labels=labels,
-        drop=drop,
-        tag_names=tag_names,
-        fields=fields or {},
-        layer=layer,
-        texts=None if texts is None else Path(texts),
-        sheet=sheet,
-        annotator=annotator,
-    )
-    return Reading(path, nlp, options)
+    keywords |= {"fields": fields or {}, "texts": None if texts is None else Path(texts)}
+    return Reading(path, nlp, ReadOptions(**keywords))
 
 
 def require_corpus(path: Path) -> None:

@@ -9,7 +9,7 @@ FROM_CONTEXT = (
     *("pos", "tag", "lemma", "chunk", "abbreviation", "long_form", "long_form_suffix"),
     *("attached", "line_start", "clause_position"),
 )
-# Counted in the training labels: attributes/word_lists.py and mentions.py.
+# Counted in the training labels: attributes/word_lists.py.
 FROM_LABELS = ("head_noun", "modifier", "salient_suffix", "keyword", "usual_label", "mention")
 # From a first pass over the whole Doc: attributes/marginals.py.
 FROM_FIRST_PASS = (

@@ -69,9 +69,8 @@ class TrainingTexts:
         others = [key for key in keys if key.is_distinctive and key not in self._keys]
         if n_estimated := self._estimate(others):
             return Overlap(len(shared) + n_estimated, len(keys), True)
-        if any(key.is_distinctive for key in shared) or len(shared) > _LEAST_SHORT_SHARE * len(
-            keys
-        ):
+        are_many = len(shared) > _LEAST_SHORT_SHARE * len(keys)
+        if are_many or any(key.is_distinctive for key in shared):
             return Overlap(len(shared), len(keys), False)
         return None
 

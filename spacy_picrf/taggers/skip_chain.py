@@ -70,7 +70,7 @@ class SkipChainTagger(ChainTagger):
 
     def finish(self) -> None:
         super().finish()
-        self.common_words.class_counts.finish()
+        self.common_words.finish()
 
     def edges(self, tokens: Tokens) -> Edges:
         """The skip edges of a batch. Each kind is an index into `table_kinds`."""

@@ -36,9 +36,8 @@ from .base import (
     triples_of,
 )
 from .chain import ChainTagger
-from .classifier import SpanClassifier
+from .classifier import SemiMarkovClassifier, SpanClassifier
 from .corrections import Corrections
-from .semi_markov import SemiMarkovClassifier
 from .settings import SCHEMES, Plan
 from .skip_chain import SkipChainTagger
 from .voting import (

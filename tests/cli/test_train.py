@@ -8,7 +8,7 @@ import pytest
 import spacy
 from pipelines import NOTES, entities, examples, record, tags_like_gold
 
-from spacy_picrf.cli.messages import name_flags
+from spacy_picrf.cli.options import name_flags
 from spacy_picrf.corpus.writers import write
 
 FEVER = "Fever\tB-problem\n"

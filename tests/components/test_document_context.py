@@ -17,7 +17,7 @@ from spacy_picrf.crf.tags import Spans
 from spacy_picrf.crf.training.trainer import TrainingRun
 from spacy_picrf.features.attributes.context import CONTEXT_ATTRIBUTES
 from spacy_picrf.features.attributes.marginals import MARGINAL_ATTRIBUTES, Marginals
-from spacy_picrf.features.attributes.mentions import Mentions
+from spacy_picrf.features.attributes.word_lists import Mentions
 from spacy_picrf.text.word_keys import word_key
 
 TEXTS = ["atrial fibrillation (AF) and AF, atrial fibrillation", "AF"]

@@ -148,8 +148,8 @@ def test_short_fits_add_up():
 def tally_of(nlp):
     tagger = nlp.pipeline[0][1].tagger
     if hasattr(tagger, "common_words"):
-        return tagger.common_words.class_counts
-    return tagger.boundaries.attributes.stored["usual_label"].class_counts
+        return tagger.common_words
+    return tagger.boundaries.attributes.stored["usual_label"]
 
 
 def word_counts(nlp):

@@ -7,8 +7,7 @@ from pipelines import NOTES, record
 
 from spacy_picrf.crf.tags import Spans
 from spacy_picrf.records import Entity
-from spacy_picrf.taggers.layers import _layers_of, _parts_of
-from spacy_picrf.taggers.nested import _choose
+from spacy_picrf.taggers.nested import _choose, _layers_of, _parts_of
 
 OVERLAPS = {
     "The human IL-2 receptor gene was cloned.": [

@@ -8,7 +8,7 @@ from pipelines import NOTES, record
 
 import spacy_picrf
 from spacy_picrf.records import Entity
-from spacy_picrf.workflows.auditing.likely import likely_spans
+from spacy_picrf.workflows.auditing.beliefs import likely_spans
 from spacy_picrf.workflows.auditing.ranking import rank
 from spacy_picrf.workflows.auditing.usage import Unlabelled, Usage
 

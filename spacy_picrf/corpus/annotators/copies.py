@@ -7,9 +7,8 @@ annotators, and show in some further way that they are one document.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from spacy.tokens import Doc
 
@@ -58,34 +57,6 @@ class Copy(NamedTuple):
 def stated_annotator(found: Found) -> str:
     """The annotator that a document itself names, if any."""
     return "" if isinstance(found.item, Doc) else found.item.annotator
-
-
-def span_annotators(found: Found) -> list[str]:
-    """Those whom a document's spans name."""
-    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
-    return list(dict.fromkeys(each.annotator for each in mentions if each.annotator))
-
-
-def by_annotator(found: Found) -> list[Found]:
-    """A document as one for each annotator that its spans name."""
-    if len(names := span_annotators(found)) < 2:
-        return [found]
-    draft = cast(Draft, found.item)
-    own = {name: [m for m in draft.mentions if m.annotator in (name, "")] for name in names}
-    return [found._replace(item=replace(draft, mentions=own[n], annotator=n)) for n in names]
-
-
-def has_rival_spans(found: Found) -> bool:
-    """Whether two people's spans overlap. Where none do, they may have shared the work."""
-    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
-    ends: dict[str, int] = {}
-    for (start, end), name in sorted(
-        (each.fragments[0], each.annotator) for each in mentions if each.annotator
-    ):
-        if any(start < reach for other, reach in ends.items() if other != name):
-            return True
-        ends[name] = max(end, ends.get(name, 0))
-    return False
 
 
 def find_copies(documents: Sequence[Copy]) -> list[list[int]]:

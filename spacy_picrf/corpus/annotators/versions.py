@@ -22,15 +22,7 @@ from ..files import CorpusFiles, Found
 from ..sources.projects import CURATED
 from ..spans.draft import Draft
 from ..summary import Summary
-from .copies import (
-    Copy,
-    by_annotator,
-    find_copies,
-    has_rival_spans,
-    names_of,
-    span_annotators,
-    stated_annotator,
-)
+from .copies import Copy, find_copies, names_of, stated_annotator
 
 _CURATED_NAMES = re.compile(
     rf"{CURATED}|curation|adjudicat(ed|ion)|consensus|gold([-_ ]?standard)?", re.IGNORECASE
@@ -235,3 +227,31 @@ def spans_in(text: str, version: Record | Doc) -> list[Entity]:
         Entity(new[bisect_left(old, start)], new[bisect_left(old, end) - 1] + 1, label)
         for start, end, label in spans
     ]
+
+
+def span_annotators(found: Found) -> list[str]:
+    """Those whom a document's spans name."""
+    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
+    return list(dict.fromkeys(each.annotator for each in mentions if each.annotator))
+
+
+def by_annotator(found: Found) -> list[Found]:
+    """A document as one for each annotator that its spans name."""
+    if len(names := span_annotators(found)) < 2:
+        return [found]
+    draft = cast(Draft, found.item)
+    own = {name: [m for m in draft.mentions if m.annotator in (name, "")] for name in names}
+    return [found._replace(item=replace(draft, mentions=own[n], annotator=n)) for n in names]
+
+
+def has_rival_spans(found: Found) -> bool:
+    """Whether two people's spans overlap. Where none do, they may have shared the work."""
+    mentions = found.item.mentions if isinstance(found.item, Draft) else ()
+    ends: dict[str, int] = {}
+    for (start, end), name in sorted(
+        (each.fragments[0], each.annotator) for each in mentions if each.annotator
+    ):
+        if any(start < reach for other, reach in ends.items() if other != name):
+            return True
+        ends[name] = max(end, ends.get(name, 0))
+    return False

@@ -1,23 +1,27 @@
 """BioC, as XML or JSON: documents of passages or sentences, with standoff annotations."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from ..options import ReadState
+from ..rows.fields import Fields
+from ..rows.json_objects import OPENS_OBJECT, stream_rows
 from ..sources.source import Source
 from ..spans.draft import Draft, Mention
 from ..spans.offsets import character_positions, translate
 from ..spans.tags import DEFAULT_LABEL
 from ..summary import Summary
-from . import bioc_json
 from .standoff.files import parse_offset
-from .xml_elements import has_root, place_of, stream_elements
+from .xml_elements import PlacedElement, has_root, place_of, stream_elements
 
 MAX_GAP = 1000
+_JSON_KEYS = [re.compile(rf'"{key}"\s*:') for key in ("passages", "offset", "(infons|documents)")]
+_LISTS = ("passage", "sentence", "annotation", "location", "relation")
 
 
 @dataclass
@@ -44,15 +48,13 @@ class _Passage:
 
 
 def detect(source: Source) -> bool:
-    return has_root(source, "collection") or bioc_json.detect(source)
+    return has_root(source, "collection") or _is_json(source)
 
 
 def read(source: Source, state: ReadState) -> Iterator[Draft]:
     """Yield each <document>, with its passages joined into one text."""
     is_json = source.head_text.lstrip().startswith(("{", "["))
-    documents = (
-        bioc_json.stream_documents(source) if is_json else stream_elements(source, "document")
-    )
+    documents = _json_documents(source) if is_json else stream_elements(source, "document")
     for document in documents:
         text, pieces = _join_pieces(document)
         draft = Draft(text, [], document.findtext("id", "").strip() or None)
@@ -110,3 +112,43 @@ def _mention(annotation: Element, summary: Summary) -> Mention | None:
         summary.note("annotations without a location skipped", place, quote)
         return None
     return Mention(fragments, infons.get("label", infons.get("type", DEFAULT_LABEL)), place, quote)
+
+
+def _is_json(source: Source) -> bool:
+    head = source.head_text
+    return bool(OPENS_OBJECT.match(head)) and all(key.search(head) for key in _JSON_KEYS)
+
+
+def _json_documents(source: Source) -> Iterator[Element]:
+    """Yield each document, alone or in a collection, as the elements that it has in XML."""
+    for row in stream_rows(source):
+        for document in _documents(row):
+            yield _element("document", document)
+
+
+def _documents(row: Fields) -> Iterator[Fields]:
+    if "passages" in row.values:
+        yield row
+    elif key := row.first_key(("documents", "PubTator3")):
+        for child in row.children(key):
+            yield from _documents(child)
+    else:
+        raise row.error("this has neither 'documents' nor 'passages'. Export it again as BioC.")
+
+
+def _element(tag: str, fields: Fields) -> Element:
+    element = PlacedElement(tag)
+    element.place = fields.place
+    for key in ("id", "offset", "length"):
+        if (value := fields.name([key])) is not None:
+            element.set(key, value)
+            SubElement(element, key).text = value
+    if fields["text"] is not None:
+        SubElement(element, "text").text = fields.get("text", str)
+    infons = fields.child(fields["infons"] or {}, "'infons'")
+    for key in infons.values:
+        SubElement(element, "infon", key=key).text = infons.name([key])
+    for name in _LISTS:
+        if fields[f"{name}s"]:
+            element.extend([_element(name, child) for child in fields.children(f"{name}s")])
+    return element

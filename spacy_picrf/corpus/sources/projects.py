@@ -9,6 +9,7 @@ from pathlib import Path
 from ..summary import Summary
 from .source import unpacked_name
 
+CURATED = "curated"  # in place of an annotator's name, for the version that was agreed on
 _STAGES = ("annotation", "curation")
 _WORKING_FOLDERS = ("source", "annotation_ser", "curation_ser", "log", "kb", "META-INF")
 _MARKER = "exportedproject*.json"
@@ -77,6 +78,3 @@ def is_pipeline_folder(path: Path) -> bool:
         (folder / "meta.json").is_file() and (folder / "config.cfg").is_file()
         for folder in (path, path / "model-best")
     )
-
-
-CURATED = "curated"  # in place of an annotator's name, for the version that was agreed on

@@ -100,8 +100,7 @@ def _choose_files(folder: Path) -> list[Path]:
         more = ", ..." if len(others) > len(shown) else ""
         warnings.warn(
             f"{folder}: files read: {len(chosen):,}; left out: {len(others):,} "
-            f"({', '.join(names)}{more}). To read one of those, "
-            "name it as an input.",
+            f"({', '.join(names)}{more}). To read one of those, name it as an input.",
             CorpusWarning,
             stacklevel=2,
         )

@@ -15,14 +15,12 @@ from ..sources import AttributeSource, Clusters, Lexicon, SpanEvidence, Vocabula
 from ..templates import Features
 from .clusters import WordClusters
 from .context import CONTEXT_ATTRIBUTES, is_available
-from .first_pass import FirstPass
 from .lexicon import LexiconMatches
-from .marginals import MARGINAL_ATTRIBUTES, Marginals
-from .mentions import Mentions
+from .marginals import MARGINAL_ATTRIBUTES, FirstPass, Marginals
 from .span_evidence import SpanMarks
 from .stored import StoredAttribute
 from .vocabulary.attribute import VocabularyAttribute
-from .word_lists import WORD_LISTS, WordList
+from .word_lists import WORD_LISTS, Mentions, WordList
 
 LABEL_ATTRIBUTES: dict[str, Callable[[], StoredAttribute]] = {**WORD_LISTS, "mention": Mentions}
 # Each is made from an instance of its settings.
@@ -186,7 +184,7 @@ class AttributeSet:
 
         They cannot tell for themselves, since they know only the words of entities.
         """
-        if not (isinstance(attribute, Mentions) and attribute.class_counts.has_earlier_counts):
+        if not (isinstance(attribute, Mentions) and attribute.has_earlier_counts):
             return gold
         parents = self._parent.stored if self._parent else {}
         unfamiliar = np.zeros(len(tokens.docs), bool)

@@ -50,8 +50,8 @@ class _Occurrences(NamedTuple):
         return np.bincount(cells, minlength=n_groups * self.n_classes).reshape(n_groups, -1)
 
 
-class ClassCounts:
-    """A table of counts, with a row for each key of `index` and a column for each class."""
+class ClassCounts(StoredAttribute):
+    """An attribute whose data is counts: a row for each key of `index`, a column for each class."""
 
     def __init__(self) -> None:
         self.index = KeyIndex()
@@ -78,7 +78,7 @@ class ClassCounts:
         counts = self.counts[self.index.find(keys)]
         return Evidence(keys, counts, np.broadcast_to(self.counts.sum(axis=0), counts.shape))
 
-    def learn(self, keys: Keys, classes: Ints, folds: Keys, is_new: Bools) -> tuple[Evidence, Ids]:
+    def count(self, keys: Keys, classes: Ints, folds: Keys, is_new: Bools) -> tuple[Evidence, Ids]:
         """Count a batch. Returns what the other folds say, and each occurrence's row in that.
 
         Each argument has an entry for each occurrence. Class -1 and key 0 are not counted.
@@ -99,7 +99,7 @@ class ClassCounts:
         self.counts = counts.reshape(len(self.index), -1).astype(np.int64)
         self.finish()
 
-    def check_width(self, n_labels: int) -> None:
+    def check_fit(self, n_labels: int, is_trained: bool) -> None:
         """Raise a ValueError if a loaded table has columns for labels that its model lacks."""
         check(self.counts.shape[1] <= max(3, 1 + n_labels), "a word list has too many classes")
 
@@ -130,22 +130,6 @@ class ClassCounts:
         by_fold = batch.by_group(fold_of, len(fold_index))
         totals = everywhere.totals - by_fold[fold_of[an_occurrence]]
         return Evidence(everywhere.keys, counts, totals), pair_of
-
-
-class CountedAttribute(StoredAttribute):
-    """An attribute whose data is a `ClassCounts`."""
-
-    def __init__(self) -> None:
-        self.class_counts = ClassCounts()
-
-    def finish(self) -> None:
-        self.class_counts.finish()
-
-    def to_data(self) -> dict[str, Any]:
-        return self.class_counts.to_data()
-
-    def load(self, data: dict[str, Any]) -> None:
-        self.class_counts.load(data)
 
 
 def _subtract(counts: Ints, part: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""Attributes learned from the labels: head nouns, modifiers, salient suffixes and keywords.
+"""Attributes learned from the labels: word lists, such as head nouns, and training mentions.
 
 In training, a text's attributes come from the other texts' labels alone: see `class_counts`.
 """
@@ -8,15 +8,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...compiled.arrays import ranges
+from ...crf.tags import Spans
 from ...crf.training.trainer import TrainingRun
-from ...support.array_types import Bools, Ints
+from ...support.array_types import Bools, Ints, Keys
 from ...text.gold import Gold
 from ...text.tokens import Tokens
-from ...text.word_keys import suffix_key, word_key
+from ...text.word_keys import Phrases, suffix_key, word_key
 from ..encoding.encoder import Values
-from .class_counts import CountedAttribute, Evidence, folds_of
+from .class_counts import ClassCounts, Evidence, folds_of
+from .marks import ProbabilityBins, longest_likely_first, marked
 
 _OUTSIDE, _MODIFIER, _HEAD = range(3)
+# Of the share of a phrase's occurrences that were entities.
+_BINS = ProbabilityBins((0.15, 0.4, 0.7, 0.85))
 
 
 def _roles_of(gold: Gold) -> Ints:
@@ -72,7 +76,7 @@ def _is_common(evidence: Evidence) -> Values:
     return (outside >= 3) & (outside > 10 * evidence.counts[:, 1:].sum(axis=1))
 
 
-class WordList(CountedAttribute):
+class WordList(ClassCounts):
     """Counts for one key of each word, and a rule that turns them into an attribute."""
 
     def __init__(
@@ -93,7 +97,7 @@ class WordList(CountedAttribute):
     def values(self, tokens: Tokens) -> Values:
         def of_words(words: list[str]) -> Values:
             keys = np.array([*map(self.key, words)], np.uint64)
-            return self.rule(self.class_counts.evidence(keys))
+            return self.rule(self.evidence(keys))
 
         return tokens.types.table(self, of_words)[tokens.type_ids]
 
@@ -103,23 +107,21 @@ class WordList(CountedAttribute):
         Any other Doc is taken to be counted already: a model of format 1 has no hashes of its
         texts, and a text that was edited since has another hash.
         """
-        strange = ~self.class_counts.had(tokens.by_word(self.key, np.uint64))
+        strange = ~self.had(tokens.by_word(self.key, np.uint64))
         return np.bincount(tokens.doc_of[strange], minlength=len(tokens.docs)) > 0
 
     def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Values:
         classes = np.where(gold.unknown, -1, self.classes(gold))
         is_new = (gold.is_new & self.is_unfamiliar(tokens))[tokens.doc_of]
         folds = folds_of(gold)[tokens.doc_of]
-        evidence, rows = self.class_counts.learn(
-            tokens.by_word(self.key, np.uint64), classes, folds, is_new
-        )
+        evidence, rows = self.count(tokens.by_word(self.key, np.uint64), classes, folds, is_new)
         return self.rule(evidence)[rows]
 
     def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
         return "yes" if self.names is None else [*self.names, *labels][value - 1]
 
     def check_fit(self, n_labels: int, is_trained: bool) -> None:
-        self.class_counts.check_width(n_labels if self.classes is _labels_of else 0)
+        super().check_fit(n_labels if self.classes is _labels_of else 0, is_trained)
 
 
 def common_words() -> WordList:
@@ -134,3 +136,32 @@ WORD_LISTS: dict[str, Callable[[], WordList]] = {
     "usual_label": lambda: WordList(word_key, _labels_of, _usual_label, ["unseen", "O"]),
     "keyword": lambda: WordList(word_key, _labels_of, _keyword, []),
 }
+
+
+class Mentions(ClassCounts):
+    """Marks the phrases that were entities in other training texts, with their usual label."""
+
+    def values(self, tokens: Tokens) -> Keys:
+        found = Phrases(tokens, by_doc=False).occurrences(self.index)
+        return _marks(tokens, found, self.counts[found.labels])
+
+    def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Keys:
+        phrases, index = Phrases(tokens, by_doc=False), self.index
+        index.add(phrases.of(gold.spans))
+        found = phrases.occurrences(index)
+        classes = np.where(found.covers_any(gold.unknown), -1, 1 + found.labels_in(gold.spans))
+        docs = tokens.doc_of[found.starts]
+        keys = index.keys[found.labels]
+        evidence, rows = self.count(keys, classes, folds_of(gold)[docs], gold.is_new[docs])
+        return _marks(tokens, found, evidence.counts[rows])
+
+    def describe(self, value: int, labels: Sequence[str], facet: str = "") -> str:
+        return _BINS.describe_mark(value, labels)
+
+
+def _marks(tokens: Tokens, found: Spans, counts: Ints) -> Keys:
+    listed = counts[:, 1:].sum(axis=1) > 0
+    found, counts = found.select(listed), counts[listed]
+    shares = counts[:, 1:].sum(axis=1) / (counts.sum(axis=1) + 0.5)
+    binned = found._replace(labels=_BINS(counts[:, 1:].argmax(axis=1), shares))
+    return marked(len(tokens), binned, longest_likely_first(found, shares, 0.15))

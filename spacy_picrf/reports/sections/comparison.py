@@ -7,13 +7,12 @@ from ..measures.counts import paired_bootstrap, sum_by_group
 from ..measures.outcome import Outcome
 from .figures import (
     FEW_DOCUMENTS,
-    BarPlot,
     Cell,
     Scores,
     Section,
     Table,
-    difference_bars,
     difference_cells,
+    difference_plot,
     scores_of,
 )
 
@@ -49,7 +48,7 @@ def paired(outcome: Outcome) -> Section | None:
         note,
         {"against": other.model, **measures, "per_type": per_type},
         [Table(header, [[name, row["f"], *compared_cells(row)] for name, row in named])],
-        [BarPlot("Difference in F1", difference_bars(named))],
+        [difference_plot(named)],
     )
 
 

@@ -7,18 +7,7 @@ from itertools import accumulate
 from ...records import Entity, Record
 from ...records.matching import inner_entities
 from ..measures.outcome import Outcome
-from .figures import (
-    SCORE_HEADER,
-    Bar,
-    BarPlot,
-    LinePlot,
-    Scores,
-    Section,
-    Table,
-    score_row,
-    scores_of,
-    share,
-)
+from .figures import Bar, BarPlot, LinePlot, Scores, Section, Table, score_table, scores_of, share
 
 _FAR = 10
 _DISTANCES = ["first", *map(str, range(_FAR)), f"{_FAR}+"]
@@ -29,15 +18,12 @@ def multi_entity_sentences(outcome: Outcome) -> Section:
     """Scores in the sentences with two or more gold entities, and in the others."""
     counts = outcome.multi_entity_counts()
     data = scores_of(counts)
-    rows = [
-        score_row("Two or more", data),
-        score_row("Fewer", scores_of(outcome.counts() - counts)),
-    ]
+    rows = [("Two or more", data), ("Fewer", scores_of(outcome.counts() - counts))]
     return Section(
         "Sentences with several entities",
         "Exact match, by the number of gold entities in the sentence.",
         data,
-        [Table(["Entities", *SCORE_HEADER], rows)],
+        [score_table("Entities", rows)],
     )
 
 

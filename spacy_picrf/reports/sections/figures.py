@@ -1,6 +1,6 @@
 """What a section is made of. The terminal, the JSON and the page each render any section."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ Scores = dict[str, Any]
 
 _COLUMNS = {"gold": "Gold", "predicted": "Predicted", "p": "Precision", "r": "Recall", "f": "F1"}
 ALL_TYPES = "All types"
-SCORE_HEADER = list(_COLUMNS.values())
 FEW_DOCUMENTS = 20  # A bootstrap interval from fewer is too narrow.
 
 
@@ -120,9 +119,12 @@ def scores_of(counts: Ints) -> Scores:
     return dict(zip(("p", "r", "f", "correct", "predicted", "gold"), values, strict=True))
 
 
-def score_row(name: str, scores: Scores) -> list[Cell]:
-    """A table's row: the name, and then the cells under SCORE_HEADER."""
-    return [name, *(scores[key] for key in _COLUMNS)]
+def score_table(
+    first: str, rows: Iterable[tuple[Any, ...]], *further: str, has_total: bool = False
+) -> Table:
+    """A table of Scores. Each row is a name, its Scores, and a cell for each `further` column."""
+    cells = [[name, *(scores[key] for key in _COLUMNS), *rest] for name, scores, *rest in rows]
+    return Table([first, *_COLUMNS.values(), *further], cells, has_total)
 
 
 def share(part: int, whole: int) -> float | None:
@@ -135,6 +137,7 @@ def difference_cells(row: Scores) -> list[Cell]:
     return [format_difference(row["difference"]), format_interval(row["interval"], signed=True)]
 
 
-def difference_bars(rows: Sequence[tuple[str, Scores]]) -> list[Bar]:
+def difference_plot(rows: Iterable[tuple[str, Scores]]) -> BarPlot:
     """A bar for each named difference that has an interval."""
-    return [Bar(name, row["difference"], row["interval"]) for name, row in rows if row["interval"]]
+    bars = [Bar(name, row["difference"], row["interval"]) for name, row in rows if row["interval"]]
+    return BarPlot("Difference in F1", bars)

@@ -11,16 +11,14 @@ from ..measures.counts import paired_bootstrap, sum_by_group
 from ..measures.outcome import Outcome
 from .figures import (
     ALL_TYPES,
-    SCORE_HEADER,
-    BarPlot,
     Cell,
     LinePlot,
     Scores,
     Section,
     Table,
-    difference_bars,
     difference_cells,
-    score_row,
+    difference_plot,
+    score_table,
     scores_of,
 )
 from .matches import exact_scores
@@ -53,8 +51,8 @@ def by_fold(outcome: Outcome, fold_of: Sequence[int], seed: int) -> Section:
     )
     data = {**exact_scores(outcome), "groups": outcome.n_groups, "seed": seed}
     data |= {"folds": folds, "fold_of_document": [fold + 1 for fold in fold_of]}
-    of_folds = [[*score_row(str(i), row), row["documents"]] for i, row in enumerate(folds, 1)]
-    table = Table(["Fold", *SCORE_HEADER, "Documents"], of_folds)
+    of_folds = [(str(i), row, row["documents"]) for i, row in enumerate(folds, 1)]
+    table = score_table("Fold", of_folds, "Documents")
     return Section("Scores by fold", note, data, [table], is_folded=True)
 
 
@@ -129,8 +127,8 @@ def compared(outcomes: Sequence[Outcome]) -> Section:
         f"F1 on the same folds, and its difference from that of {baseline}, with a 95% paired "
         "interval. An interval that includes 0 does not show which is better."
     )
-    bars = difference_bars([(name, data[name]) for name in others])
-    return Section("Configs compared", note, data, tables, [BarPlot("Difference in F1", bars)])
+    plot = difference_plot((name, data[name]) for name in others)
+    return Section("Configs compared", note, data, tables, [plot])
 
 
 def _verdict_cells(row: Scores) -> list[Cell]:

@@ -3,18 +3,7 @@
 from ...records.matching import unknown_characters
 from ..measures.counts import counts_by_label
 from ..measures.outcome import Outcome
-from .figures import (
-    ALL_TYPES,
-    SCORE_HEADER,
-    Bar,
-    BarPlot,
-    Scores,
-    Section,
-    Table,
-    score_row,
-    scores_of,
-    share,
-)
+from .figures import ALL_TYPES, Bar, BarPlot, Scores, Section, Table, score_table, scores_of, share
 
 
 def by_type(outcome: Outcome) -> Section:
@@ -24,7 +13,7 @@ def by_type(outcome: Outcome) -> Section:
     overall = list(data.values())
     named = [(label, [match["per_type"][label] for match in overall]) for label in outcome.labels]
     rows = [
-        [*score_row(name, exact), left["f"], right["f"]]
+        (name, exact, left["f"], right["f"])
         for name, (exact, left, right) in [*named, (ALL_TYPES, overall)]
     ]
     bars = [Bar(label, scores["f"]) for label, scores in data["exact"]["per_type"].items()]
@@ -33,7 +22,7 @@ def by_type(outcome: Outcome) -> Section:
         "An exact match has the gold type and both gold edges. A left or right match has the type "
         "and that edge.",
         data,
-        [Table(["Type", *SCORE_HEADER, "Left F1", "Right F1"], rows, has_total=True)],
+        [score_table("Type", rows, "Left F1", "Right F1", has_total=True)],
         [BarPlot("Exact F1", sorted(bars, key=lambda bar: -bar.value), limit=1.0)],
     )
 
@@ -68,12 +57,11 @@ def boundaries(outcome: Outcome) -> Section:
     """Scores of the spans alone, and how often a right span has the right type."""
     scores = scores_of(outcome.counts("boundaries"))
     accuracy = share(scores_of(outcome.counts())["correct"], scores["correct"])
-    row = [*score_row("Both edges, any type", scores), accuracy]
     return Section(
         "Boundaries and types",
         "Type accuracy is the share of predictions with both gold edges that also have the type.",
         {**scores, "type_accuracy": accuracy},
-        [Table(["Match", *SCORE_HEADER, "Type accuracy"], [row])],
+        [score_table("Match", [("Both edges, any type", scores, accuracy)], "Type accuracy")],
     )
 
 
@@ -93,12 +81,8 @@ def by_tag(outcome: Outcome) -> Section:
     counts = counts_by_label(gold, predicted)
     order = [f"{prefix}-{label}" for label in outcome.labels for prefix in "BI"] + ["O"]
     data = {tag: scores_of(counts[tag]) for tag in order if tag in counts}
-    return Section(
-        "Tags",
-        "Scores of tokens rather than entities, for each IOB2 tag.",
-        data,
-        [Table(["Tag", *SCORE_HEADER], [score_row(tag, scores) for tag, scores in data.items()])],
-    )
+    note = "Scores of tokens rather than entities, for each IOB2 tag."
+    return Section("Tags", note, data, [score_table("Tag", data.items())])
 
 
 def _with_types(outcome: Outcome, criterion: str) -> Scores:

@@ -4,16 +4,7 @@ from typing import NamedTuple
 
 from ..measures.outcome import Outcome
 from . import comparison, context, matches
-from .figures import (
-    ALL_TYPES,
-    FEW_DOCUMENTS,
-    SCORE_HEADER,
-    Cell,
-    Scores,
-    Table,
-    format_interval,
-    score_row,
-)
+from .figures import ALL_TYPES, FEW_DOCUMENTS, Cell, Scores, Table, format_interval, score_table
 
 
 class Overview(NamedTuple):
@@ -46,8 +37,8 @@ class Overview(NamedTuple):
             header = ["Type", "Gold", "F1", "95% interval"]
             header += ["Other F1", "Difference", "95% interval"]
             return Table(header, [_compared_row(name, scores) for name, scores in named])
-        rows = [[*score_row(name, row), format_interval(row["interval"])] for name, row in named]
-        return Table(["Type", *SCORE_HEADER, "95% interval"], rows)
+        rows = [(name, row, format_interval(row["interval"])) for name, row in named]
+        return score_table("Type", rows, "95% interval")
 
 
 def other_scores(outcome: Outcome) -> dict[str, float]:

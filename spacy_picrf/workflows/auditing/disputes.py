@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...records import Entity, Record
 from ...records.overlaps import overlapping_runs
-from .likely import Probabilities, clipped
+from .beliefs import Probabilities, clipped
 
 
 class Dispute(NamedTuple):

@@ -11,9 +11,8 @@ from ..folds.groups import GoldData, Group, read_grouped
 from ..pipelines.recognizers import recognizers
 from ..scoring.trials import Trial, run_trials
 from ..training.scope import Scope, choice_of, scope_of
-from .beliefs import weigh
+from .beliefs import Probabilities, likely_spans, weigh
 from .disputes import find_disputes
-from .likely import Probabilities, likely_spans
 from .rows import Row, rows_of
 from .suspects import choose
 from .usage import Usage

@@ -58,9 +58,7 @@ def choose(
 
 
 def _profiled(
-    batches: Iterator[list[Record]],
-    own: Profiler,
-    n_process: int | None,
+    batches: Iterator[list[Record]], own: Profiler, n_process: int | None
 ) -> Iterator[tuple[list[Record], Profiles]]:
     if n_process is None:
         yield from map_batches(lambda: own, islice(batches, _BATCHES_ALONE), 1)

@@ -1,6 +1,6 @@
 "use strict";
 
-// The rows are the fields of Phrase and Error in error_list.py, without names to save space.
+// The rows are the fields of Phrase and Error in evaluation.py, without names to save space.
 const data = JSON.parse(document.getElementById("error-data").textContent);
 const kinds = data.kinds;
 const phrases = data.phrases.map(([text, label, side, wrong, total]) => ({
