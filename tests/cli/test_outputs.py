@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -133,7 +134,8 @@ def test_a_signal_leaves_no_worker_and_no_draft(number, tmp_path):
     before = set(tmp_path.iterdir())
     arguments = [*COMMAND, "tag", "M", "-o", "out.jsonl", "--n-process", "2"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(arguments, cwd=tmp_path, **pipes) as process:
+    heed = partial(signal.signal, number, signal.SIG_DFL)  # A background job ignores SIGINT.
+    with subprocess.Popen(arguments, cwd=tmp_path, preexec_fn=heed, **pipes) as process:
         while not any(path.stat().st_size for path in tmp_path.glob(".*/out.jsonl")):
             process.stdin.write(b"Started warfarin.\n" * 5000)
             time.sleep(0.05)
