@@ -7,12 +7,14 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import spacy
 from spacy.language import Language
 
 from .records import Record
+from .records.columns import Tagged
 from .workflows.pipelines.loading import is_installed_pipeline, load_pipeline
-from .workflows.tagging.streaming import BoundedTagger, in_batches
+from .workflows.tagging.streaming import PipelineTagger, in_batches
 
 if TYPE_CHECKING:
     import pyarrow
@@ -82,8 +84,8 @@ def _rebuild(config: str, content: "Broadcast[bytes]") -> Language:
 
 
 @lru_cache(_PIPELINES_PER_WORKER)
-def _tagger_of_worker(loader: _PipelineLoader) -> BoundedTagger:
-    return BoundedTagger(loader.name, loader.load)
+def _tagger_of_worker(loader: _PipelineLoader) -> PipelineTagger:
+    return PipelineTagger(loader.name, loader.load())
 
 
 def _spans_type() -> "pyarrow.DataType":
@@ -97,39 +99,41 @@ def _spans_type() -> "pyarrow.DataType":
 def _span_finder(loader: _PipelineLoader) -> "UserDefinedFunctionLike":
     """A Spark function from a column of encoded texts to one of lists of spans."""
     import pandas
-    import pyarrow
     from pyspark.sql import functions
     from pyspark.sql.pandas.types import from_arrow_type
 
     sql: Any = functions  # Its stubs demand an argument that is optional.
     result_type = from_arrow_type(_spans_type())
     if hasattr(sql, "arrow_udf"):  # from Spark 4.1
-        return sql.arrow_udf(
-            lambda texts: pyarrow.array(_tag(loader, texts.to_pylist()), _spans_type()), result_type
-        )
+        return sql.arrow_udf(lambda texts: _tag(loader, texts.to_pylist()), result_type)
     return sql.pandas_udf(
-        lambda texts: pandas.Series(_tag(loader, texts.tolist()), dtype=object), result_type
+        lambda texts: pandas.Series(_tag(loader, texts.tolist()).to_pylist(), dtype=object),
+        result_type,
     )
 
 
-def _tag(
-    loader: _PipelineLoader, texts: list[bytes | None]
-) -> list[list[dict[str, object]] | None]:
+def _tag(loader: _PipelineLoader, texts: list[bytes | None]) -> "pyarrow.Array":
+    """A list of spans for each text, or null for a null."""
+    import pyarrow
+
     records = (Record(text.decode(errors="replace")) for text in texts if text is not None)
-    batches = map(_tagger_of_worker(loader), in_batches(records))
-    found = (_spans_of(record) for batch in batches for record in batch)
-    return [None if text is None else next(found) for text in texts]
+    lists = pyarrow.concat_arrays(
+        [*map(_as_lists, map(_tagger_of_worker(loader), in_batches(records)))]
+    )
+    is_null = np.array([text is None for text in texts], bool)
+    return lists.take(pyarrow.array((~is_null).cumsum(dtype=np.int64) - 1, mask=is_null))
 
 
-def _spans_of(record: Record) -> list[dict[str, object]]:
-    text, confidence_of = record.text, record.confidences.get
-    return [
-        {
-            "start": start,
-            "end": end,
-            "label": label,
-            "text": text[start:end],
-            "confidence": confidence_of((start, end, label)),  # type: ignore[call-overload]
-        }
-        for start, end, label in record.entities
+def _as_lists(tagged: Tagged) -> "pyarrow.Array":
+    import pyarrow
+
+    spans, offset, string = tagged.spans, pyarrow.int32(), pyarrow.string()
+    columns = [
+        pyarrow.array(spans.starts, offset),
+        pyarrow.array(spans.ends, offset),
+        pyarrow.array(spans.names, string).take(spans.labels),
+        pyarrow.array(spans.quotes(tagged.texts), string),
+        pyarrow.array(spans.confidences, mask=np.isnan(spans.confidences)),
     ]
+    rows = pyarrow.StructArray.from_arrays(columns, fields=list(_spans_type().value_type))
+    return pyarrow.ListArray.from_arrays(pyarrow.array(spans.bounds, offset), rows)

@@ -12,7 +12,7 @@ import typer
 from ..corpus import CorpusError, CorpusWarning, Reading
 from ..records import Record
 from ..workflows.pipelines.loading import stream_records
-from ..workflows.tagging.streaming import NamedPipelineTagger, in_batches
+from ..workflows.tagging.streaming import in_batches, load_tagger
 from .options import Reader, bind_reader, with_options
 from .text_job import TextJob, with_text_job
 
@@ -66,7 +66,7 @@ def select(
         )
     job.protect([*(annotated or ()), flags["texts"]])
     readings = [reader(path) for path in annotated or ()]
-    new_tagger = partial(NamedPipelineTagger, job.model, job.code, job.tag_options)
+    new_tagger = partial(load_tagger, job.model, job.code, job.tag_options)
     profiler = Profiler(new_tagger, seed)
     profiler.tagger([Record("A trial.")])  # What would fail after a long pool fails now.
     done = (record for reading in readings for record in _texts_of(reading))
@@ -74,8 +74,9 @@ def select(
     typer.echo(selection.describe(), err=True)
     if selection.n_texts == 1 < count:
         typer.echo("If each line of the input is a text, pass --from lines.", err=True)
-    tagged = [each for batch in in_batches(selection.records) for each in profiler.tagger(batch)]
-    if job.format in _ROW_PER_ENTITY and (n_empty := sum(not each.entities for each in tagged)):
+    tagged = [*map(profiler.tagger, in_batches(selection.records))]
+    n_empty = sum(not record.entities for batch in tagged for record in batch.records())
+    if job.format in _ROW_PER_ENTITY and n_empty:
         warnings.warn(
             f"The {job.format} format has a row for each entity, so it leaves out the chosen texts "
             f"in which none was found ({n_empty:,}). Write .jsonl to have them all.",

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import Enum
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +14,7 @@ from ..corpus import writers
 from ..corpus.texts import STANDARD_INPUT, InputFormat, TextOptions, read_texts
 from ..corpus.writers import Schema, Writer, is_gzipped, label_studio, write
 from ..corpus.writers.conll import require_no_overlap
-from ..records import Record
+from ..records.columns import Tagged
 from ..reports.pages.entities import write_page
 from ..support.files import write_text
 from ..support.progress import progress
@@ -118,20 +118,20 @@ class TextJob:
         else:
             guard_files([self._output, self._config], inputs)
 
-    def write(self, tagged: Iterable[Record]) -> None:
+    def write(self, tagged: Iterable[Tagged]) -> None:
         """Write the tagged texts as they come, and say what was saved."""
         output, format, schema = self._output, self.format, self._schema
         if self.tag_options.spans_key is not None and format == "conll":
-            tagged = map(require_no_overlap, tagged)
+            tagged = (Tagged.of([*map(require_no_overlap, each.records())]) for each in tagged)
         if output is None:
             if isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(encoding="utf-8", newline="")
             # A bar would be drawn in among the output.
-            tagged = tagged if sys.stdout.isatty() else progress(tagged, "Tagging")
+            tagged = tagged if sys.stdout.isatty() else _with_progress(tagged)
             summary = write(tagged, sys.stdout, format, schema, WRITERS)
             sys.stdout.flush()  # Here, a closed pipe still ends the command quietly.
         else:
-            summary = write(progress(tagged, "Tagging"), output, format, schema, WRITERS)
+            summary = write(_with_progress(tagged), output, format, schema, WRITERS)
             counts = f"documents: {summary.documents:,}, entities: {summary.entities.total():,}"
             typer.echo(f"Saved {output} ({counts})")
         if format == "label-studio":
@@ -140,6 +140,10 @@ class TextJob:
 
 # Gives a command the flags of a TextJob, in place of its parameter `job`.
 with_text_job = with_options("job", TextJob)
+
+
+def _with_progress(tagged: Iterable[Tagged]) -> Iterator[Tagged]:
+    return progress(tagged, "Tagging", lambda batch: len(batch.documents))
 
 
 def _give_labelling_config(labels: list[str], path: Path | None) -> None:

@@ -17,12 +17,14 @@ from spacy.vocab import Vocab
 from ..crf.tags import Spans
 from ..features.sources import names_of
 from ..records import Record
+from ..records.columns import SpanColumns
 from ..records.labels import count_labels, warn_of_slips
 from ..records.overlaps import gold_for
 from ..records.seen_texts import TrainingTexts
 from ..support.array_types import Doubles
 from ..support.files import replacing
 from ..taggers.base import Prediction, Tagger
+from ..text.batch import PART_TOKENS, Batch, DocBatch, TextBatch
 from ..text.conventions import Conventions
 from ..text.gold import record_of
 from ..text.tokens import Tokens
@@ -30,7 +32,6 @@ from ..text.words import WordTypes
 from .annotations.confidence import register_extension
 from .annotations.flat import Annotations, Entities, Group
 from .annotations.scoring import Scores, score_group
-from .batches import batches
 from .calibration import Calibration
 from .ignored import warn_of_epochs, warn_of_overruled
 from .options import SETTINGS, Options
@@ -48,8 +49,6 @@ class CRFRecognizer(Pipe):
 
     # spaCy's training loop leaves the optimizer out for a component whose `model` is None.
     model = None
-    # Whether user code is given the Docs, and so may read attributes such as `like_num`.
-    reads_lexemes = False
     # Whether it learns the entities that a reader sets aside as overlapping.
     learns_overlaps = False
 
@@ -121,7 +120,7 @@ class CRFRecognizer(Pipe):
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         handle_error = self.get_error_handler()
-        for docs in batches(stream, batch_size):
+        for docs in _batches(stream, batch_size):
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -182,18 +181,18 @@ class CRFRecognizer(Pipe):
                 return losses
         elif not self.is_learning:
             warn_of_epochs(self.name, self.tagger)
-        docs = self._upstream.annotate(docs)
-        losses[self.name] += self._learn(docs, records, whole, verbose=whole)
+        batch = DocBatch(self._upstream.annotate(docs))
+        losses[self.name] += self._learn(batch, records, whole, verbose=whole)
         return losses
 
-    def fit(self, docs: Sequence[Doc], records: Sequence[Record], verbose: bool) -> float:
-        """Train to completion on Docs and their annotation. Returns the loss."""
+    def fit(self, batch: Batch, records: Sequence[Record], verbose: bool) -> float:
+        """Train to completion on texts and their annotation. Returns the loss."""
         records = self._learned_from(records)
         labels = count_labels(self.targets(records))
         if not set(labels).difference(self.tagger.other_labels):
             raise self._no_entities()
         warn_of_slips(labels)
-        loss = self._learn(docs, records, True, verbose)
+        loss = self._learn(batch, records, True, verbose)
         self.tagger.finish()
         self._reset(self.tagger, self.conventions)
         return loss
@@ -212,13 +211,13 @@ class CRFRecognizer(Pipe):
     def _gold_spans(self, reference: Doc) -> Iterable[Span]:
         return reference.spans.get(self.group, reference.ents)
 
-    def proposals(self, docs: Sequence[Doc]) -> list[Record]:
-        """The new entities of each Doc, with uncalibrated probabilities. No Doc is changed."""
+    def proposals(self, batch: Batch) -> list[Record]:
+        """The new entities of each text, with uncalibrated probabilities."""
         predicted = []
-        for batch in batches(docs, len(docs)):
-            with self.tokens_of(batch) as tokens:
+        for part in batch.parts():
+            with self.tokens_of(part) as tokens:
                 annotations, found = self.propose(tokens, True)
-                predicted += annotations.records(*found, [doc.text for doc in batch])
+                predicted += annotations.columns(*found).records(part.texts)
         return predicted
 
     def review(self, records: Iterable[Record], other_labels: Iterable[str] = ()) -> None:
@@ -310,18 +309,19 @@ class CRFRecognizer(Pipe):
             self._remember(new)
 
     @contextmanager
-    def tokens_of(self, docs: Sequence[Doc]) -> Iterator[Tokens]:
-        """The Docs for a trained tagger, with sole use of the word cache."""
-        with self._word_cache as types:
-            yield self._read(docs, types)
+    def tokens_of(self, texts: Batch | Sequence[Doc]) -> Iterator[Tokens]:
+        """The texts as a trained tagger reads them."""
+        types = self._word_cache.take()
+        yield self._read(texts, types)
+        self._word_cache.give_back(types)
 
-    def _read(self, docs: Sequence[Doc], types: WordTypes) -> Tokens:
+    def _read(self, texts: Batch | Sequence[Doc], types: WordTypes) -> Tokens:
         if not self.tagger.is_trained:
             raise ValueError(
                 f"The component {self.name!r} is not trained. Call spacy_picrf.fit(nlp, docs) or "
                 "run `spacy train`, on data that has entities, or load a trained pipeline."
             )
-        return self.conventions.apply(Tokens(docs, types, self.tagger.text_rules))
+        return self.conventions.apply(Tokens(texts, types, self.tagger.text_rules))
 
     def propose(self, tokens: Tokens, confidence: bool) -> tuple[Annotations, Prediction]:
         """What the Docs have already, and the new entities with uncalibrated probabilities."""
@@ -337,20 +337,26 @@ class CRFRecognizer(Pipe):
         kind = Entities if key is None else Group
         return kind(tokens, self.tagger, key, self.options.overwrite)
 
-    def find(self, texts: list[str], tokenize: Callable[[str], Doc]) -> list[Record]:
-        """The texts with the entities that `pipe` gives, but sooner, since no Doc is written to."""
-        records: list[Record] = []
-        for docs in batches(map(tokenize, texts), len(texts)):
-            annotations, spans, confidences = self._predict(docs)
-            theirs = texts[len(records) : len(records) + len(docs)]
-            records += annotations.records(spans, confidences, theirs)
-        return records
+    def find(self, batch: Batch) -> SpanColumns:
+        """The new spans that `pipe` would write."""
+        results = map(self._predict, batch.parts())
+        return SpanColumns.joined([each.columns(spans, values) for each, spans, values in results])
 
-    def _predict(self, docs: Sequence[Doc]) -> tuple[Annotations, Spans, Doubles | None]:
-        options = self.options
-        with self._word_cache as types:
-            tokens = self._read(docs, types)
-            annotations, found = self.propose(tokens, options.confidence or options.threshold > 0)
+    def applied_to(self, batch: Batch) -> Batch:
+        """The batch as the next component gets it. The given one is of no further use."""
+        if isinstance(batch, TextBatch) and self.group is None:
+            for label in self.labels:
+                batch.vocab.strings.add(label)
+            annotations, spans, confidences = self._predict(batch)
+            cast(Entities, annotations).keep_in(batch, spans, confidences)
+            return batch
+        return DocBatch(list(self.pipe(batch.docs)))
+
+    def _predict(self, batch: Batch) -> tuple[Annotations, Spans, Doubles | None]:
+        options, cache = self.options, self._word_cache
+        tokens = self._read(batch, types := cache.take())
+        annotations, found = self.propose(tokens, options.confidence or options.threshold > 0)
+        cache.give_back(types)
         spans, confidences = found.spans, self.calibration(found.probabilities)
         if options.threshold:
             kept = confidences >= options.threshold
@@ -358,7 +364,7 @@ class CRFRecognizer(Pipe):
         return annotations, spans, confidences if options.confidence else None
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        annotations, spans, confidences = self._predict(docs)
+        annotations, spans, confidences = self._predict(DocBatch(docs))
         for doc in docs:
             if doc.vocab is not self.vocab:
                 for label in annotations.labels:
@@ -366,7 +372,7 @@ class CRFRecognizer(Pipe):
         annotations.write(spans, confidences)
 
     def _learn(
-        self, docs: Sequence[Doc], records: Sequence[Record], to_completion: bool, verbose: bool
+        self, batch: Batch, records: Sequence[Record], to_completion: bool, verbose: bool
     ) -> float:
         if to_completion and self.is_learning:
             self._training.begin_course()
@@ -375,7 +381,7 @@ class CRFRecognizer(Pipe):
             return 0.0
         self._word_cache, self.calibration = WordCache(), Calibration()
         self.training_texts.add(record.text for record in records)
-        return self._training.train(self.name, docs, records, to_completion, verbose)
+        return self._training.train(self.name, batch, records, to_completion, verbose)
 
     def _no_entities(self) -> ValueError:
         return ValueError(
@@ -383,3 +389,16 @@ class CRFRecognizer(Pipe):
             "the gold Docs have `ents`, or that the file's tags are read as you meant. A span "
             "group is learned with `spans_key`, and doc.spans['sc'] with the config nested."
         )
+
+
+def _batches(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:
+    """The Docs in order, in lists of a bounded number of Docs and tokens."""
+    batch, n_tokens = [], 0
+    for doc in docs:
+        batch.append(doc)
+        n_tokens += len(doc)
+        if len(batch) >= most_docs or n_tokens >= PART_TOKENS:
+            yield batch
+            batch, n_tokens = [], 0
+    if batch:
+        yield batch

@@ -8,10 +8,12 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 
 from ..records import Record
+from ..records.columns import SpanColumns
 from ..records.overlaps import ALL_SPANS, with_nested, with_spans
 from ..taggers.base import Prediction, Rule
 from ..taggers.skip_chain import SkipChainTagger
 from ..taggers.two_phase import TwoPhaseTagger
+from ..text.batch import Batch
 from ..text.tokens import Tokens
 from .annotations.flat import Annotations
 from .annotations.overlapping import GroupAndEntities, OverlappingGroup
@@ -23,11 +25,10 @@ class SkipChainRecognizer(CRFRecognizer):
     """A recognizer that can also list its edges."""
 
     tagger: SkipChainTagger
-    reads_lexemes = True  # through a user's own kind of edge
 
-    def edges(self, doc: Doc) -> list[tuple[int, int, str]]:
+    def edges(self, doc: Doc | Batch) -> list[tuple[int, int, str]]:
         """The Doc's skip edges in order, each as two token indices and its kind."""
-        with self.tokens_of([doc]) as tokens:
+        with self.tokens_of([doc] if isinstance(doc, Doc) else doc) as tokens:
             firsts, seconds, kinds = self.tagger.edges(tokens)
         names = [self.tagger.table_kinds[kind] for kind in kinds]
         ends = tokens.token_indices[firsts].tolist(), tokens.token_indices[seconds].tolist()
@@ -90,11 +91,8 @@ class NestedRecognizer(TwoPhaseRecognizer):
         _, firsts = np.unique(np.column_stack(found.spans), axis=0, return_index=True)
         return annotations, found.select(np.sort(firsts))
 
-    def find(self, texts: list[str], tokenize: Callable[[str], Doc]) -> list[Record]:
-        records = super().find(texts, tokenize)
-        for record in records:
-            record.entities.sort()
-        return records
+    def find(self, batch: Batch) -> SpanColumns:
+        return super().find(batch).sorted()
 
     def _annotations(self, tokens: Tokens) -> Annotations:
         key = self.options.spans_key

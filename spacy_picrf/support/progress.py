@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -39,7 +39,12 @@ class Progress:
 T = TypeVar("T")
 
 
-def progress(iterable: Iterable[T], description: str) -> Iterator[T]:
-    """Count documents on standard error, if that is a terminal, from the first one asked for."""
-    with tqdm(iterable, desc=description, unit=" docs", leave=False, disable=None) as bar:
-        yield from bar
+def progress(
+    items: Iterable[T], description: str, size: Callable[[T], int] = lambda item: 1
+) -> Iterator[T]:
+    """Count documents on standard error, if that is a terminal. `size` gives those in an item."""
+    total = len(items) if isinstance(items, Sized) else None
+    with tqdm(desc=description, total=total, unit=" docs", leave=False, disable=None) as bar:
+        for item in items:
+            yield item
+            bar.update(size(item))

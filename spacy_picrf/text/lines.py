@@ -6,7 +6,6 @@ not have fitted on the line, and when the lines around it are filled too.
 """
 
 import re
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,7 +56,7 @@ def find_layout(positions: Positions) -> TextLayout:
         return layout
     # Most Docs are one plain line, so it pays to read the others again by themselves.
     some = _layout_of(
-        Positions([*compress(positions.docs, chosen)], positions.types, positions.rules)
+        Positions(positions.batch.select(np.flatnonzero(chosen)), positions.types, positions.rules)
     )
     breaks[:-1][theirs] = some.breaks[:-1]
     if some.is_marker is not None:

@@ -1,18 +1,17 @@
-"""A batch of Docs as arrays, with one entry for each position that a model sees."""
+"""The tokens that a model sees, which are its *positions*."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import accumulate, compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from spacy.attrs import ENT_IOB, IDX, LENGTH, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from ..compiled.arrays import starts_of
 from ..compiled.jit import kernel
 from ..support.array_types import Bools, Bytes, Ids, Int32s, Ints, Keys
+from .batch import BEGIN, INSIDE, Batch
 from .rules import TextRules
 from .traits import (
     BLANK_LINE,
@@ -29,8 +28,6 @@ from .traits import (
 from .unicode import normalize_token
 from .words import WordTypes
 
-INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
-
 # What begins at a position. A Doc's first position opens a paragraph.
 OPENS_LINE, OPENS_PARAGRAPH, OPENS_SENTENCE = 1, 2, 4
 OPENS_LAYOUT = 8  # a Doc that is more than one plain line
@@ -46,7 +43,7 @@ def _number_parts(words: list[str]) -> Bools:
 
 
 class Positions:
-    """The tokens of some Docs that are not whitespace, numbered across the batch.
+    """The tokens of a batch that are not whitespace, numbered across the batch.
 
     With `rules.fold_numbers`, the tokens of a number are one position, whose word is the first.
     Unless stated, an array has the shape (n_positions,).
@@ -62,17 +59,16 @@ class Positions:
     has_entities: bool  # whether any token is in an entity or is blocked
     has_layout: bool  # whether any position has OPENS_LAYOUT
 
-    def __init__(self, docs: Sequence[Doc], types: WordTypes, rules: TextRules) -> None:
-        self.docs, self.types, self.rules = docs, types, rules
+    def __init__(self, batch: Batch, types: WordTypes, rules: TextRules) -> None:
+        self.batch, self.types, self.rules = batch, types, rules
 
         # Every token gets a word type. Only words that are new to `types` are spelled out.
-        self.doc_starts = np.array([0, *accumulate(map(len, docs))], np.int64)
-        self._columns = self.all_tokens([ORTH, SENT_START, ENT_IOB])
+        self.doc_starts, self._columns = batch.doc_starts, batch.columns
         self._token_types = types.identify(self._columns[:, 0], self._spell)
 
         # Whitespace is hidden, and so is every token of a folded number but its first.
         n = len(self._token_types)
-        ints, self.doc_bounds = np.empty((2, n), np.int64), np.empty(len(docs) + 1, np.int64)
+        ints, self.doc_bounds = np.empty((2, n), np.int64), np.empty(len(self.doc_starts), np.int64)
         type_ids, traits = np.empty(n, np.uint32), np.empty(n, np.int32)
         openings = np.zeros(n + 1, np.uint8)
         traits_of = traits_v1 if rules.version < 2 else traits_v2
@@ -90,10 +86,10 @@ class Positions:
     def __len__(self) -> int:
         return len(self.token_indices)
 
-    def all_tokens(self, attributes: list) -> Keys:
-        """spaCy's attributes of every token, whitespace too, shape (n_tokens, n_attributes)."""
-        rows: list = [doc.to_array(attributes) for doc in self.docs] or [np.zeros(0, np.uint64)]
-        return (rows[0] if len(rows) == 1 else np.concatenate(rows)).reshape(-1, len(attributes))
+    @property
+    def docs(self) -> Sequence[Doc]:
+        """For what only a Doc holds. A batch without Docs has to make them."""
+        return self.batch.docs
 
     def hashes_at(self, positions: Ints) -> Keys:
         """spaCy's hash of the text at these positions, exactly as it is spelled."""
@@ -113,8 +109,7 @@ class Positions:
 
     def has(self, attribute: str) -> bool:
         """Whether every Doc with a position has this annotation, such as "TAG"."""
-        sizes = np.diff(self.doc_bounds).tolist()
-        return all(doc.has_annotation(attribute) for doc in compress(self.docs, sizes))
+        return self.batch.has(attribute, np.flatnonzero(np.diff(self.doc_bounds)))
 
     def require(self, attribute: str, reason: str, source: str) -> None:
         """Raise an error that names the `source` of an annotation, unless the Docs have it."""
@@ -127,19 +122,19 @@ class Positions:
 
     @cached_property
     def doc_of(self) -> Ints:
-        return np.repeat(np.arange(len(self.docs), dtype=np.int64), np.diff(self.doc_bounds))
+        return np.repeat(np.arange(len(self.batch), dtype=np.int64), np.diff(self.doc_bounds))
 
     @cached_property
     def offsets(self) -> Ints:
         """The character offsets in its Doc of each position's start and end, shape (2, n)."""
-        starts, lengths = self.all_tokens([IDX, LENGTH]).astype(np.int64).T
-        return np.stack([starts[self.token_indices], (starts + lengths)[self.last_indices]])
+        starts, ends = self.batch.offsets
+        return np.stack([starts[self.token_indices], ends[self.last_indices]])
 
     @cached_property
     def gaps(self) -> Ints:
         """The columns of whitespace before each position. A tab counts as eight."""
         widths = self.types.table(_blank_widths, _blank_widths)[self._token_types]
-        before = starts_of(widths + self.all_tokens([SPACY])[:, 0].astype(np.int64))
+        before = starts_of(widths + self.batch.spaces)
         return np.diff(before[self.token_indices], prepend=0)
 
     @cached_property
@@ -157,21 +152,18 @@ class Positions:
     def _continues_number(self) -> Bools:
         """Whether each token carries on a number such as 120, 37.5 or 1/2, shape (n_tokens,)."""
         digit, point = self.types.table(_number_parts, _number_parts)[self._token_types].T
-        spaces, (_, sentence_starts, iob) = self.all_tokens([SPACY])[:, 0], self._columns.T
+        spaces, (_, sentence_starts, iob) = self.batch.spaces, self._columns.T
         # An entity that is already on the Doc keeps its edges.
         in_entity = (iob == BEGIN) | (iob == INSIDE)
         entity_edge = (iob == BEGIN) | (np.roll(in_entity, 1) & (iob != INSIDE))
-        joined = np.roll(spaces == 0, 1) & (sentence_starts != 1) & ~entity_edge
+        joined = np.roll(~spaces, 1) & (sentence_starts != 1) & ~entity_edge
         joined[self.doc_starts[self.doc_starts < len(joined)]] = False
         after_digit = joined & np.roll(digit, 1)
         inner_point = point & after_digit & np.roll(joined & digit, -1)
         return (digit & after_digit) | inner_point | np.roll(inner_point, 1)
 
     def _spell(self, token_indices: Ints) -> list[str]:
-        stores = [doc.vocab.strings for doc in self.docs]
-        owners = self.doc_starts[1:].searchsorted(token_indices, "right").tolist()
-        hashes = self._columns[token_indices, 0].tolist()
-        words = [stores[i][key] for i, key in zip(owners, hashes, strict=True)]
+        words = self.batch.spell(token_indices)
         return words if self.rules.version < 2 else [*map(normalize_token, words)]
 
 

@@ -10,13 +10,15 @@ between two tokens is a token too, less one space, which a Doc holds as a flag.
 """
 
 import sys
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from spacy.strings import hash_string  # type: ignore[attr-defined]
+from spacy.symbols import IDS as SYMBOLS
 
-from ..compiled.arrays import Scalar, code_points
-from ..compiled.hashing import with_chars
-from ..compiled.jit import inlined, kernel
+from ..compiled.arrays import Scalar, code_points, starts_of
+from ..compiled.jit import inlined, kernel, subroutine
 from ..support.array_types import Bools, Bytes, Ids, Ints, Keys
 from .unicode import APOSTROPHES, HYPHENS, INVISIBLE, is_mark
 
@@ -42,23 +44,60 @@ _CLASSES = np.zeros(sys.maxunicode + 1, np.uint8)
 _CLASSES[:128] = [_class_of(chr(code)) for code in range(128)]
 
 
+def _symbol_table() -> Keys:
+    """The words whose id in spaCy is a symbol's number: hash and number, by open addressing."""
+    table = np.zeros((1 << 12, 2), np.uint64)
+    for word, number in SYMBOLS.items():
+        slot = (key := hash_string(word)) % len(table)
+        while table[slot, 0]:
+            slot = (slot + 1) % len(table)
+        table[slot] = np.array([key, number], np.uint64)
+    return table
+
+
+_SYMBOLS = _symbol_table()
+_MURMUR = np.uint64(0xC6A4A7935BD1E995)
+
+
 class Scan(NamedTuple):
-    """A text's tokens. Each array has the shape (n_tokens,)."""
+    """The tokens of some texts. With their spaces they make up the whole of each."""
 
-    keys: Keys  # a hash of the token's characters
+    doc_starts: Ints  # (n_texts + 1,): each text's first token
+    ids: Keys  # (n_tokens,), as are the rest: spaCy's id of the word
+    ends: Ints  # in its text
     spaces: Bools  # whether one space follows
-    ends: Ints
 
 
-def scan(text: str) -> Scan:
-    """The tokens of a text, which with their spaces make up the whole of it."""
+def scan(texts: Sequence[str]) -> Scan:
+    chars = code_points("".join(texts))
+    doc_starts, rows = starts_of([*map(len, texts)]), np.empty((3, len(chars)), np.uint64)
+    while (n := _scan_texts(chars, _CLASSES, _SYMBOLS, doc_starts, rows)) < 0:
+        _classify(chars)
+    return Scan(doc_starts, rows[0, :n], rows[2, :n].view(np.int64), rows[1, :n] > 0)
+
+
+def scan_for_doc(text: str, known: Keys) -> tuple[list[int], list[int], dict[int, str]]:
+    """A text's ids and spaces, and by id the words that are not `known`.
+
+    `known` is a cache with one place for each id: its remainder by the length, a power of two.
+    """
     chars = code_points(text)
-    n = len(chars)
-    keys, spaces, ends = np.empty(n, np.uint64), np.empty(n, bool), np.empty(n, np.int64)
-    while (n := _scan(chars, _CLASSES, keys, spaces, ends)) < 0:
-        for code in np.unique(chars[_CLASSES[chars] == _UNKNOWN]).tolist():
-            _CLASSES[code] = _class_of(chr(code))
-    return Scan(keys[:n], spaces[:n], ends[:n])
+    rows = np.empty((4, len(chars)), np.uint64)
+    while (counts := _scan_text(chars, _CLASSES, _SYMBOLS, known, rows))[0] < 0:
+        _classify(chars)
+    n, n_new = counts
+    ids, spaces = rows[:2, :n].tolist()
+    if not n_new:
+        return ids, spaces, {}
+    end_of = rows[2].item
+    new = rows[3, :n_new].tolist()
+    words = {ids[i]: text[end_of(i - 1) + spaces[i - 1] if i else 0 : end_of(i)] for i in new}
+    return ids, spaces, words
+
+
+def _classify(chars: Ids) -> None:
+    for code in np.unique(chars[_CLASSES[chars] == _UNKNOWN]).tolist():
+        _CLASSES[code] = _class_of(chr(code))
 
 
 @inlined
@@ -75,17 +114,91 @@ def _next_base(chars: Ids, classes: Bytes, at: int) -> tuple[int, int, Scalar]:
 
 
 @inlined
-def _hash(chars: Ids, start: int, end: int) -> Scalar:
-    return with_chars(np.uint64(end - start) * np.uint64(0xBF58476D1CE4E5B9), chars, start, end)
+def _utf8(code: Scalar) -> tuple[Scalar, Scalar]:
+    """A character's bytes, with the first lowest, and how many they are."""
+    if code < 0x80:
+        return code, np.uint64(1)
+    size = np.uint64(2 + (code >= 0x800) + (code >= 0x10000))
+    encoded = np.uint64(0)
+    for _ in range(size - np.uint64(1)):
+        encoded = encoded << np.uint64(8) | np.uint64(0x80) | code & np.uint64(0x3F)
+        code >>= np.uint64(6)
+    return encoded << np.uint64(8) | (np.uint64(0xF00) >> size) & np.uint64(0xF0) | code, size
+
+
+@subroutine
+def _word_id(chars: Ids, start: int, end: int, symbols: Keys) -> Scalar:
+    """spaCy's id of a word: MurmurHash64A of its UTF-8 with seed 1, unless it is a symbol."""
+    eight, shift, n_bytes = np.uint64(8), np.uint64(47), np.uint64(0)
+    for at in range(start, end):
+        n_bytes += _utf8(np.uint64(chars[at]))[1]
+    key = np.uint64(1) ^ (n_bytes * _MURMUR)
+    block = filled = np.uint64(0)
+    for at in range(start, end):
+        encoded, size = _utf8(np.uint64(chars[at]))
+        block |= encoded << (eight * filled)
+        filled += size
+        if filled >= eight:
+            block *= _MURMUR
+            key = (key ^ ((block ^ (block >> shift)) * _MURMUR)) * _MURMUR
+            filled -= eight
+            block = encoded >> (eight * (size - filled))
+    if filled:
+        key = (key ^ block) * _MURMUR
+    key = (key ^ (key >> shift)) * _MURMUR
+    key ^= key >> shift
+    last = np.uint64(len(symbols) - 1)
+    slot = key & last
+    while symbols[slot, 0]:
+        if symbols[slot, 0] == key:
+            return symbols[slot, 1]
+        slot = (slot + np.uint64(1)) & last
+    return key
+
+
+@subroutine
+def _are_classified(chars: Ids, classes: Bytes) -> bool:
+    n_unknown = 0
+    for at in range(len(chars)):
+        n_unknown += classes[chars[at]] == _UNKNOWN
+    return n_unknown == 0
 
 
 @kernel
-def _scan(chars: Ids, classes: Bytes, keys: Keys, spaces: Bools, ends: Ints) -> int:
-    """Returns the number of tokens, or -1 if some character has no class yet."""
-    for char in chars:
-        if classes[char] == _UNKNOWN:
-            return -1
-    n = at = covered = 0
+def _scan_texts(chars: Ids, classes: Bytes, symbols: Keys, starts: Ints, rows: Keys) -> int:
+    """Returns the number of tokens, or -1 if some character has no class yet.
+
+    `starts` comes with each text's first character, and leaves with its first token.
+    """
+    if not _are_classified(chars, classes):
+        return -1
+    n: Scalar = np.int64(0)
+    for i in range(len(starts) - 1):
+        text, starts[i] = chars[starts[i] : starts[i + 1]], n
+        n = _scan(text, classes, symbols, rows, n)
+    starts[-1] = n
+    return n
+
+
+@kernel
+def _scan_text(
+    chars: Ids, classes: Bytes, symbols: Keys, known: Keys, rows: Keys
+) -> tuple[int, int]:
+    """As `_scan_texts`, for one. Also lists in rows[3] the tokens not `known`, and counts them."""
+    if not _are_classified(chars, classes):
+        return -1, 0
+    n, n_new = _scan(chars, classes, symbols, rows, np.int64(0)), 0
+    for i in range(n):
+        rows[3, n_new] = i
+        n_new += known[rows[0, i] & np.uint64(len(known) - 1)] != rows[0, i]
+    return n, n_new
+
+
+@subroutine
+def _scan(chars: Ids, classes: Bytes, symbols: Keys, rows: Keys, n: int) -> int:
+    """Add each token's id, space and end to the `n` that `rows` has. Returns their new number."""
+    keys, spaces, ends = rows[0], rows[1], rows[2]
+    at = covered = 0
     n_spaces = 2  # since the last token; any other whitespace, or the text's start, counts as 2
     while at < len(chars):
         kind = np.int64(classes[chars[at]])
@@ -108,12 +221,16 @@ def _scan(chars: Ids, classes: Bytes, keys: Keys, spaces: Bools, ends: Ints) -> 
                     break
                 end, at, kind, following = next_end, next_at, following, after
         if covered < start:
-            keys[n], spaces[n], ends[n] = _hash(chars, covered, start), False, start
+            keys[n], spaces[n], ends[n] = _word_id(chars, covered, start, symbols), False, start
             n += 1
         has_space = end < len(chars) and chars[end] == ord(" ")
-        keys[n], spaces[n], ends[n] = _hash(chars, start, end), has_space, end
+        keys[n], spaces[n], ends[n] = _word_id(chars, start, end, symbols), has_space, end
         n, covered, n_spaces = n + 1, end + has_space, 0
     if covered < len(chars):
-        keys[n], spaces[n], ends[n] = _hash(chars, covered, len(chars)), False, len(chars)
+        keys[n], spaces[n], ends[n] = (
+            _word_id(chars, covered, len(chars), symbols),
+            False,
+            len(chars),
+        )
         n += 1
     return n

@@ -1,49 +1,39 @@
 """`Tokenizer.v2`: splits at most punctuation, so that an entity seldom ends inside a token."""
 
 from collections.abc import Iterable, Iterator
-from itertools import compress, count
-from operator import not_
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from .scanner import Scan, scan
+from .scanner import scan_for_doc
 
-
-class _KnownWords:
-    """The vocabulary's id for each token's key. A Doc is built three times as fast from ids."""
-
-    def __init__(self, vocab: Vocab) -> None:
-        self.vocab = vocab
-        self._ids: dict[int, int] = {}
-
-    def ids_of(self, text: str, tokens: Scan) -> list:
-        keys = tokens.keys.tolist()
-        ids = [*map(self._ids.get, keys)]
-        if all(ids):
-            return ids
-        # What a memory zone adds to the vocabulary will be gone, so its id must not be kept.
-        known = {} if getattr(self.vocab, "in_memory_zone", False) else self._ids
-        end_of, space_after, add = tokens.ends.item, tokens.spaces.item, self.vocab.strings.add
-        for i in compress(count(), map(not_, ids)):
-            start = end_of(i - 1) + space_after(i - 1) if i else 0
-            ids[i] = known[keys[i]] = add(text[start : end_of(i)])
-        return ids
+_CACHE_SIZE = 1 << 18
 
 
 class Tokenizer:
     """A spaCy tokenizer with the fixed rules of `scanner`. It has nothing to save."""
 
     def __init__(self, vocab: Vocab) -> None:
-        self.vocab, self._known = vocab, _KnownWords(vocab)
+        self.vocab = vocab
+        # A Doc is built three times as fast from ids, but only of words that its vocabulary has.
+        self._known, self._known_to = np.zeros(_CACHE_SIZE, np.uint64), vocab
 
     def __call__(self, text: str) -> Doc:
-        if self._known.vocab is not self.vocab:
-            self._known = _KnownWords(self.vocab)
-        tokens = scan(text)
-        return Doc(self.vocab, self._known.ids_of(text, tokens), tokens.spaces.tolist())
+        vocab = self.vocab
+        if self._known_to is not vocab:
+            self._known, self._known_to = np.zeros(_CACHE_SIZE, np.uint64), vocab
+        ids, spaces, new_words = scan_for_doc(text, self._known)
+        if new_words:
+            # What a memory zone adds to the vocabulary will be gone.
+            is_lasting = not getattr(vocab, "in_memory_zone", False)
+            for key, word in new_words.items():
+                vocab.strings.add(word)
+                if is_lasting:
+                    self._known[key % _CACHE_SIZE] = key
+        return Doc(vocab, ids, spaces)  # type: ignore[arg-type]
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         return map(self, texts)

@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 from ..compiled.arrays import ranges
 from ..crf.tags import Spans
 from ..support.array_types import Bools, Ids, Ints
+from .batch import Batch, as_batch
 from .positions import Positions
 from .rules import TextRules
 from .sequences import find_sequence_ends
@@ -24,10 +25,14 @@ class Tokens(Positions):
     bounds: Ints  # (n_sequences + 1,): sequence i is the positions bounds[i] to bounds[i + 1]
 
     def __init__(
-        self, docs: Sequence[Doc], types: WordTypes | None = None, rules: TextRules | None = None
+        self,
+        texts: Batch | Sequence[Doc],
+        types: WordTypes | None = None,
+        rules: TextRules | None = None,
     ) -> None:
         """`types` caches what is known of each word, and may be kept from batch to batch."""
-        super().__init__(docs, WordTypes() if types is None else types, rules or TextRules())
+        types = WordTypes() if types is None else types
+        super().__init__(as_batch(texts), types, rules or TextRules())
         self.ends, self.bounds = find_sequence_ends(self)
         self._derived: dict[Callable[[Tokens], Any], Any] = {}
 

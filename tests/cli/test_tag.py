@@ -14,6 +14,7 @@ from pipelines import entities
 from spacy_picrf import entity_rows, read
 from spacy_picrf.corpus import CorpusWarning
 from spacy_picrf.records import Record
+from spacy_picrf.workflows.pipelines import batches
 from spacy_picrf.workflows.tagging import streaming as tagging
 
 TEXT = "No chest pain since aspirin was stopped."
@@ -84,20 +85,24 @@ def test_processes_keep_the_order_and_the_entities(tag, monkeypatch):
     assert starts == [(i, i + 3) for i in range(20)]
 
 
-def test_endless_new_words_are_forgotten(model, monkeypatch):
-    monkeypatch.setattr(tagging, "_MAX_NEW_STRINGS", 100)
-    tagger = tagging.NamedPipelineTagger(str(model), None)
-    for batch in "ab":
-        (tagged,) = tagger([Record(TEXT + "".join(f" {batch}{i}x" for i in range(200)))])
+@pytest.mark.parametrize("others", [[], ["sentencizer"]])
+def test_endless_new_words_are_forgotten(model, monkeypatch, others):
+    monkeypatch.setattr(batches, "MOST_NEW_STRINGS", 100)
+    nlp = spacy.load(model)
+    for name in others:
+        nlp.add_pipe(name, first=True)
+    tagger = tagging.PipelineTagger("model", nlp)
+    for batch in "abc":
+        (tagged,) = tagger([Record(TEXT + "".join(f" {batch}{i}x" for i in range(200)))]).records()
         assert tagged.entities[0] == (3, 13, "problem")
-    assert "b7x" in tagger._nlp.vocab.strings
-    assert "a7x" not in tagger._nlp.vocab.strings
+    assert "c7x" not in nlp.vocab.strings and "b7x" not in tagger._maker._tokenizers_vocab.strings
 
 
-def test_endless_input_gives_output(model):
+@pytest.mark.parametrize("n_process", [None, 1])
+def test_endless_input_gives_output(model, n_process):
     records = (Record(TEXT, id=str(number)) for number in count())
-    tagged = tagging.tag_records(records, str(model), None, 1)
-    assert [record.id for record in islice(tagged, 2)] == ["0", "1"]
+    tagged = tagging.tag_records(records, str(model), None, n_process)
+    assert [batch.documents[0].id for batch in islice(tagged, 2)] == ["0", "1000"]
 
 
 @pytest.mark.parametrize(

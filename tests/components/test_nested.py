@@ -19,6 +19,7 @@ from spacy_picrf.crf.tags import Spans
 from spacy_picrf.records import Entity, Record
 from spacy_picrf.records.overlaps import gold_for
 from spacy_picrf.taggers.base import Prediction
+from spacy_picrf.text.batch import DocBatch
 
 TEXT = "No chest pain since aspirin."
 # By token: what the tagger is made to find, so that these tests do not depend on a model's skill.
@@ -138,7 +139,7 @@ def test_an_entity_that_a_later_component_adds_is_a_prediction_too(finding):
 
 def test_find_gives_what_the_docs_hold(finding):
     nlp = finding()
-    [found] = nlp.get_pipe("twophase_ner").find([TEXT], nlp.tokenizer)
+    [found] = nlp.get_pipe("twophase_ner").find(DocBatch([nlp.make_doc(TEXT)])).records([TEXT])
     expected = predictions_of(nlp(TEXT))
     assert (found.entities, found.confidences) == (expected.entities, expected.confidences)
 

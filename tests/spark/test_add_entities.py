@@ -21,10 +21,10 @@ from pyspark import TaskContext
 from spacy.language import Language
 from spacy.util import load_model_from_path
 
-from spacy_picrf.workflows.tagging import streaming as tagging
+from spacy_picrf.workflows.pipelines import batches
 
 if TaskContext.get():  # Only in a worker, where the real limit would take long to reach.
-    tagging._MAX_NEW_STRINGS = 3000
+    batches.MOST_NEW_STRINGS = 3000
 
 
 def load(**overrides):
@@ -175,8 +175,7 @@ def test_new_words_leave_a_workers_vocabulary_bounded(spark, nlp, folder, log):
     texts = [" ".join(f"w{i}x{j:0100}" for j in range(1000)) for i in range(10)]
     tagged = add_entities(frame_of(spark, [*texts, TEXTS[0]]), "note", folder)
     assert spans_by_spark(tagged)[-1:] == spans_by_spacy(nlp, TEXTS[:1])
-    at_first, *later = in_workers(log, "load")
-    assert len(later) >= 2
+    (at_first,) = in_workers(log, "load")
     assert 3000 < max(in_workers(log, "tag")) - at_first < 6000
 
 

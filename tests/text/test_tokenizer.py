@@ -55,7 +55,7 @@ def test_it_keeps_the_text_and_follows_its_rules(text):
 
 
 def scanned(text):
-    _, spaces, ends = scan(text)
+    _, _, ends, spaces = scan([text])
     starts = [0, *(ends + spaces)]
     return [(text[a:b], space) for a, b, space in zip(starts, ends, spaces, strict=False)]
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import islice, pairwise
 
 import numpy as np
@@ -12,11 +12,11 @@ from spacy.tokens import Span
 
 from ...compiled.jit import kernel
 from ...crf.tags import Spans
-from ...records import Entity, Record
+from ...records.columns import SpanColumns
 from ...records.overlaps import find_losers
-from ...support.array_types import Doubles, Ints, Keys
+from ...support.array_types import Bools, Doubles, Ints, Keys
 from ...taggers.base import NO_CONSTRAINTS, Constraints, Tagger
-from ...text.positions import BEGIN, INSIDE, OUTSIDE
+from ...text.batch import BEGIN, INSIDE, OUTSIDE, Batch, TextBatch
 from ...text.tokens import Tokens
 from .confidence import forget, store
 
@@ -58,17 +58,17 @@ class Annotations(ABC):
         spans = spans.select(spans.starts >= np.append(0, spans.ends[:-1]))  # in one folded number
         return tokens.keeping_whole(spans), spans
 
-    def records(self, spans: Spans, confidences: Doubles | None, texts: list[str]) -> list[Record]:
-        """Each Doc's new entities on character offsets, without writing to the Doc."""
-        starts, ends = self.tokens.offsets
-        labels = map(self.labels.__getitem__, spans.labels.tolist())
-        found = [*map(Entity, starts[spans.starts].tolist(), ends[spans.ends - 1].tolist(), labels)]
-        values = [] if confidences is None else confidences.tolist()
-        cuts = pairwise(spans.starts.searchsorted(self.tokens.doc_bounds).tolist())
-        return [
-            Record(text, found[i:j], confidences=dict(zip(found[i:j], values[i:j], strict=False)))
-            for text, (i, j) in zip(texts, cuts, strict=True)
-        ]
+    def columns(self, spans: Spans, confidences: Doubles | None) -> SpanColumns:
+        """The new entities on character offsets, without writing them anywhere."""
+        tokens, (starts, ends) = self.tokens, self.tokens.batch.offsets
+        return SpanColumns(
+            spans.starts.searchsorted(tokens.doc_bounds),
+            starts[tokens.token_indices[spans.starts]],
+            ends[tokens.last_indices[spans.ends - 1]],
+            spans.labels,
+            self.labels,
+            np.full(len(spans.starts), np.nan, np.float64) if confidences is None else confidences,
+        )
 
     def write(self, spans: Spans, confidences: Doubles | None) -> None:
         """Put the new entities on the Docs, whose vocabularies must have the labels."""
@@ -115,35 +115,67 @@ def _mark_entities(firsts: Ints, stops: Ints, labels: Ints, ids: Keys, columns: 
 class Entities(Annotations):
     """`doc.ents`, read and written as token attributes."""
 
-    @cached_property
-    def _before(self) -> Keys:
-        """ENT_IOB and ENT_TYPE as the Docs came, shape (n_tokens, 2)."""
-        return self.tokens.all_tokens([ENT_IOB, ENT_TYPE])
+    @property
+    def is_taken(self) -> Bools:
+        """Whether each token of the batch came in an entity, or blocked."""
+        return np.isin(self.tokens.batch.columns[:, 2], (INSIDE, BEGIN))
 
     def _existing(self) -> tuple[Ints, Ints, list[int]] | None:
-        tokens = self.tokens
-        if not tokens.has_entities:
+        if not self.tokens.has_entities:
             return None
-        iob, types = self._before.T
-        opens = np.append(iob != INSIDE, True)
-        opens[tokens.doc_starts] = True
-        cuts = np.flatnonzero(opens)
-        marked = np.flatnonzero(np.isin(iob[cuts[:-1]], (INSIDE, BEGIN)))
-        return cuts[marked], cuts[marked + 1], types[cuts[marked]].tolist()
+        firsts, stops = _entity_ranges(self.tokens.batch)
+        return firsts, stops, self.tokens.batch.entity_types[firsts].tolist()
+
+    def keep_in(self, batch: TextBatch, spans: Spans, confidences: Doubles | None) -> None:
+        """Put the new entities in a batch that has no Docs, for the next component."""
+        tokens = self.tokens
+        firsts, lasts = tokens.token_indices[spans.starts], tokens.last_indices[spans.ends - 1]
+        values = np.full(len(batch.columns), np.nan, np.float64)
+        if batch.confidences is not None and not self.overwrite:
+            values = batch.confidences
+        values[firsts] = np.nan if confidences is None else confidences
+        iob, types = self._token_columns(firsts, lasts + 1, spans.labels, 2).T
+        batch.set_entities(iob, types, values)
 
     def _write(self, firsts: Ints, stops: Ints, labels: Ints) -> None:
         tokens = self.tokens
         attributes = [ENT_IOB, ENT_TYPE, *([ENT_KB_ID, ENT_ID] if self.overwrite else [])]
-        columns = np.zeros((tokens.doc_starts[-1], len(attributes)), np.uint64)
-        _mark_entities(firsts, stops, labels, self.label_ids, columns)
-        if tokens.has_entities and not self.overwrite:
-            marked = np.isin(self._before[:, 0], (INSIDE, BEGIN))
-            columns[marked] = self._before[marked]
+        columns = self._token_columns(firsts, stops, labels, len(attributes))
         for doc, (start, end) in zip(
             tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True
         ):
             if start < end:
                 doc.from_array(attributes, columns[start:end])  # type: ignore[arg-type]
+
+    def _token_columns(self, firsts: Ints, stops: Ints, labels: Ints, width: int) -> Keys:
+        """ENT_IOB and ENT_TYPE of the entities that stay and the new ones, and then zeros."""
+        batch = self.tokens.batch
+        columns = np.zeros((len(batch.columns), width), np.uint64)
+        _mark_entities(firsts, stops, labels, self.label_ids, columns)
+        if self.tokens.has_entities and not self.overwrite:
+            taken = self.is_taken
+            columns[taken] = np.column_stack([batch.columns[taken, 2], batch.entity_types[taken]])
+        return columns
+
+
+def _entity_ranges(batch: Batch) -> tuple[Ints, Ints]:
+    """The first token of each entity or blocked stretch, and the one after its last."""
+    iob = batch.columns[:, 2]
+    opens = np.append(iob != INSIDE, True)
+    opens[batch.doc_starts] = True
+    cuts = np.flatnonzero(opens)
+    marked = np.flatnonzero(np.isin(iob[cuts[:-1]], (INSIDE, BEGIN)))
+    return cuts[marked], cuts[marked + 1]
+
+
+def entities_in(batch: TextBatch, labels: tuple[str, ...]) -> SpanColumns:
+    """All that components have kept in a batch. `labels` includes each one's."""
+    assert batch.confidences is not None, "a component has run"
+    (firsts, stops), (starts, ends) = _entity_ranges(batch), batch.offsets
+    order = np.argsort(ids := _ids_of(labels))
+    numbers = order[ids[order].searchsorted(batch.entity_types[firsts])]
+    bounds, confidences = firsts.searchsorted(batch.doc_starts), batch.confidences[firsts]
+    return SpanColumns(bounds, starts[firsts], ends[stops - 1], numbers, labels, confidences)
 
 
 def _outermost(group: Iterable[Span]) -> list[Span]:

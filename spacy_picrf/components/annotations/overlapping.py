@@ -7,7 +7,6 @@ from ...crf.tags import Spans, without_overlaps
 from ...records.overlaps import ALL_SPANS
 from ...support.array_types import Bools, Doubles, Ints
 from ...taggers.base import Tagger
-from ...text.positions import BEGIN, INSIDE
 from ...text.tokens import Tokens
 from .confidence import IS_NESTED
 from .flat import Entities, Group
@@ -63,9 +62,7 @@ class GroupAndEntities(Entities):
         for doc in tokens.docs:
             doc.spans[ALL_SPANS].attrs[IS_NESTED] = True
         if has_presets:
-            taken = _on_tokens(tokens, spans).covers_any(
-                np.isin(self._before[:, 0], (INSIDE, BEGIN))
-            )
+            taken = _on_tokens(tokens, spans).covers_any(self.is_taken)
             spans, confidences = _select(spans, confidences, ~taken)
         starts, ends = tokens.offsets
         lengths = (ends[spans.ends - 1] - starts[spans.starts]).astype(np.int64)

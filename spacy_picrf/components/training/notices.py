@@ -5,17 +5,14 @@ import warnings
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
-from spacy.tokens import Doc
-from spacy.util import get_lang_class
-from spacy.vocab import create_vocab
 
-from ...records import Record
+from ...records import Entity, Record
 from ...records.labels import describe_unlearned
 from ...records.overlaps import NESTED, with_nested
 from ...records.seen_texts import TrainingTexts
 from ...support.array_types import Ints
+from ...text.batch import Batch, TextBatch
 from ...text.gold import Gold
-from ...text.tokenizer import Tokenizer
 from ...text.tokens import Tokens
 
 _LOSSES = (
@@ -37,7 +34,7 @@ class Notices:
         self._learns_overlaps = learns_overlaps
         self._incorrect_key = incorrect_spans_key
         self._n_entities = 0
-        self._sample: tuple[list[Doc], list[Record]] = [], []  # with entities out of reach
+        self._sample: tuple[Batch, list[Record]]  # texts with entities out of reach
         self._lost, self._reported = np.zeros((2, len(_LOSSES)), np.int64)
 
     def review(
@@ -52,11 +49,11 @@ class Notices:
         self._lost += [gold.is_new[each].sum() for each in (unreachable, docs[is_cut])]
         self._n_entities += gold.is_new[np.append(docs, unreachable)].sum()
         is_final = is_whole or not gold.is_new.any()
-        affected = np.unique(unreachable)[:_SAMPLE_SIZE].tolist()
-        if affected:
+        affected = np.unique(unreachable)[:_SAMPLE_SIZE]
+        if len(affected):
             sample = [records[i] for i in affected]
             sample = with_nested(sample) if self._learns_overlaps else sample
-            self._sample = [tokens.docs[i] for i in affected], sample
+            self._sample = tokens.batch.select(affected), sample
             if is_whole or self._n_entities >= _SAMPLE_SIZE:
                 self._require_language(name)
         for kind, (lost, reported) in enumerate(zip(self._lost, self._reported, strict=True)):
@@ -105,15 +102,16 @@ _RUN = re.compile("[\u3040-\u30ff\u3400-\u9fff]{10}")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
-def language_advice(docs: Sequence[Doc]) -> str | None:
+def language_advice(batch: Batch) -> str | None:
     """The remedy, if these are Chinese or Japanese texts in a pipeline for spaced words."""
-    text = "".join(doc.text for doc in docs)
+    text = "".join(batch.texts)
     han, kana, letters = (len(pattern.findall(text)) for pattern in (_HAN, _KANA, _LETTER))
     if 3 * (han + kana) <= letters:
         return None
     language, code = ("Japanese", "ja") if 4 * kana > han else ("Chinese", "zh")
     # Its own tokenizer leaves no run of several words.
-    if docs[0].lang_ == code and not any(_RUN.search(token.text) for doc in docs for token in doc):
+    words = batch.spell(np.arange(len(batch.columns), dtype=np.int64))
+    if batch.vocab.lang == code and not any(map(_RUN.search, words)):
         return None
     config = ", or configs/chinese.cfg" if code == "zh" else ""
     return (
@@ -122,18 +120,23 @@ def language_advice(docs: Sequence[Doc]) -> str | None:
     )
 
 
-def tokenizer_advice(docs: Sequence[Doc], records: Sequence[Record]) -> str:
-    """The remedy for Docs with entities out of reach. It names a tokenizer only if that helps."""
-    if advice := language_advice(docs):
+def tokenizer_advice(batch: Batch, records: Sequence[Record]) -> str:
+    """The remedy for entities out of reach. It names a tokenizer only if that helps."""
+    if advice := language_advice(batch):
         return advice
-    lang = docs[0].lang_ or "xx"
-    finer = Tokenizer(create_vocab(lang, get_lang_class(lang).Defaults))
-    for doc, record in zip(docs, records, strict=True):
-        divided = finer(record.text)
-        for start, end, _ in record.entities:
-            if doc.char_span(start, end) is None and divided.char_span(start, end) is not None:
-                return "The tokenizer spacy_picrf.Tokenizer.v2 splits more finely."
+    finer = TextBatch.scanned(batch.texts, batch.vocab)
+    if _reached(finer, records) - _reached(batch, records):
+        return "The tokenizer spacy_picrf.Tokenizer.v2 splits more finely."
     return "Check their offsets, or extend them to whole words."
+
+
+def _reached(batch: Batch, records: Sequence[Record]) -> set[tuple[int, Entity]]:
+    """The entities that are whole tokens, each after its record's number."""
+    reached = set()
+    for number, record in enumerate(records):
+        starts, ends = batch.offsets[:, slice(*batch.doc_starts[number : number + 2])]
+        reached |= {(number, e) for e in record.entities if e.start in starts and e.end in ends}
+    return reached
 
 
 def faults_of(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from spacy.tokens import Doc
 
 from ...compiled.hashing import hash_string
 from ...crf.training.trainer import TrainingRun
@@ -12,6 +11,7 @@ from ...records.overlaps import NESTED
 from ...support.progress import Progress
 from ...support.threads import usable_cores
 from ...taggers.base import Tagger
+from ...text.batch import Batch
 from ...text.conventions import Conventions
 from ...text.gold import align
 from ...text.tokens import Tokens
@@ -43,14 +43,14 @@ class TrainingState:
     def train(
         self,
         name: str,
-        docs: Sequence[Doc],
+        batch: Batch,
         records: Sequence[Record],
         to_completion: bool,
         verbose: bool,
     ) -> float:
         """Train on a batch, and return the loss. `name` is the component's, for messages."""
         tagger, options = self.tagger, self.options
-        tokens = Tokens(docs, None, tagger.text_rules)
+        tokens = Tokens(batch, None, tagger.text_rules)
         keys = [hash_string(record.text) for record in records]
         is_new = np.array([key not in self._texts_seen for key in keys], bool)
         text_keys = np.array(keys, np.uint64)

@@ -3,14 +3,18 @@
 import gzip
 import io
 import warnings
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+import numpy as np
 from spacy.tokens import Doc, DocBin
 
+from ...records.columns import Tagged
 from ...records.record import Record
 from ...support.errors import CorpusWarning
 from ...support.files import replacing
@@ -31,6 +35,7 @@ class Writer(NamedTuple):
     needs_layout: Whether it writes a Record's tokens and sentences.
     needs_labels: Whether it lists the labels that an annotator may choose.
     own_fields: The names that a kept field must give way to.
+    takes_columns: Whether it is given Tagged batches in place of Records.
     """
 
     write: Callable[..., None]
@@ -40,13 +45,14 @@ class Writer(NamedTuple):
     needs_layout: bool = False
     needs_labels: bool = False
     own_fields: tuple[str, ...] = _OWN_FIELDS
+    takes_columns: bool = False
 
 
 WRITERS = {
-    "jsonl": Writer(jsonl.write, (".jsonl",)),
-    "csv": Writer(rows.write_csv, (".csv",)),
-    "xlsx": Writer(rows.write_excel, (".xlsx",), streams=False),
-    "parquet": Writer(rows.write_parquet, (".parquet",), streams=False),
+    "jsonl": Writer(jsonl.write, (".jsonl",), takes_columns=True),
+    "csv": Writer(rows.write_csv, (".csv",), takes_columns=True),
+    "xlsx": Writer(rows.write_excel, (".xlsx",), streams=False, takes_columns=True),
+    "parquet": Writer(rows.write_parquet, (".parquet",), streams=False, takes_columns=True),
     "label-studio": Writer(
         label_studio.write, needs_labels=True, own_fields=(*_OWN_FIELDS, "doc_id")
     ),
@@ -60,7 +66,7 @@ WRITERS = {
 
 
 def write(
-    records: Iterable[Record],
+    tagged: Iterable[Tagged | Record],
     destination: Path | TextIO,
     format: str,
     schema: Schema | None = None,
@@ -72,7 +78,8 @@ def write(
     what the format could not hold.
     """
     writer, schema, summary = writers[format], schema or Schema(), Summary()
-    records = _prepared(records, writer, summary)
+    batches = (_prepared(each, writer, summary) for each in tagged)
+    records = batches if writer.takes_columns else chain.from_iterable(map(Tagged.records, batches))
     schema = schema._replace(kept=_free_names(schema.kept, writer))
     if not isinstance(destination, Path):
         writer.write(records, destination, summary, schema)
@@ -103,13 +110,19 @@ def _open_text(path: Path, *, gzipped: bool) -> Iterator[TextIO]:
             yield text
 
 
-def _prepared(records: Iterable[Record], writer: Writer, summary: Summary) -> Iterator[Record]:
-    for number, record in enumerate(records, 1):
-        summary.count(record)
+def _prepared(tagged: Tagged | Record, writer: Writer, summary: Summary) -> Tagged:
+    """Count a batch, and give each document an id, and its kept fields names that are free."""
+    documents, spans = Tagged.of([tagged]) if isinstance(tagged, Record) else tagged
+    prepared = []
+    for record in documents:
+        summary.documents += 1
         if record.kept and not record.kept.keys().isdisjoint(writer.own_fields):
             names = _free_names(record.kept, writer)
             record = replace(record, kept=dict(zip(names, record.kept.values(), strict=True)))
-        yield record if record.id else replace(record, id=str(number))
+        prepared.append(record if record.id else replace(record, id=str(summary.documents)))
+    counts = np.bincount(spans.labels).tolist()
+    summary.entities += Counter(dict(zip(spans.names, counts, strict=False)))
+    return Tagged(prepared, spans)
 
 
 def _free_names(kept: Collection[str], writer: Writer) -> list[str]:

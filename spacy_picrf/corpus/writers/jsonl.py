@@ -3,11 +3,21 @@
 import json
 import re
 from collections.abc import Iterable
+from functools import cache
+from itertools import pairwise
+from json.encoder import encode_basestring
 from typing import Any, TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ...records.columns import Tagged
 from ...records.record import Record
+from ...support.array_types import Doubles, Ints
 from ..summary import Summary
 from .common import LINE_BREAKS, Schema
+
+DECIMALS = 4  # of a confidence
 
 # JSON allows some of these unescaped, but many programs would end the line there.
 _LINE_BREAK = re.compile(f"[{LINE_BREAKS}]")
@@ -19,13 +29,40 @@ class IntegerId(str):
     """An id that came as a JSON number, and is written as one."""
 
 
-def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: Schema) -> None:
-    """Write a line for each Record, with its `id`, `text`, `spans` and kept fields."""
-    for record in records:
-        document = {"id": json_id(record), "text": record.text, "spans": spans_of(record)}
-        if record.kept:
-            document.update(record.kept)
-        stream.write(json_line(document) + "\n")
+def write(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schema: Schema) -> None:
+    """Write a line for each document, with its `id`, `text`, `spans` and kept fields.
+
+    It is what `json_line` would give, without a dict for each span.
+    """
+    for tagged in batches:
+        documents, spans = tagged
+        labels = [*map(json_line, spans.names)]
+        endings = _confidence_endings()[_in_steps(spans.confidences)].tolist()
+        columns = spans.starts.tolist(), spans.ends.tolist(), spans.labels.tolist()
+        quotes = map(encode_basestring, spans.quotes(tagged.texts))
+        objects = [
+            f'{{"start": {start}, "end": {end}, "label": {labels[label]}, "text": {quote}{ending}'
+            for start, end, label, quote, ending in zip(*columns, quotes, endings, strict=True)
+        ]
+        for record, (first, stop) in zip(documents, pairwise(spans.bounds.tolist()), strict=True):
+            id, text = _ENCODER.encode(json_id(record)), encode_basestring(record.text)
+            own = ", ".join(objects[first:stop])
+            rest = f", {_ENCODER.encode(record.kept)[1:]}" if record.kept else "}"
+            stream.write(
+                _on_one_line(f'{{"id": {id}, "text": {text}, "spans": [{own}]{rest}') + "\n"
+            )
+
+
+def _in_steps(confidences: Doubles) -> Ints:
+    """Confidences in units of their last decimal, or -1 for none."""
+    return np.nan_to_num(np.rint(confidences * 10**DECIMALS), nan=-1).astype(np.int64)
+
+
+@cache
+def _confidence_endings() -> NDArray[np.object_]:
+    """The end of a span's object for each confidence, and last for none."""
+    values = (step / 10**DECIMALS for step in range(10**DECIMALS + 1))
+    return np.array([*(f', "confidence": {value}}}' for value in values), "}"], object)
 
 
 def spans_of(record: Record) -> list[dict[str, Any]]:
@@ -35,7 +72,7 @@ def spans_of(record: Record) -> list[dict[str, Any]]:
         start, end, label = entity
         span = {"start": start, "end": end, "label": label, "text": record.text[start:end]}
         if entity in record.confidences:
-            span["confidence"] = round(record.confidences[entity], 4)
+            span["confidence"] = round(record.confidences[entity], DECIMALS)
         spans.append(span)
     return spans
 
@@ -47,7 +84,10 @@ def json_id(record: Record) -> int | str | None:
 
 def json_line(value: object) -> str:
     """JSON that any program takes for one line."""
-    line = _ENCODER.encode(value)
+    return _on_one_line(_ENCODER.encode(value))
+
+
+def _on_one_line(line: str) -> str:
     if line.isascii():  # The encoder escapes the line breaks of ASCII.
         return line
     return _LINE_BREAK.sub(lambda match: f"\\u{ord(match[0]):04x}", line)

@@ -3,18 +3,21 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+from math import isnan
 from pathlib import Path
 from typing import Any, TextIO
 
-from ...records.record import Record
+import numpy as np
+
+from ...records.columns import Tagged
 from ..rows.cells import import_extra
 from ..rows.csv_escaping import needs_guard
 from ..rows.excel import MAX_SHEET_ROWS
 from ..summary import Summary
-from .common import Schema, place_of
-from .jsonl import spans_of
+from .common import Schema
+from .jsonl import DECIMALS
 
 COLUMNS = ("id", "start", "end", "label", "text", "confidence")
 
@@ -24,11 +27,27 @@ _MAX_CELL_CHARACTERS = 32_767
 _ROW_GROUP_ROWS = 50_000
 
 
-def rows_of(record: Record) -> Iterator[dict[str, Any]]:
-    """Yield a row for each of a Record's entities: COLUMNS, and then the kept fields as text."""
-    kept = {name: as_text(value) for name, value in (record.kept or {}).items()}
-    for span in spans_of(record):
-        yield {"id": str(record.id), **span, "confidence": span.get("confidence"), **kept}
+def columns_of(tagged: Tagged, kept: Collection[str] = ()) -> list[list[Any]]:
+    """The table of a batch's entities, by column: COLUMNS, and then the kept fields as text."""
+    documents, spans = tagged
+    text_of = spans.text_of
+
+    def repeated(values: Iterable[str]) -> list[str]:
+        return np.array([*values], object)[text_of].tolist()
+
+    return [
+        repeated(str(record.id) for record in documents),
+        spans.starts.tolist(),
+        spans.ends.tolist(),
+        [*map(spans.names.__getitem__, spans.labels.tolist())],
+        spans.quotes(tagged.texts),
+        [None if isnan(each) else each for each in spans.confidences.round(DECIMALS).tolist()],
+        *(repeated(as_text((each.kept or {}).get(name)) for each in documents) for name in kept),
+    ]
+
+
+def _rows(batches: Iterable[Tagged], schema: Schema) -> Iterator[tuple[Any, ...]]:
+    return (row for each in batches for row in zip(*columns_of(each, schema.kept), strict=True))
 
 
 def as_text(value: object) -> str:
@@ -57,17 +76,15 @@ class CsvWriter:
         return f"'{cell}"
 
 
-def write_csv(records: Iterable[Record], stream: TextIO, summary: Summary, schema: Schema) -> None:
+def write_csv(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schema: Schema) -> None:
     """Write a header, and a row for each entity."""
     writer = CsvWriter(stream, summary)
     writer.write_row((*COLUMNS, *schema.kept), "the header")
-    for record in records:
-        place = place_of(record)
-        for row in rows_of(record):
-            writer.write_row(row.values(), place)
+    for row in _rows(batches, schema):
+        writer.write_row(row, f"document {row[0]!r}")
 
 
-def write_excel(records: Iterable[Record], path: Path, summary: Summary, schema: Schema) -> None:
+def write_excel(batches: Iterable[Tagged], path: Path, summary: Summary, schema: Schema) -> None:
     """Write a workbook of one sheet, in which all text is in string cells."""
     openpyxl = import_extra("openpyxl", "excel", "Writing an Excel workbook")
     book = openpyxl.Workbook(write_only=True)
@@ -88,19 +105,18 @@ def write_excel(records: Iterable[Record], path: Path, summary: Summary, schema:
 
     try:
         sheet.append([cell(name, "the header") for name in (*COLUMNS, *schema.kept)])
-        rows = ((record, row) for record in records for row in rows_of(record))
-        for number, (record, row) in enumerate(rows, 2):
+        for number, row in enumerate(_rows(batches, schema), 2):
             if number > MAX_SHEET_ROWS:
                 raise ValueError(
                     f"The entities pass the {MAX_SHEET_ROWS:,} rows of an Excel sheet. "
                     "Write .csv or .parquet."
                 )
-            sheet.append([cell(value, place_of(record)) for value in row.values()])
+            sheet.append([cell(value, f"document {row[0]!r}") for value in row])
     finally:
         book.save(path)  # This also removes openpyxl's temporary file, which has the text in it.
 
 
-def write_parquet(records: Iterable[Record], path: Path, summary: Summary, schema: Schema) -> None:
+def write_parquet(batches: Iterable[Tagged], path: Path, summary: Summary, schema: Schema) -> None:
     """Write a Parquet file, in which all but the offsets and the confidence are strings."""
     arrow = import_extra("pyarrow", "parquet", "Writing Parquet")
     parquet = import_extra("pyarrow.parquet", "parquet", "Writing Parquet")
@@ -108,7 +124,7 @@ def write_parquet(records: Iterable[Record], path: Path, summary: Summary, schem
     columns = arrow.schema(
         (name, numbers.get(name, arrow.string())) for name in (*COLUMNS, *schema.kept)
     )
-    rows = chain.from_iterable(map(rows_of, records))
+    rows = _rows(batches, schema)
     with parquet.ParquetWriter(path, columns) as writer:
         while group := list(islice(rows, _ROW_GROUP_ROWS)):
-            writer.write_table(arrow.Table.from_pylist(group, columns))
+            writer.write_table(arrow.table([*map(list, zip(*group, strict=True))], schema=columns))

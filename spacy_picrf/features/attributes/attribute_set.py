@@ -187,7 +187,7 @@ class AttributeSet:
         if not (isinstance(attribute, Mentions) and attribute.has_earlier_counts):
             return gold
         parents = self._parent.stored if self._parent else {}
-        unfamiliar = np.zeros(len(tokens.docs), bool)
+        unfamiliar = np.zeros(len(tokens.batch), bool)
         for each in (parents | self.stored).values():
             if isinstance(each, WordList):
                 unfamiliar |= each.is_unfamiliar(tokens)

@@ -113,7 +113,7 @@ def _spellings(word: str) -> tuple[str, ...]:
 
 def _pipeline_vectors(tokens: Tokens) -> tuple[Keys, Ints, Floats]:
     """The words' keys, their rows, and the table."""
-    vectors = tokens.docs[0].vocab.vectors
+    vectors = tokens.batch.vocab.vectors
     rows = getattr(vectors, "key2row", None)
     if not rows:
         raise ValueError(

@@ -22,7 +22,7 @@ MOST_COUNTED, _CLAUSE_BASE = 30, 100
 
 def _annotation(attribute: str, source: str, tokens: Tokens) -> Values:
     tokens.require(attribute, f"features use {attribute.lower()}", source)
-    return tokens.all_tokens([attribute])[tokens.token_indices, 0]
+    return tokens.batch.attributes([attribute])[tokens.token_indices, 0]
 
 
 def _chunk(tokens: Tokens) -> Values:
@@ -42,7 +42,7 @@ def is_available(name: str, tokens: Tokens) -> bool:
     if name == "line_start":
         return bool(tokens.opens_line.any())
     needs = {"pos": ["POS"], "tag": ["TAG"], "lemma": ["LEMMA"], "chunk": ["POS", "DEP"]}
-    if name == "chunk" and any(doc.vocab.get_noun_chunks is None for doc in tokens.docs):
+    if name == "chunk" and tokens.batch.vocab.get_noun_chunks is None:
         return False
     return all(tokens.has(attribute) for attribute in needs.get(name, ()))
 

@@ -160,9 +160,8 @@ def _folded_words(tokens: Tokens) -> list[str]:
     # The word type of a very long token, or of a folded number, is only a part of its text.
     starts, ends = tokens.offsets
     for at in np.flatnonzero(ends - starts != tokens.by_word(len, np.int64)).tolist():
-        doc, first = tokens.docs[tokens.doc_of[at]], tokens.doc_starts[tokens.doc_of[at]]
-        span = doc[tokens.token_indices[at] - first : tokens.last_indices[at] + 1 - first]
-        words[at] = fold(tokens.rules.normalize(span.text))
+        text = tokens.batch.texts[tokens.doc_of[at]]
+        words[at] = fold(tokens.rules.normalize(text[starts[at] : ends[at]]))
     return words
 
 

@@ -108,7 +108,7 @@ class WordList(ClassCounts):
         texts, and a text that was edited since has another hash.
         """
         strange = ~self.had(tokens.by_word(self.key, np.uint64))
-        return np.bincount(tokens.doc_of[strange], minlength=len(tokens.docs)) > 0
+        return np.bincount(tokens.doc_of[strange], minlength=len(tokens.batch)) > 0
 
     def learn(self, tokens: Tokens, gold: Gold, labels: Sequence[str], run: TrainingRun) -> Values:
         classes = np.where(gold.unknown, -1, self.classes(gold))

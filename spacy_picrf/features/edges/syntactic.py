@@ -43,7 +43,7 @@ def dependency(tokens: Tokens, is_common: Bools) -> Pairs:
     Coordinated words share their governor and their dependents.
     """
     tokens.require("DEP", "edges follow the dependency parse", "a parser")
-    offsets, labels = tokens.all_tokens(["HEAD", "DEP"]).T
+    offsets, labels = tokens.batch.attributes(["HEAD", "DEP"]).T
     heads = np.arange(len(offsets), dtype=np.int64) + offsets.astype(np.int64)
     coordination = _climb(heads, _labelled(labels, _COORDINATION))
     functional = _labelled(labels, _PREPOSITIONS)

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...components.annotations.flat import Entities
-from ...components.batches import batches
 from ...components.calibration import fit_logistic, sigmoid
 from ...components.recognizer import CRFRecognizer
 from ...records import Entity, Record
 from ...taggers.base import LEAST_VOTE
+from ...text.batch import Batch
+from ..pipelines.batches import BatchMaker
 from ..pipelines.recognizers import as_received, recognizers
 from .usage import RangeIndex, Unlabelled, Usage, Uses
 
@@ -45,21 +45,21 @@ def clipped(probability: float) -> float:
 
 def likely_spans(nlp: Language, records: Sequence[Record]) -> list[Probabilities]:
     """For each text, its possible spans and their highest probability in any CRF component."""
-    docs = [nlp.make_doc(record.text) for record in records]
+    batch = BatchMaker(nlp, recognizers(nlp))([record.text for record in records])
     found: list[Probabilities] = [{} for _ in records]
-    for component, received in as_received(nlp, docs, recognizers(nlp)):
+    for component, received in as_received(nlp, batch, recognizers(nlp)):
         for best, probabilities in zip(found, _of_component(component, received), strict=True):
             best.update({e: p for e, p in probabilities.items() if p > best.get(e, 0)})
     return found
 
 
-def _of_component(component: CRFRecognizer, docs: Sequence[Doc]) -> list[Probabilities]:
+def _of_component(component: CRFRecognizer, batch: Batch) -> list[Probabilities]:
     found: list[Record] = []
-    for batch in batches(docs, len(docs)):
-        with component.tokens_of(batch) as tokens:
+    for part in batch.parts():
+        with component.tokens_of(part) as tokens:
             likely = component.tagger.likely_spans(tokens)
             annotations = Entities(tokens, component.tagger, None, overwrite=True)
-            found += annotations.records(*likely, [""] * len(batch))
+            found += annotations.columns(*likely).records([""] * len(part))
     return [record.confidences for record in found]
 
 

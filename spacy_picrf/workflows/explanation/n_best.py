@@ -14,6 +14,7 @@ from spacy.tokens import Doc
 from ...crf.inference.decoding import Decoding
 from ...crf.inference.n_best import Paths
 from ...crf.tags import OUTSIDE, Spans
+from ...text.batch import DocBatch
 from ...text.tokens import Tokens
 from ..pipelines.recognizers import as_received
 from .questions import chosen_recognizers, own_doc
@@ -65,7 +66,8 @@ def n_best(
             f"{name!r} decides span by span, in two phases, so it cannot rank whole labellings. "
             + _REMEDY
         )
-    ((_, (doc,)),) = as_received(nlp, [doc], found)
+    ((_, received),) = as_received(nlp, DocBatch([doc]), found)
+    (doc,) = received.docs
     with recognizer.tokens_of([doc]) as tokens:
         annotations, best = recognizer.propose(tokens, False)
         phases = recognizer.tagger.phases(annotations.tokens, annotations.constraints, best.spans)

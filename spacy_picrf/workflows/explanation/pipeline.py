@@ -6,6 +6,7 @@ from spacy.tokens import Doc
 from ...crf.states import NOTHING, State
 from ...crf.tags import OUTSIDE
 from ...support.settings import require
+from ...text.batch import DocBatch
 from ..pipelines.recognizers import as_received
 from .questions import Question, chosen_recognizers, own_doc, ranges_of
 from .results import Explanations, PrecursorTable
@@ -38,8 +39,8 @@ def explain(
     asked = None if span is None else ranges_of(span, doc)
     label = label or getattr(span, "label_", None) or None
     explanations = Explanations()
-    for recognizer, (received,) in as_received(nlp, [doc], found):
-        with recognizer.tokens_of([received]) as tokens:
+    for recognizer, received in as_received(nlp, DocBatch([doc]), found):
+        with recognizer.tokens_of(received) as tokens:
             verdicts = Verdicts(recognizer, tokens, top)
             if asked is None:
                 explanations += verdicts.entities()

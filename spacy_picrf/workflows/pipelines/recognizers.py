@@ -1,15 +1,15 @@
 """Finding a pipeline's CRF components, and running it up to them."""
 
-from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING, cast
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING
 
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...components.training.upstream import apply_component
 
 if TYPE_CHECKING:
     from ...components.recognizer import CRFRecognizer
+    from ...text.batch import Batch
 
 
 def recognizers(nlp: Language, *, disabled: bool = False) -> dict[str, "CRFRecognizer"]:
@@ -21,17 +21,22 @@ def recognizers(nlp: Language, *, disabled: bool = False) -> dict[str, "CRFRecog
 
 
 def as_received(
-    nlp: Language, docs: Sequence[Doc], names: Collection[str]
-) -> Iterator[tuple["CRFRecognizer", Sequence[Doc]]]:
-    """Yield each of the named CRF components, with the Docs as those ahead of it leave them.
+    nlp: Language, batch: "Batch", names: Collection[str]
+) -> Iterator[tuple["CRFRecognizer", "Batch"]]:
+    """Yield each of the named CRF components, with the batch as those ahead of it leave it.
 
     A component runs once the caller has finished with it, and the last named one does not.
     """
-    waiting = set(names)
+    from ...text.batch import DocBatch  # loads numba
+
+    own, waiting = recognizers(nlp), set(names)
     for name, component in nlp.pipeline:
         if name in waiting:
             waiting.remove(name)
-            yield cast("CRFRecognizer", component), docs
+            yield own[name], batch
         if not waiting:
             return
-        docs = apply_component(component, docs)
+        if name in own:
+            batch = own[name].applied_to(batch)
+        else:
+            batch = DocBatch(apply_component(component, batch.docs))

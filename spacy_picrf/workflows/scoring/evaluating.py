@@ -3,9 +3,9 @@
 import warnings
 from collections.abc import Sequence
 from functools import partial
+from typing import Any, cast
 
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...corpus import Reading
 from ...corpus.labels import LabelChoice
@@ -15,7 +15,8 @@ from ...records.seen_texts import TrainingTexts
 from ...reports.measures.outcome import Edge, Outcome
 from ..folds.related import warn_of_near_duplicates
 from ..pipelines.loading import stream_records
-from ..pipelines.recognizers import recognizers
+from ..pipelines.recognizers import as_received, recognizers
+from ..tagging.streaming import in_batches
 from .predictions import gold_records, predicted_records
 
 
@@ -47,8 +48,7 @@ def run_on_gold(
     for _, nlp in pipelines:  # Both are scored on one gold, which is the group if either reads it.
         gold = gold_records(nlp, gold, spans_key)
         train = None if train is None else gold_records(nlp, train, spans_key)
-    runs = [_predict(nlp, name, gold, spans_key) for name, nlp in pipelines]
-    predictions = [predicted for predicted, _ in runs]
+    predictions = [predicted_records(nlp, gold, spans_key, name=name) for name, nlp in pipelines]
     if spans_key is not None and not any(_has_group(found, spans_key) for found in predictions):
         raise ValueError(f"{names[0]} writes no span group {spans_key!r}. Check --spans-key.")
     outcomes = []
@@ -67,7 +67,7 @@ def run_on_gold(
         warn_of_near_duplicates(train, gold, data_name)
     outcome, *others = outcomes
     outcome.against = next(iter(others), None)
-    outcome.edges = next((edges for _, edges in runs if any(edges)), None)
+    outcome.edges = next(filter(any, (_edges(nlp, gold) for _, nlp in pipelines)), None)
     return outcome
 
 
@@ -80,18 +80,21 @@ def _warn_if_trained_on(outcome: Outcome, nlp: Language) -> None:
         warnings.warn(overlap.describe(outcome.data, outcome.model), stacklevel=1)
 
 
-def _predict(
-    nlp: Language, name: str, gold: Sequence[Record], spans_key: str | None
-) -> tuple[list[Record], list[list[Edge]]]:
-    """Each text's predictions, and the edges that the pipeline's skip chains draw in it."""
-    skip_chains = [each for each in recognizers(nlp).values() if hasattr(each, "edges")]
-    edges = []
+def _edges(nlp: Language, gold: Sequence[Record]) -> list[list[Edge]]:
+    """For each text, the edges that the pipeline's skip chains draw in it."""
+    from ..pipelines.batches import BatchMaker  # loads numba
 
-    def add_edges(doc: Doc) -> None:
-        found = [edge for each in skip_chains for edge in each.edges(doc)]
-        edges.append([Edge(doc[i].idx, doc[j].idx, kind) for i, j, kind in found])
-
-    return predicted_records(nlp, gold, spans_key, name=name, on_doc=add_edges), edges
+    names = [name for name, each in recognizers(nlp).items() if hasattr(each, "edges")]
+    edges: list[list[Edge]] = []
+    for records in in_batches(gold) if names else ():
+        found: list[list[Edge]] = [[] for _ in records]
+        batch = BatchMaker(nlp, names)([record.text for record in records])
+        for component, received in as_received(nlp, batch, names):
+            starts = received.offsets[0].tolist()
+            for first, second, kind in cast(Any, component).edges(received):
+                found[received.text_of(first)].append(Edge(starts[first], starts[second], kind))
+        edges += found
+    return edges
 
 
 def _has_group(records: Sequence[Record], key: str) -> bool:

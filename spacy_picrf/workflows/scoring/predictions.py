@@ -3,16 +3,17 @@
 On both sides, `entities` has every span that counts, so they may overlap.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import replace
 
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...components.annotations.confidence import predictions_of
 from ...records import Record
 from ...records.overlaps import ALL_SPANS, gold_for, with_nested
 from ...support.progress import progress
 from ..pipelines.recognizers import recognizers
+from ..tagging.streaming import in_batches
 
 
 def gold_records(
@@ -34,18 +35,24 @@ def predicted_records(
     spans_key: str | None = None,
     *,
     name: str = "the pipeline",
-    on_doc: Callable[[Doc], object] = lambda doc: None,
     verbose: bool = True,
 ) -> list[Record]:
     """What the pipeline finds in the records' texts, with confidences.
 
     spans_key: The span group to take. By default, `doc.ents` and all a nested pipeline's spans.
     name: The pipeline's, for messages.
-    on_doc: Is given each tagged Doc.
     """
+    from ..pipelines.batches import BatchMaker  # loads numba
+
     records, predicted = list(records), []
-    docs = nlp.pipe(record.text for record in records)
-    docs = progress(docs, f"Tagging with {name}") if verbose else docs
+    shown = progress(records, f"Tagging with {name}") if verbose else records
+    if (maker := BatchMaker(nlp)).can_find(spans_key):
+        for texts in ([record.text for record in batch] for batch in in_batches(shown)):
+            predicted += maker.find(maker(texts)).records(texts)
+        if spans_key is None:
+            return predicted
+        return [replace(each, spans={spans_key: each.entities}) for each in predicted]
+    docs = nlp.pipe(record.text for record in shown)
     for number, (doc, record) in enumerate(zip(docs, records, strict=True), 1):
         predicted.append(predictions_of(doc, spans_key))
         if predicted[-1].text != record.text:
@@ -53,5 +60,4 @@ def predicted_records(
                 f"{name} cannot be scored on offsets: its tokenizer alters the text of document "
                 f"{record.id or number}. Give it a tokenizer that keeps the text."
             )
-        on_doc(doc)
     return predicted

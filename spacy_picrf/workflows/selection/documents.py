@@ -14,7 +14,7 @@ from spacy.training import Example
 from ...corpus import Reading
 from ...records import Record
 from ...support.settings import require
-from ..tagging.streaming import BoundedTagger, TagOptions
+from ..tagging.streaming import PipelineTagger, TagOptions
 from .choosing import choose
 from .profiles import Profiler
 
@@ -50,8 +50,7 @@ def select(
         is_sound = isinstance(value, Integral) and value >= least
         require(is_sound, name, value, f"a whole number from {least} up")
     # The pool goes through copies of the pipeline, whose words can be dropped.
-    load = partial(_unpickled, srsly.pickle_dumps(nlp))
-    new_tagger = partial(BoundedTagger, "The pipeline", load, TagOptions(spans_key))
+    new_tagger = partial(_unpickled, srsly.pickle_dumps(nlp), TagOptions(spans_key))
     pool, done = _records(texts, "texts"), _records(annotated, "annotated")
     profiler = Profiler(new_tagger, seed)
     if spans_key is not None:
@@ -65,10 +64,8 @@ def select(
     return docs
 
 
-def _unpickled(content: bytes) -> Language:
-    nlp = srsly.pickle_loads(content)
-    nlp._path = None  # It no longer depends on its folder, which may be gone.
-    return nlp
+def _unpickled(content: bytes, options: TagOptions) -> PipelineTagger:
+    return PipelineTagger("The pipeline", srsly.pickle_loads(content), options)
 
 
 def _records(items: Iterable[Text], argument: str) -> Iterator[Record]:

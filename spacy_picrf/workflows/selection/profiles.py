@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from spacy.language import Language
@@ -17,7 +16,7 @@ from ...support.array_types import Bools, Doubles, Ints
 from ...text.tokens import Tokens
 from ..folds.near_duplicates import Sketches, word_pairs
 from ..pipelines.recognizers import as_received, recognizers
-from ..tagging.streaming import BoundedTagger
+from ..tagging.streaming import PipelineTagger
 from .familiarity import Familiarity
 
 N_SLOTS = 1 << 22  # Words are hashed to these, so that tables of words have a fixed size.
@@ -43,19 +42,18 @@ class Profiles(NamedTuple):
 class Profiler:
     """Gives the Profiles of batches. Where several CRF components tag, their values add up."""
 
-    def __init__(self, new_tagger: Callable[[], BoundedTagger], seed: int) -> None:
+    def __init__(self, new_tagger: Callable[[], PipelineTagger], seed: int) -> None:
         self.tagger, self._seed = new_tagger(), seed
         self.new_copy = partial(Profiler, new_tagger, seed)  # for another process
-        self._familiarity: WeakKeyDictionary[CRFRecognizer, Familiarity] = WeakKeyDictionary()
+        self._familiarity: dict[CRFRecognizer, Familiarity] = {}
         self([])  # A pipeline that will not do is refused before any text is read.
 
     def __call__(self, records: list[Record]) -> Profiles:
-        nlp = self.tagger.pipeline_for(records)
-        texts = [record.text for record in records]
-        parts = []
-        for component, docs in as_received(nlp, [*map(nlp.make_doc, texts)], self._names(nlp)):
-            with component.tokens_of(docs) as tokens:
-                parts.append(self._profiles(component, tokens, texts))
+        nlp, texts, parts = self.tagger.nlp, [record.text for record in records], []
+        with self.tagger.batch_of(records) as batch:
+            for component, received in as_received(nlp, batch, self._names(nlp)):
+                with component.tokens_of(received) as tokens:
+                    parts.append(self._profiles(component, tokens, texts))
         return parts[0] if len(parts) == 1 else _added(parts)
 
     def _names(self, nlp: Language) -> list[str]:

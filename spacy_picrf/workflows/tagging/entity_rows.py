@@ -6,7 +6,8 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ...components.annotations.confidence import predictions_of
-from ...corpus.writers.rows import rows_of
+from ...corpus.writers.rows import COLUMNS, columns_of
+from ...records.columns import Tagged
 
 
 def entity_rows(docs: Iterable[Doc], *, spans_key: str | None = None) -> list[dict[str, Any]]:
@@ -23,5 +24,6 @@ def entity_rows(docs: Iterable[Doc], *, spans_key: str | None = None) -> list[di
             raise ValueError(f"Doc {number} has no span group {spans_key!r}. Check spans_key.")
         record = predictions_of(doc, spans_key)
         record.id = record.id or str(number)
-        rows.extend(rows_of(record))
+        columns = columns_of(Tagged.of([record]))
+        rows += (dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True))
     return rows

@@ -1,25 +1,30 @@
-"""Tagging an endless stream of Records in bounded memory, in one process or several."""
+"""Tagging an endless stream of Records in bounded memory, on one core or several."""
 
-import gc
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ...components.annotations.confidence import predictions_of
 from ...records import Record
+from ...records.columns import Tagged
+from ...support.threads import usable_cores
 from ..pipelines.loading import import_code, load_pipeline
 from ..pipelines.recognizers import recognizers
-from .workers import map_batches
+from .workers import map_batches, map_in_threads
+
+if TYPE_CHECKING:
+    from ...text.batch import Batch
 
 _BATCH_CHARACTERS = 100_000
 _BATCH_DOCUMENTS = 1000
-_MAX_NEW_STRINGS = 200_000
 
 
 @dataclass(frozen=True)
@@ -43,13 +48,20 @@ def tag_records(
     records: Iterable[Record],
     model: str,
     code: Path | None,
-    n_process: int,
+    n_process: int | None = None,
     options: TagOptions = _DEFAULTS,
-) -> Iterator[Record]:
-    """Yield the Records in order, with the pipeline's entities."""
-    new_tagger = partial(NamedPipelineTagger, model, code, options)
-    results = map_batches(new_tagger, in_batches(records), n_process)
-    return (record for _, tagged in results for record in tagged)
+) -> Iterator[Tagged]:
+    """Yield the Records in order, in batches with the pipeline's entities.
+
+    With no `n_process`, a pipeline that needs no Docs runs in a thread on each core.
+    """
+    new_tagger, batches = partial(load_tagger, model, code, options), in_batches(records)
+    if n_process is not None:
+        results = map_batches(new_tagger, batches, n_process)
+    else:
+        tagger = new_tagger()
+        results = map_in_threads(tagger, batches, usable_cores() if tagger.suits_threads else 1)
+    return (tagged for _, tagged in results)
 
 
 def entity_labels(model: str, code: Path | None) -> list[str]:
@@ -64,74 +76,59 @@ def entity_labels(model: str, code: Path | None) -> list[str]:
     return sorted({label for finder in finders for label in getattr(finder, "labels", ())})
 
 
-class BoundedTagger:
-    """Tags batches of Records, and bounds memory by reloading when the vocabulary has grown.
+class PipelineTagger:
+    """Tags batches of Records with any pipeline, in bounded memory. `model` is its name."""
 
-    A memory zone would also free the words, but the tokenizer caches nothing inside one, which
-    makes tagging ordinary text several times slower.
-    """
+    def __init__(self, model: str, nlp: Language, options: TagOptions = _DEFAULTS) -> None:
+        from ..pipelines import batches  # loads numba
 
-    def __init__(
-        self, model: str, load: Callable[[], Language], options: TagOptions = _DEFAULTS
-    ) -> None:
-        self.model, self._new_pipeline, self.options = model, load, options
-        self._load()
-        self._saved_at = self._time_of_saving()
-
-    def __call__(self, records: list[Record]) -> list[Record]:
-        nlp = self.pipeline_for(records)
-        if self._find:
-            tagged = self._find([record.text for record in records], nlp.tokenizer)
-        else:
-            docs = nlp.pipe(record.text for record in records)
-            tagged = [*map(self._predictions_of, docs, records)]
-        for record, result in zip(records, tagged, strict=True):
-            result.id, result.kept = record.id, record.kept
-        return tagged
-
-    def pipeline_for(self, records: list[Record]) -> Language:
-        """The pipeline to give this batch to. Do not keep it, or its words are never freed."""
-        if len(self._nlp.vocab.strings) > self._max_strings:
-            del self._nlp
-            gc.collect()
-            self._load()
-            if self._time_of_saving() != self._saved_at:
-                raise ValueError(f"{self.model} was replaced while it was tagging. Start again.")
-        for record in records:
-            if len(record.text) > self._nlp.max_length:
+        self.model, self.nlp, self.options = model, nlp, options
+        self._maker = batches.BatchMaker(nlp)
+        self._is_direct = self._maker.can_find(options.spans_key)
+        self.suits_threads = self._is_direct and self._maker.scans
+        self._most_strings = len(nlp.vocab.strings) + batches.MOST_NEW_STRINGS
+        if self._maker.is_ours:
+            nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
+        if (threshold := options.threshold) is not None:
+            if not (own := recognizers(nlp).values()):
                 raise ValueError(
-                    f"Document {record.id!r} is longer than the {self._nlp.max_length:,} "
-                    "characters that this pipeline takes. Divide it, or pass --from lines."
-                )
-        return self._nlp
-
-    def _load(self) -> None:
-        from ...text.tokenizer import Tokenizer
-
-        self._nlp = self._new_pipeline()
-        self._max_strings = len(self._nlp.vocab.strings) + _MAX_NEW_STRINGS
-        components, own = self._nlp.pipeline, list(recognizers(self._nlp).values())
-        if len(own) == len(components):
-            self._nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
-        self._find = None
-        keeps_text = type(self._nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
-        if keeps_text and len(own) == len(components) == 1 and not self.options.layout:
-            [recognizer] = own
-            if recognizer.options.spans_key == self.options.spans_key:
-                self._find = recognizer.find
-                if not recognizer.reads_lexemes:  # which are most of the cost of a new word
-                    self._nlp.vocab.lex_attr_getters = {}  # type: ignore[attr-defined]
-        if (threshold := self.options.threshold) is not None:
-            if not own:
-                raise ValueError(
-                    f"{self.model} has no CRF component, so no confidences. Leave out --threshold."
+                    f"{model} has no CRF component, so no confidences. Leave out --threshold."
                 )
             for recognizer in own:
                 recognizer.options = replace(recognizer.options, threshold=threshold)
 
-    def _time_of_saving(self) -> float | None:
-        path = self._nlp.path
-        return None if path is None else (path / "config.cfg").stat().st_mtime
+    def __call__(self, records: list[Record]) -> Tagged:
+        if not self._is_direct:
+            with self._bounding(records):
+                docs = self.nlp.pipe(record.text for record in records)
+                return Tagged.of([*map(self._predictions_of, docs, records)])
+        batch = self._maker([record.text for record in records])
+        if self.options.layout:
+            tokens = [*zip(*batch.offsets.tolist(), strict=True)]
+            for record, (first, stop) in zip(records, pairwise(batch.doc_starts), strict=True):
+                record.tokens = tokens[first:stop]
+        return Tagged(records, self._maker.find(batch))
+
+    @contextmanager
+    def batch_of(self, records: list[Record]) -> Iterator["Batch"]:
+        """The records' tokens, for the pipeline's components. Keep nothing of their Docs."""
+        with self._bounding(records):
+            yield self._maker([record.text for record in records])
+
+    def _bounding(self, records: list[Record]) -> AbstractContextManager[object]:
+        """A block whose Docs leave no words behind, once the vocabulary has grown large.
+
+        Until then there is no memory zone, in which spaCy's tokenizer would cache nothing.
+        """
+        for record in records:
+            if len(record.text) > self.nlp.max_length:
+                raise ValueError(
+                    f"Document {record.id!r} is longer than the {self.nlp.max_length:,} "
+                    "characters that this pipeline takes. Divide it, or pass --from lines."
+                )
+        is_large = len(self.nlp.vocab.strings) > self._most_strings
+        has_zones = hasattr(self.nlp, "memory_zone")  # from spaCy 3.8
+        return self.nlp.memory_zone() if is_large and has_zones else nullcontext()
 
     def _predictions_of(self, doc: Doc, record: Record) -> Record:
         key = self.options.spans_key
@@ -148,15 +145,14 @@ class BoundedTagger:
                 f"The tokenizer of {self.model} changed the text of document {record.id!r}, so "
                 "the offsets would be wrong. Choose a pipeline that keeps the text."
             )
+        tagged.id, tagged.kept = record.id, record.kept
         return tagged
 
 
-class NamedPipelineTagger(BoundedTagger):
-    """A BoundedTagger of a saved pipeline, which first imports the user's code."""
-
-    def __init__(self, model: str, code: Path | None, options: TagOptions = _DEFAULTS) -> None:
-        import_code(code)
-        super().__init__(model, partial(load_pipeline, model), options)
+def load_tagger(model: str, code: Path | None, options: TagOptions = _DEFAULTS) -> PipelineTagger:
+    """The tagger of a saved pipeline, after the user's code is imported."""
+    import_code(code)
+    return PipelineTagger(model, load_pipeline(model), options)
 
 
 def in_batches(records: Iterable[Record]) -> Iterator[list[Record]]:

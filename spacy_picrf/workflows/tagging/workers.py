@@ -1,17 +1,26 @@
-"""Work on a stream of batches, in order and in bounded memory, in one process or several."""
+"""Work on a stream of batches, in order and in bounded memory, on one core or several."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from functools import cache
 from typing import Any, TypeVar
 
 B = TypeVar("B")
 R = TypeVar("R")
+
+_SWITCH_SECONDS = 5e-5
 
 
 def map_batches(
@@ -27,20 +36,43 @@ def map_batches(
     return ((batch, worker(batch)) for batch in batches)
 
 
+def map_in_threads(
+    work: Callable[[B], R], batches: Iterable[B], n_threads: int
+) -> Iterator[tuple[B, R]]:
+    """As `map_batches`, for work that is mostly in kernels, which let other threads run."""
+    if n_threads == 1:
+        yield from ((batch, work(batch)) for batch in batches)
+        return
+    usual = sys.getswitchinterval()
+    # After each kernel a thread waits this long for the one that reads and writes, by default 5 ms.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        with ThreadPoolExecutor(n_threads) as workers:
+            yield from _in_order(workers, work, batches, n_threads)
+    finally:
+        sys.setswitchinterval(usual)
+
+
+def _in_order(
+    workers: Executor, work: Callable[[B], R], batches: Iterable[B], n_workers: int
+) -> Iterator[tuple[B, R]]:
+    pending: deque[tuple[B, Future[R]]] = deque()
+    for batch in batches:
+        pending.append((batch, workers.submit(work, batch)))
+        while pending and (len(pending) > 2 * n_workers or pending[0][1].done()):
+            oldest, future = pending.popleft()
+            yield oldest, future.result()
+    for batch, future in pending:
+        yield batch, future.result()
+
+
 def _in_processes(
     new_worker: Callable[[], Callable[[B], R]], batches: Iterable[B], n_process: int
 ) -> Iterator[tuple[B, R]]:
     context = multiprocessing.get_context("spawn")  # A fork is unsafe beside tqdm's thread.
-    pending: deque[tuple[B, Future[R]]] = deque()
     try:
         with ProcessPoolExecutor(n_process, context, _start, (new_worker,)) as workers:
-            for batch in batches:
-                pending.append((batch, workers.submit(_work, batch)))
-                if len(pending) > 2 * n_process:
-                    oldest, future = pending.popleft()
-                    yield oldest, future.result()
-            for batch, future in pending:
-                yield batch, future.result()
+            yield from _in_order(workers, _work, batches, n_process)
     except BrokenExecutor:
         raise OSError("A worker died, perhaps for lack of memory. Lower --n-process.") from None
 

@@ -5,26 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...components.calibration import Calibration
 from ...components.recognizer import CRFRecognizer
 from ...records import Record
 from ...records.labels import Rename, count_labels, relabelled
 from ...reports.measures.reliability import CalibrationData
+from ...text.batch import Batch
 from ..pipelines.recognizers import as_received
 
 
 def calibration_data(
-    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], rename: Rename = str
+    component: CRFRecognizer, batch: Batch, records: Sequence[Record], rename: Rename = str
 ) -> CalibrationData:
     """The uncalibrated probability of each entity that it finds, and whether that is right.
 
-    docs: Held-out texts, which the components ahead have processed.
+    batch: Held-out texts, which the components ahead have processed.
     rename: Gives the records' name for each of the model's labels that counts.
     """
     gold = component.targets(records)
-    predicted = [relabelled(each, rename) for each in component.proposals(docs)]
+    predicted = [relabelled(each, rename) for each in component.proposals(batch)]
     labels = set(filter(None, map(rename, component.known_labels)))
     return CalibrationData.of(gold, judgeable(gold, predicted, labels))
 
@@ -34,10 +34,10 @@ def calibration_of(*parts: CalibrationData) -> Calibration:
 
 
 def calibrate(
-    nlp: Language, docs: Sequence[Doc], records: Sequence[Record], names: Collection[str]
+    nlp: Language, batch: Batch, records: Sequence[Record], names: Collection[str]
 ) -> None:
     """Calibrate the named components, each after those ahead of it."""
-    for component, received in as_received(nlp, docs, names):
+    for component, received in as_received(nlp, batch, names):
         component.calibration = calibration_of(calibration_data(component, received, records))
 
 

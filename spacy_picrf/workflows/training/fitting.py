@@ -1,19 +1,16 @@
 """Training a pipeline's CRF components in one call, and calibrating their confidences."""
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.training import Example
 
 from ...components.calibration import Calibration
-from ...components.privacy import scratch_tokenizer
 from ...components.recognizer import CRFRecognizer
-from ...components.training.upstream import apply_component
 from ...corpus import Reading
 from ...records import Record
 from ...records.matching import inner_recall
@@ -21,9 +18,11 @@ from ...records.overlaps import ALL_SPANS, NESTED, gold_for
 from ...reports.measures.counts import match_counts, precision_recall_f1
 from ...reports.measures.reliability import CalibrationData
 from ...support.threads import sharing
+from ...text.batch import Batch, DocBatch, TextBatch
 from ..folds.dealing import deal, require_entities_outside
 from ..folds.groups import GoldData, GoldItem, Group, as_record, with_groups
 from ..folds.related import warn_of_near_duplicates
+from ..pipelines.batches import BatchMaker
 from ..pipelines.loading import stream_records
 from ..pipelines.recognizers import as_received, recognizers
 from .calibrating import calibrate, calibration_data, calibration_of
@@ -101,13 +100,10 @@ def _fit(
     verbose: bool,
     calibrations: dict[str, Calibration],
 ) -> dict[str, dict[str, float]]:
-    pipeline = nlp.pipeline[: nlp.pipe_names.index(names[-1]) + 1]
-    alone = recognizers(nlp).keys() >= dict(pipeline).keys()
-    # Other components need the pipeline's own vocabulary, which then keeps the words.
-    bare = not any(getattr(component, "reads_lexemes", True) for _, component in pipeline)
-    tokenize = scratch_tokenizer(nlp, bare) if alone else nlp.make_doc
-    docs, records = _prepare(train, tokenize, copy=len(pipeline) > 1)
-    dev_docs, dev_records = _prepare(dev, tokenize, copy=True)
+    maker = BatchMaker(nlp, names)
+    # An Example's own Doc is copied if any component will write to it.
+    batch, records = _prepare(train, maker, copy=nlp.pipe_names[:1] != names)
+    dev_batch, dev_records = _prepare(dev, maker, copy=True)
     if scope.unannotated:
         dev_records = [*map(Scope(None, scope.unannotated).scored, dev_records)]
     if dev_records:
@@ -115,10 +111,10 @@ def _fit(
     if not any(recognizers(nlp)[name].labels for name in names):
         _warn_if_swapped(records, dev_records)
     results = {}
-    turns = zip(as_received(nlp, docs, names), as_received(nlp, dev_docs, names), strict=True)
+    turns = zip(as_received(nlp, batch, names), as_received(nlp, dev_batch, names), strict=True)
     for (component, received), (_, dev_received) in turns:
         name = component.name
-        if component.calibration != Calibration() and not (dev_docs or calibrations):
+        if component.calibration != Calibration() and not (dev or calibrations):
             warnings.warn(
                 f"Further training discards the calibration of {name!r}, which moves its "
                 "confidences and what a threshold keeps. Give dev data to calibrate again.",
@@ -128,7 +124,7 @@ def _fit(
         results[name] = {"loss": component.fit(received, gold, verbose)}
         if calibrations:
             component.calibration = calibrations[name]
-        if dev_docs:
+        if dev:
             component.review(dev_records, filter(None, map(scope.name_of, component.labels)))
             data = calibration_data(component, dev_received, dev_records, scope.name_of)
             component.calibration = calibration_of(data)
@@ -152,8 +148,8 @@ def _cross_calibrations(
     def run(fold: int, copy: Language) -> dict[str, CalibrationData]:
         inside = set(folds.held_out[fold])
         _fit(copy, [x for i, x in enumerate(train) if i not in inside], [], names, scope, False, {})
-        docs, gold = _prepare((train[i] for i in sorted(inside)), copy.make_doc, copy=True)
-        turns = as_received(copy, docs, names)
+        batch, gold = _prepare([train[i] for i in sorted(inside)], BatchMaker(copy, names), True)
+        turns = as_received(copy, batch, names)
         return {x.name: calibration_data(x, received, gold, scope.name_of) for x, received in turns}
 
     require_entities_outside(folds, gold_to_learn(nlp, names, records))
@@ -190,12 +186,15 @@ def _warn_if_swapped(train: Sequence[Record], dev: Sequence[Record]) -> None:
 
 
 def _exact_scores(
-    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], scope: Scope
+    component: CRFRecognizer, batch: Batch, records: Sequence[Record], scope: Scope
 ) -> dict[str, float]:
-    """The component's exact-match precision, recall and F1. The Docs stay as they are."""
-    docs = apply_component(component, [doc.copy() for doc in docs])
-    gold = component.targets(records)
-    predicted = component.targets(scope.scored(Record.from_doc(doc, layout=False)) for doc in docs)
+    """The component's exact-match precision, recall and F1. The batch stays as it is."""
+    if isinstance(batch, TextBatch) and batch.confidences is None:  # Nothing ahead has tagged it.
+        found = component.find(batch).records(batch.texts)
+    else:
+        docs = component.pipe(doc.copy() for doc in batch.docs)
+        found = component.targets(Record.from_doc(doc, layout=False) for doc in docs)
+    gold, predicted = component.targets(records), [*map(scope.scored, found)]
     values = precision_recall_f1(match_counts(gold, predicted).sum(axis=0))
     scores = {name: float(value) for name, value in zip("prf", values, strict=True)}
     named = {f"ents_{name}": score for name, score in scores.items()}
@@ -239,24 +238,23 @@ def _items(data: GoldData, argument: str, verbose: bool = False) -> list[Example
 
 
 def _prepare(
-    items: Iterable[Example | Record], tokenize: Callable[[str], Doc], copy: bool
-) -> tuple[list[Doc], list[Record]]:
-    """A Doc to tag and the gold Record for each item. `copy` spares an Example's own Doc."""
-    docs, records = [], []
-    for item in items:
-        if isinstance(item, Example):
-            docs.append(item.predicted.copy() if copy else item.predicted)
-        else:
-            docs.append(tokenize(item.text))
-        records.append(as_record(item))
-    return docs, records
+    items: Sequence[Example | Record], maker: BatchMaker, copy: bool
+) -> tuple[Batch, list[Record]]:
+    """The texts to tag, and the gold Record for each. `copy` spares an Example's own Doc."""
+    records = [*map(as_record, items)]
+    batch = maker([each.text for each in items if isinstance(each, Record)])
+    if len(batch) == len(items):
+        return batch, records
+    made = iter(batch.docs)
+    docs = [each.predicted if isinstance(each, Example) else next(made) for each in items]
+    return DocBatch([doc.copy() for doc in docs] if copy else docs), records
 
 
 def calibrate_learners(nlp: Language, dev: Iterable[Example]) -> None:
     """Fit the confidences of the CRF components that `update` is training to held-out data."""
     # spaCy also saves after a failure, whose error must not be hidden by another.
     if names := [name for name, each in recognizers(nlp).items() if each.is_learning]:
-        calibrate(nlp, *_prepare(dev, nlp.make_doc, copy=True), names)
+        calibrate(nlp, *_prepare(list(dev), BatchMaker(nlp, names), copy=True), names)
 
 
 def warn_unless_held_out(data: Path, dev: Path | None) -> None:

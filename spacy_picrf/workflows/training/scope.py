@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ...components.recognizer import CRFRecognizer
 from ...corpus import Reading
@@ -16,6 +15,7 @@ from ...records import Record
 from ...records.labels import count_labels, list_labels, relabelled
 from ...records.matching import judged
 from ...records.overlaps import NESTED, with_spans
+from ...text.batch import Batch
 from ..pipelines.recognizers import recognizers
 
 
@@ -85,7 +85,7 @@ def scope_of(
 
 
 def completed(
-    component: CRFRecognizer, docs: Sequence[Doc], records: Sequence[Record], scope: Scope
+    component: CRFRecognizer, batch: Batch, records: Sequence[Record], scope: Scope
 ) -> Sequence[Record]:
     """The records, with the component's own spans for the labels that they do not annotate.
 
@@ -94,7 +94,7 @@ def completed(
     """
     if not (scope.unannotated and component.tagger.is_trained):
         return records
-    pairs = zip(component.gold(records), component.proposals(docs), strict=True)
+    pairs = zip(component.gold(records), component.proposals(batch), strict=True)
     return [_completed(gold, found, scope.unannotated, component) for gold, found in pairs]
 
 
