@@ -30,7 +30,7 @@ Table = list[list[str]]
 
 def misc(name: str, **settings: Any) -> dict[str, Any]:
     """The latest version of a registered function, with its settings."""
-    version = 2 if f"spacy_picrf.{name}.v2" in spacy.registry.misc else 1
+    version = max(n for n in (1, 2, 3) if f"spacy_picrf.{name}.v{n}" in spacy.registry.misc)
     return {"@misc": f"spacy_picrf.{name}.v{version}", **settings}
 
 

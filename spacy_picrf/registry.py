@@ -52,6 +52,8 @@ for _name, _function in {
 }.items():
     registry.misc.register(f"spacy_picrf.{_name}.v2", func=_function)
 
+registry.misc.register("spacy_picrf.AdaGrad.v3", func=trainer_settings.AdaGradV3)
+
 
 @registry.readers("spacy_picrf.Corpus.v1")
 def corpus(

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..support.array_types import Ints
+from ..support.array_types import Floats, Ints
+from ..support.threads import results_of
 from .inference.decoding import Decoding
 from .model import Model, new_trainer
 from .observations import Dataset
@@ -33,18 +34,25 @@ class Jackknife:
         fold_of = folds.repeat(np.diff(bounds))
         scores = np.zeros((n_positions, space.width), np.float32)
         transitions = Weights.zeros(space).transitions
-        for fold in range(self.n_folds):
+        # With many labels a fold takes long, and leaves the thread that draws its dropout idle.
+        n_at_once = min(run.n_threads, 2) if run.to_completion and space.has_many_labels else 1
+
+        def score(fold: int) -> Floats:
+            """Score the fold. Returns the transitions, and frees the other weights."""
             run.log(f"fold {fold + 1}/{self.n_folds}, for predictions on unseen text")
             left_out = fold_of == fold
-            weights = self._learn(model, fold, data.select(~left_out[data.starts]), run)
+            own_run = replace(run, n_threads=run.n_threads // n_at_once)
+            weights = self._learn(model, fold, data.select(~left_out[data.starts]), own_run)
             observations = data.observations
             observations = observations._replace(
                 features=observations.features[left_out], bags=observations.bags[left_out]
             )
             scores[left_out] = weights.with_capacity(len(model.index)).scores(observations)
-            # Transitions are too few to remember a text, so the folds can share their mean.
-            transitions += weights.transitions / self.n_folds
-            del weights  # before the next fold asks for as much again
+            return weights.transitions
+
+        # Transitions are too few to remember a text, so the folds can share their mean.
+        for each in results_of(score, range(self.n_folds), n_at_once):
+            transitions += each / self.n_folds
         return Decoding(space, transitions, scores, space.tags.unconstrained(n_positions), bounds)
 
     def finish(self) -> None:

@@ -18,6 +18,8 @@ from .tags import OUTSIDE, TagSet
 NOTHING = -1
 Pattern = tuple[int, ...]  # a run of two tags or more
 
+_MANY_LABELS = 16
+
 
 class State(NamedTuple):
     """A tag, and what the structure remembers of the tags before it."""
@@ -168,6 +170,11 @@ class StateSpace:
         order = np.argsort(ends, kind="stable")
         starts = starts_of(np.bincount(ends, minlength=len(self.states)))
         return Adjacency(*(a.astype(np.uint32) for a in (starts, others[order], self.slots[order])))
+
+    @property
+    def has_many_labels(self) -> bool:
+        """Whether the labels are so many that the transitions take most of training's time."""
+        return len(self.tags.labels) >= _MANY_LABELS
 
     @property
     def has_patterns(self) -> bool:

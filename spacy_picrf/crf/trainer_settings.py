@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from ..support.settings import require
 
+_EPOCHS_FOR_MANY_LABELS = 12
 _LARGE_CORPUS = 500_000  # positions
 
 
@@ -47,6 +48,10 @@ class OnlineSettings(TrainerSettings):
     def epochs_for(self, n_sequences: int, n_positions: int = 0) -> int:
         """`epochs`, or by default 10 to 30: a small corpus needs more, and can afford them."""
         return self.epochs or min(max(100_000 // max(n_sequences, 1), 10), 30)
+
+    def with_many_labels(self, epochs: int) -> int:
+        """What becomes of `epochs_for` if the model has many labels."""
+        return epochs
 
     def unaveraged_share(self, n_sequences: int, n_positions: int) -> float:
         """The share of the steps, in a run to completion, that come before the average begins."""
@@ -96,6 +101,14 @@ class AdaGradV2(AdaGrad):
         """With fewer epochs the early weights are worse, and leaving them out also saves time."""
         is_shortened = self.epochs_for(n_sequences, n_positions) < super().epochs_for(n_sequences)
         return 0.5 if is_shortened else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdaGradV3(AdaGradV2):
+    """AdaGrad that also spends less time on many labels, where further epochs only overfit."""
+
+    def with_many_labels(self, epochs: int) -> int:
+        return self.epochs or min(epochs, _EPOCHS_FOR_MANY_LABELS)
 
 
 @dataclass(frozen=True, kw_only=True)

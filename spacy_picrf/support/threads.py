@@ -21,6 +21,14 @@ def usable_cores() -> int:
     return min(cores or 1, _MOST_CORES)
 
 
+def results_of(work: Callable[[int], T], numbers: range, n_threads: int) -> list[T]:
+    """`work` of each number, in order. So many run at once."""
+    if n_threads == 1:
+        return [*map(work, numbers)]
+    with ThreadPoolExecutor(n_threads) as pool:
+        return list(pool.map(work, numbers))
+
+
 def made_ahead(items: Iterator[T]) -> Iterator[T]:
     """The items, each made on a second thread while the caller uses the one before."""
     with ThreadPoolExecutor(1) as pool:

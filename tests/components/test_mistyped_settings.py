@@ -12,7 +12,7 @@ MISTAKES = [
     ({"scheme": "bilu"}, "Did you mean 'bilou'?"),
     ({"trainer": {"epoch": 5}}, "no setting 'epoch'. Did you mean 'epochs'?"),
     ({"trainer": misc("LBFGS", sigm=1)}, "Did you mean 'sigma'?"),
-    ({"trainer": misc("AdaGard")}, "Did you mean 'spacy_picrf.AdaGrad.v2'?"),
+    ({"trainer": misc("AdaGard")}, "Did you mean 'spacy_picrf.AdaGrad.v3'?"),
     ({"trainer": misc("Newton")}, "The trainers are spacy_picrf.AdaGrad.v1"),
     ({"trainer": {"@misc": "LBFGS"}}, "Did you mean 'spacy_picrf.LBFGS.v1'?"),
     ({"trainer": {"@msic": "spacy_picrf.LBFGS.v1"}}, "Did you mean 'misc'?"),

@@ -24,6 +24,7 @@ from ...compiled.simd import (
 )
 from ...support.array_types import Doubles, Floats, Ids, Vector
 from ..states import Graph
+from .beam import Beam, add_beam_pairs, beam_product
 from .junction import Pruning
 from .lattice import IMPOSSIBLE, Lattice, transpose_transitions
 from .pruning import backward_step, forward_step
@@ -39,7 +40,7 @@ _LEAST_SUM = 1e-14  # beside which some thousand NEGLIGIBLE terms are a rounding
 def forward_backward(graph: Graph, lattice: Lattice, n: int) -> tuple[float, bool]:
     """Fill `lattice.marginals` for n positions. Returns log Z, and whether it used log space."""
     log_z = _forward(graph, lattice, lattice.pruning, n)
-    if log_z > IMPOSSIBLE and _backward(graph, lattice, lattice.pruning, n):
+    if log_z > IMPOSSIBLE and _backward(graph, lattice, lattice.pruning, lattice.beam, n):
         return log_z, False
     return _log_forward_backward(graph, lattice, n), True
 
@@ -106,7 +107,9 @@ def _forward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) ->
 
 
 @subroutine
-def _backward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) -> bool:
+def _backward(
+    graph: Graph, lattice: Lattice, pruning: Pruning | None, beam: Beam | None, n: int
+) -> bool:
     """backward[t] = factors @ weighted_beta[t + 1]. Returns whether the marginals are sound."""
     width = len(graph.initial)
     weighted_beta = lattice.weighted_beta
@@ -119,10 +122,13 @@ def _backward(graph: Graph, lattice: Lattice, pruning: Pruning | None, n: int) -
         if pruning is not None and t < n - 1:
             marginals, scratch = lattice.marginals[t + 1], lattice.scratch
             budget -= backward_step(pruning.backward, following, marginals, scratch, budget, t + 1)
+        if beam is not None and t < n - 1:
+            marginals, (sums, _, kept) = lattice.marginals[t + 1], lattice.scratch
+            beam_product(beam.backward, factors, following, marginals, beam.least, kept, sums)
         for block in range(width // LANES):
             backward = splat(1)
             if t < n - 1:
-                if pruning is None:
+                if pruning is None and beam is None:
                     backward = _product(graph.out_starts, targets, factors, following, block)
                 else:
                     backward = load(lattice.scratch[0], block * LANES)
@@ -219,7 +225,13 @@ def _log_forward_backward(graph: Graph, lattice: Lattice, n: int) -> float:
 
 @subroutine
 def add_expected_transitions(
-    graph: Graph, lattice: Lattice, n: int, in_log_space: bool, weight: float, counts: Floats
+    graph: Graph,
+    lattice: Lattice,
+    beam: Beam | None,
+    n: int,
+    in_log_space: bool,
+    weight: float,
+    counts: Floats,
 ) -> None:
     """Add `weight` times each transition's expected count to its slot in `counts`."""
     if in_log_space:
@@ -231,6 +243,12 @@ def add_expected_transitions(
                 for t in range(1, n):
                     around = lattice.log_forward[t - 1, state] + lattice.log_backward[t, target]
                     counts[slot] += weight * math.exp(around + lattice.transitions[slot])
+        return
+    if beam is not None:
+        for t in range(n - 1):
+            rows = lattice.forward[t], lattice.weighted_beta[t + 1], lattice.marginals[t]
+            kept = lattice.scratch[2]
+            add_beam_pairs(beam.forward, lattice.factors, *rows, beam.least, weight, kept, counts)
         return
     width = len(graph.initial)
     for block in range(width // LANES):

@@ -20,6 +20,7 @@ from ...compiled.simd import (
 )
 from ...support.array_types import Doubles, Floats, Ids, Ints
 from ..states import Graph, StateSpace
+from .beam import Beam
 from .junction import Pruning, new_pruning
 
 IMPOSSIBLE = -1e30  # stands for minus infinity, which would turn sums into NaN
@@ -52,6 +53,7 @@ class Lattice(NamedTuple):
     log_backward: Doubles
     scratch: tuple[Floats, Floats, Ids]  # for the steps in `pruning.py`
     pruning: Pruning | None = None  # only in tagging, and with many labels
+    beam: Beam | None = None  # only in online training, and with many labels
 
 
 def new_lattice(space: StateSpace, length: int) -> Lattice:

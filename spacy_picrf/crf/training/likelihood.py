@@ -37,7 +37,9 @@ def add_expectations(
 ) -> float:
     """Add `weight` times the gradient of log Z for the lattice's scores. Returns log Z."""
     log_z, in_log_space = forward_backward(graph, lattice, n)
-    add_expected_transitions(graph, lattice, n, in_log_space, weight, transition_gradient)
+    add_expected_transitions(
+        graph, lattice, lattice.beam, n, in_log_space, weight, transition_gradient
+    )
     factor = np.float32(weight)
     # By state first: states may share a column, and each sum would wait for the one before.
     for state in range(len(graph.columns)):

@@ -12,6 +12,7 @@ from ...compiled.jit import kernel, subroutine
 from ...compiled.simd import LANES
 from ...support.array_types import Bools, Doubles, Floats, Int32s, Integers, Ints
 from ...support.threads import made_ahead
+from ..inference.beam import new_beam
 from ..inference.lattice import Lattice, new_lattice
 from ..observations import Dataset, Observations, feature_list
 from ..states import StateSpace
@@ -108,7 +109,8 @@ class OnlineTrainer(Trainer):
             for each in (self.weights, self.averaging_sum, self.accumulator)
         )
         self.n_features = n_features
-        lattice, workspace = new_lattice(self.space, data.longest), self._new_workspace(data)
+        lattice = new_lattice(self.space, data.longest)._replace(beam=new_beam(self.space))
+        workspace = self._new_workspace(data)
         dropout = self._new_dropout(data)
         self.features_per_position = dropout.features_per_position
         n_units = len(data.starts)
@@ -116,7 +118,10 @@ class OnlineTrainer(Trainer):
         size = n_sentences, len(data.masks)
         epochs = 1
         if run.to_completion:
-            epochs = math.ceil(run.epoch_fraction * self.settings.epochs_for(*size))
+            epochs = self.settings.epochs_for(*size)
+            if self.space.has_many_labels:
+                epochs = self.settings.with_many_labels(epochs)
+            epochs = math.ceil(run.epoch_fraction * epochs)
         if run.to_completion and not self.n_steps:
             self.n_unaveraged = int(epochs * n_units * self.settings.unaveraged_share(*size))
         loss = 0.0

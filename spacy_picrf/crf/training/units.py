@@ -12,6 +12,7 @@ import numpy as np
 
 from ...compiled.jit import inlined, subroutine
 from ...support.array_types import Floats, Ids
+from ..inference.beam import Beam
 from ..inference.lattice import IMPOSSIBLE, LARGEST_POTENTIAL, Lattice, set_scores
 from ..inference.propagation import (
     load_sequence,
@@ -64,19 +65,30 @@ def _add_log_partition(
     for end in range(links.end_starts[first], links.end_starts[stop]):
         if not links.is_first[end]:
             continue
-        here, there = links.cavities[end], links.cavities[links.partners[end]]
-        mass = 0.0
-        for normalised in (False, True):
-            for own in range(len(here)):
-                for other in range(len(here)):
-                    slot = potential_slot(links, end, own, other)
-                    term = np.float64(here[own]) * there[other] * lattice.factors[slot]
-                    if normalised:
-                        transition_gradient[slot] += weight * term / mass
-                    else:
-                        mass += term
-        log_z += math.log(mass) + LARGEST_POTENTIAL
+        log_z += _add_edge(lattice, lattice.beam, links, end, weight, transition_gradient)
     return log_z
+
+
+@subroutine
+def _add_edge(
+    lattice: Lattice, beam: Beam | None, links: Links, end: int, weight: float, gradient: Floats
+) -> float:
+    """Add `weight` times the gradient of log(cavity' potential cavity), and return that."""
+    here, there = links.cavities[end], links.cavities[links.partners[end]]
+    least = mass = 0.0
+    if beam is not None:
+        for own in range(len(here)):
+            least += beam.least * here[own]
+    for normalised in (False, True):
+        for own in range(len(here)):
+            for other in range(len(here) if here[own] > least else 0):
+                slot = potential_slot(links, end, own, other)
+                term = np.float64(here[own]) * there[other] * lattice.factors[slot]
+                if normalised:
+                    gradient[slot] += weight * term / mass
+                else:
+                    mass += term
+    return math.log(mass) + LARGEST_POTENTIAL
 
 
 @subroutine
