@@ -19,7 +19,7 @@ _COMMON_CONFIG: dict[str, Any] = {
     "scheme": "bilou",
     "features": None,
     "lexicons": [],
-    "trainer": {"@misc": "spacy_picrf.AdaGrad.v1"},
+    "trainer": {"@misc": "spacy_picrf.AdaGrad.v3"},
     "overwrite": False,
     "spans_key": None,
     "confidence": True,

@@ -22,6 +22,7 @@ from ..records.labels import count_labels, warn_of_slips
 from ..records.overlaps import gold_for
 from ..records.seen_texts import TrainingTexts
 from ..support.array_types import Doubles
+from ..support.batches import batched
 from ..support.files import replacing
 from ..taggers.base import Prediction, Tagger
 from ..text.batch import PART_TOKENS, Batch, DocBatch, TextBatch
@@ -120,7 +121,7 @@ class CRFRecognizer(Pipe):
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         handle_error = self.get_error_handler()
-        for docs in _batches(stream, batch_size):
+        for docs in filter(None, batched(stream, len, PART_TOKENS, batch_size)):
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -389,16 +390,3 @@ class CRFRecognizer(Pipe):
             "the gold Docs have `ents`, or that the file's tags are read as you meant. A span "
             "group is learned with `spans_key`, and doc.spans['sc'] with the config nested."
         )
-
-
-def _batches(docs: Iterable[Doc], most_docs: int) -> Iterator[list[Doc]]:
-    """The Docs in order, in lists of a bounded number of Docs and tokens."""
-    batch, n_tokens = [], 0
-    for doc in docs:
-        batch.append(doc)
-        n_tokens += len(doc)
-        if len(batch) >= most_docs or n_tokens >= PART_TOKENS:
-            yield batch
-            batch, n_tokens = [], 0
-    if batch:
-        yield batch

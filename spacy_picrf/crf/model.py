@@ -9,7 +9,7 @@ import numpy as np
 
 from ..compiled.arrays import with_capacity
 from ..compiled.index import KeyIndex
-from ..support.array_types import Bools, Doubles, Floats, Halves, Ints, Keys, Selection
+from ..support.array_types import Bools, Doubles, Floats, Halves, Ints, Keys
 from ..support.storage import check, is_count, pack_array, strings_in, unpack_array
 from .inference.lattice import LatticePool
 from .observations import Dataset, Observations
@@ -183,9 +183,7 @@ class Model:
             self._snapshot = None
             self._stop_training()
 
-    def index_features(
-        self, keys: Observations, counted: Selection | slice = slice(None)
-    ) -> Observations:
+    def index_features(self, keys: Observations, counted: Bools | None = None) -> Observations:
         """The observations with features by number, after giving rows of weights to new ones.
 
         Only the features at the `counted` positions count for `min_count`.
@@ -198,14 +196,12 @@ class Model:
                 bag_features=self.index.add(keys.bag_features),
             )
         own, shared = self._candidates.add(keys.features), self._candidates.add(keys.bag_features)
-        n = len(self._candidates)
-        bag_uses = np.bincount(keys.bags[counted].ravel(), minlength=len(keys.bag_starts) - 1)
-        self._counts = with_capacity(self._counts, n)
-        self._counts[:n] += np.bincount(own[counted].ravel(), minlength=n)
-        self._counts[:n] += np.bincount(shared, bag_uses.repeat(np.diff(keys.bag_starts)), n)
-        self.index.add(self._candidates.keys[self._counts[:n] >= min_count])
-        numbers = self.index.find(self._candidates.keys)
-        return keys._replace(features=numbers[own], bag_features=numbers[shared])
+        self._counts = with_capacity(self._counts, len(self._candidates))
+        seen = keys._replace(features=own, bag_features=shared)
+        seen.add_counts(np.ones(len(own), bool) if counted is None else counted, self._counts)
+        candidates = self._candidates.keys
+        self.index.add(candidates[self._counts[: len(candidates)] >= min_count])
+        return seen.renumbered(self.index.find(candidates))
 
     def learn(self, data: Dataset, run: TrainingRun) -> float:
         """Train on data from `index_features`, and return the loss of the last pass.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiled.jit import inlined, kernel, subroutine
 from ..compiled.simd import LANES, load, prefetch, splat, store
-from ..support.array_types import Doubles, Floats, Ids, Integers, Ints, KeysOrIds, Selection
+from ..support.array_types import Bools, Doubles, Floats, Ids, Integers, Ints, KeysOrIds, Selection
 from .links import Links
 from .states import StateSpace
 from .tags import Spans, TagSet
@@ -36,6 +36,38 @@ class Observations(NamedTuple):
         for bags in self.bags.T:
             counts += sizes[bags]
         return counts
+
+    def add_counts(self, positions: Bools, totals: Doubles) -> None:
+        """Add to each numbered feature's total how often these positions have it."""
+        _count_features(self, positions, np.zeros(len(self.bag_starts) - 1), totals)
+
+    def renumbered(self, numbers: Ids) -> "Observations":
+        """Give feature i the number `numbers[i]`, in place."""
+        _renumber(self.features.reshape(-1), numbers)
+        _renumber(self.bag_features, numbers)
+        return self
+
+
+@kernel
+def _count_features(
+    observations: Observations, counted: Bools, bag_uses: Doubles, totals: Doubles
+) -> None:
+    features, bags, bag_starts, bag_features = observations
+    for t in range(len(counted)):
+        if counted[t]:
+            for i in range(features.shape[1]):
+                totals[features[t, i]] += 1
+            for i in range(bags.shape[1]):
+                bag_uses[bags[t, i]] += 1
+    for bag in range(len(bag_uses)):
+        for i in range(bag_starts[bag], bag_starts[bag + 1]):
+            totals[bag_features[i]] += bag_uses[bag]
+
+
+@kernel
+def _renumber(features: Ids, numbers: Ids) -> None:
+    for i in range(len(features)):
+        features[i] = numbers[features[i]]
 
 
 @inlined

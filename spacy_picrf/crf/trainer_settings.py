@@ -5,7 +5,6 @@ from typing import ClassVar
 
 from ..support.settings import require
 
-_EPOCHS_FOR_MANY_LABELS = 12
 _LARGE_CORPUS = 500_000  # positions
 
 
@@ -49,7 +48,7 @@ class OnlineSettings(TrainerSettings):
         """`epochs`, or by default 10 to 30: a small corpus needs more, and can afford them."""
         return self.epochs or min(max(100_000 // max(n_sequences, 1), 10), 30)
 
-    def with_many_labels(self, epochs: int) -> int:
+    def with_many_labels(self, epochs: int, n_sequences: int) -> int:
         """What becomes of `epochs_for` if the model has many labels."""
         return epochs
 
@@ -107,8 +106,9 @@ class AdaGradV2(AdaGrad):
 class AdaGradV3(AdaGradV2):
     """AdaGrad that also spends less time on many labels, where further epochs only overfit."""
 
-    def with_many_labels(self, epochs: int) -> int:
-        return self.epochs or min(epochs, _EPOCHS_FOR_MANY_LABELS)
+    def with_many_labels(self, epochs: int, n_sequences: int) -> int:
+        """By default about 40,000 steps, but at least 12 epochs."""
+        return self.epochs or min(epochs, max(40_000 // max(n_sequences, 1), 12))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,10 @@
 """An annotated text as plain data, and its conversion to and from a Doc."""
 
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -29,6 +30,25 @@ class Entity(NamedTuple):
     label: str
 
 
+class Ranges:
+    """Many ranges, such as a text's tokens, in a fifteenth of the memory that a list takes."""
+
+    def __init__(self, ranges: Iterable[Range]) -> None:
+        self._edges = array("I", chain.from_iterable(ranges))
+
+    def __iter__(self) -> Iterator[Range]:
+        return zip(self._edges[::2], self._edges[1::2], strict=True)
+
+    def __len__(self) -> int:
+        return len(self._edges) // 2
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ranges | list) and [*self] == [*other]
+
+    def __repr__(self) -> str:
+        return repr([*self])
+
+
 @dataclass
 class Record:
     """A text and its annotation. Every position is a character offset; ends are exclusive.
@@ -49,7 +69,7 @@ class Record:
     unknown: list[Range] = field(default_factory=list)
     spans: dict[str, list[Entity]] = field(default_factory=dict)
     id: str | None = None
-    tokens: list[Range] | None = None
+    tokens: Ranges | list[Range] | None = None
     sentence_starts: list[int] | None = None
     confidences: dict[Entity, float] = field(default_factory=dict)
     kept: dict[str, Any] | None = None
@@ -94,7 +114,7 @@ class Record:
             None if doc_id is None else str(doc_id),
         )
         if layout:
-            record.tokens = list(zip(starts.tolist(), ends.tolist(), strict=True))
+            record.tokens = Ranges(zip(starts.tolist(), ends.tolist(), strict=True))
             if len(doc) and doc.has_annotation("SENT_START"):
                 record.sentence_starts = [0, *starts[1:][opens_sentence[1:] == 1].tolist()]
         return record

@@ -79,4 +79,5 @@ class FeatureCRF(Generic[E]):
 
     def _use(self, features: Features) -> None:
         self.encoder = self._new_encoder(features)
-        self.attributes = AttributeSet(features, self._parent.attributes if self._parent else None)
+        parent = self._parent.attributes if self._parent else None
+        self.attributes = AttributeSet(features, self.model.settings, parent)

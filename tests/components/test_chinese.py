@@ -4,6 +4,7 @@ from oracle import feature_lists
 from pipelines import entities, trained
 from spacy.tokens import Span
 
+from spacy_picrf.crf.trainer_settings import AdaGrad
 from spacy_picrf.features import presets
 from spacy_picrf.features.attributes.attribute_set import AttributeSet
 from spacy_picrf.features.attributes.context import CONTEXT_ATTRIBUTES
@@ -42,7 +43,7 @@ def test_all_numbers_have_the_same_features():
     encoder = Encoder(presets.chinese())
     tokens = Tokens([ZH("咳3天"), ZH("咳12.5天")], None, TextRules(1, True))
     rows = feature_lists(
-        encoder.keys(tokens, AttributeSet(encoder.features).values(tokens).by_name)
+        encoder.keys(tokens, AttributeSet(encoder.features, AdaGrad()).values(tokens).by_name)
     )
     assert rows[:3] == rows[3:]
 

@@ -69,7 +69,7 @@ def beam_product(
     kept: Ids,
     result: Floats,
 ) -> None:
-    """result = row @ factors, over the states that have plausible `marginals`. `kept` is workspace."""
+    """result = row @ factors, over the states with plausible `marginals`. `kept` is workspace."""
     for at in range(0, len(row), LANES):
         store(result, at, splat(0))
     for i in range(_list_plausible(marginals, least, kept)):

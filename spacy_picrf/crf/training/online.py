@@ -120,7 +120,7 @@ class OnlineTrainer(Trainer):
         if run.to_completion:
             epochs = self.settings.epochs_for(*size)
             if self.space.has_many_labels:
-                epochs = self.settings.with_many_labels(epochs)
+                epochs = self.settings.with_many_labels(epochs, n_sentences)
             epochs = math.ceil(run.epoch_fraction * epochs)
         if run.to_completion and not self.n_steps:
             self.n_unaveraged = int(epochs * n_units * self.settings.unaveraged_share(*size))

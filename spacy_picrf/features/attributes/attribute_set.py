@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...crf.trainer_settings import TrainerSettings
 from ...crf.training.trainer import TrainingRun
 from ...support.storage import check
 from ...text.gold import Gold
@@ -50,13 +51,17 @@ class AttributeSet:
     once, by the parent, whose values the later phase is then given as `shared`.
     """
 
-    def __init__(self, features: Features, parent: "AttributeSet | None" = None) -> None:
+    def __init__(
+        self, features: Features, trainer: TrainerSettings, parent: "AttributeSet | None" = None
+    ) -> None:
         self.features, self._parent = features, parent
         self.stored = {name: new() for name, new in LABEL_ATTRIBUTES.items() if features.uses(name)}
         self.stored |= {name: _attribute_for(source) for name, source in features.sources.items()}
         self._of_context = [*filter(features.uses, CONTEXT_ATTRIBUTES)]
         self._of_marginals: list[str] = [*filter(features.uses, MARGINAL_ATTRIBUTES)]
-        self.first_pass = FirstPass(features) if self._of_marginals and not parent else None
+        self.first_pass = (
+            FirstPass(features, trainer) if self._of_marginals and not parent else None
+        )
         if parent is None:
             return
         for name in self.stored.keys() & parent.stored.keys():

@@ -13,7 +13,7 @@ from ...crf.inference.decoding import Decoding
 from ...crf.jackknife import Jackknife
 from ...crf.model import Model
 from ...crf.tags import Spans
-from ...crf.trainer_settings import AdaGrad
+from ...crf.trainer_settings import AdaGrad, AdaGradV3, TrainerSettings
 from ...crf.training.trainer import TrainingRun
 from ...support.array_types import Doubles, Floats, Ints
 from ...support.storage import check
@@ -27,8 +27,6 @@ from .marks import ProbabilityBins, longest_likely_first, marked
 
 FLOOR = 0.05  # the least probability that counts
 _BINS = ProbabilityBins((0.2, 0.5, 0.8, 0.95))
-# A small margin keeps its probabilities informative.
-_TRAINER = AdaGrad(epochs=6, margin=1.0, prune=0.05)
 _N_FOLDS = 5
 
 
@@ -149,9 +147,12 @@ MARGINAL_ATTRIBUTES = {
 class FirstPass:
     """A precursor chain with the model's own features, less those that depend on it."""
 
-    def __init__(self, features: Features) -> None:
+    def __init__(self, features: Features, owners_trainer: TrainerSettings) -> None:
+        # Version 3 passes its savings on. A small margin keeps the probabilities informative.
+        version = AdaGradV3 if isinstance(owners_trainer, AdaGradV3) else AdaGrad
+        trainer = version(epochs=6, margin=1.0, prune=0.05)
         self.encoder = Encoder(features.without(MARGINAL_ATTRIBUTES))
-        self.model = Model("precursor", "bilou", _TRAINER)
+        self.model = Model("precursor", "bilou", trainer)
 
     def marginals(self, tokens: Tokens, values: ValuesByName) -> Marginals:
         """What the chain says of a batch."""
@@ -187,7 +188,7 @@ class FirstPass:
         return self.model.to_data()
 
     def load(self, data: dict[str, Any]) -> None:
-        self.model = Model.from_data(data, _TRAINER)
+        self.model = Model.from_data(data, self.model.settings)
 
     def check_fit(self, n_labels: int, is_trained: bool) -> None:
         self.model.check_shape(["precursor"], ["bilou"])

@@ -15,6 +15,7 @@ from spacy.tokens import Doc
 from ...components.annotations.confidence import predictions_of
 from ...records import Record
 from ...records.columns import Tagged
+from ...support.batches import batched
 from ...support.threads import usable_cores
 from ..pipelines.loading import import_code, load_pipeline
 from ..pipelines.recognizers import recognizers
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from ...text.batch import Batch
 
 _BATCH_CHARACTERS = 100_000
-_BATCH_DOCUMENTS = 1000
 
 
 @dataclass(frozen=True)
@@ -156,12 +156,5 @@ def load_tagger(model: str, code: Path | None, options: TagOptions = _DEFAULTS) 
 
 
 def in_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
-    """Group Records, in order, into lists of a bounded number of characters and documents."""
-    batch, size = [], 0
-    for record in records:
-        batch.append(record)
-        size += len(record.text)
-        if size >= _BATCH_CHARACTERS or len(batch) >= _BATCH_DOCUMENTS:
-            yield batch
-            batch, size = [], 0
-    yield batch  # Even if it is empty, so that a worker always checks the pipeline.
+    """Group Records to tag. There is always a batch, so that a worker checks the pipeline."""
+    return batched(records, lambda record: len(record.text), _BATCH_CHARACTERS)

@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from ....records.overlaps import NESTED
-from ....records.record import Record, trim_entities
+from ....records.record import Ranges, Record, trim_entities
 from ...options import ReadState
 from ...sources.limits import MAX_TOKENS, too_large
 from ...sources.source import Source
@@ -59,7 +59,7 @@ def read(source: Source, state: ReadState) -> Iterator[Record]:
             attached.update(len(words) + index for index in sentence.attached)
             words += sentence.words
         text, tokens = join_words(words, unspaced=unspaced, attached=attached)
-        record = Record(text, id=document[0].document.id, tokens=tokens)
+        record = Record(text, id=document[0].document.id, tokens=Ranges(tokens))
         record.sentence_starts = []
         first = 0
         for sentence in document:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ....records.record import Record
+from ....support.batches import batched
 from ....support.errors import CorpusError, excerpt
 from ...options import ReadState
 from ...rows.cells import cell_text
@@ -24,7 +25,6 @@ from .spans import Finder
 from .tokens import find_tags, read_tokens
 
 # How much is held at once, so that choices rest on many rows.
-_BATCH_ROWS = 1000
 _BATCH_CHARACTERS = 1_000_000
 
 # A stray first line is allowed for here, so that reading can name it.
@@ -80,7 +80,7 @@ def read_rows(rows: Iterable[Fields], source: Source, state: ReadState) -> Itera
     """Yield a document for each annotated row, read by the shape that the row has."""
     finder = Finder(state.use("fields"))
     drafter = Drafter(source, state, finder)
-    for batch in _batches(_annotated(rows, source, state, finder)):
+    for batch in batched(_annotated(rows, source, state, finder), _n_characters, _BATCH_CHARACTERS):
         drafts = iter(drafter.drafts([item for item in batch if isinstance(item, Annotated)]))
         for item in batch:
             document = item if isinstance(item, Record) else next(drafts)
@@ -170,12 +170,5 @@ def _nothing_annotated(row: Fields) -> CorpusError:
     )
 
 
-def _batches(items: Iterable[Annotated | Record]) -> Iterator[list[Annotated | Record]]:
-    batch, size = [], 0
-    for item in items:
-        batch.append(item)
-        size += len(item.text if isinstance(item, Record) else str(item.row.values))
-        if len(batch) >= _BATCH_ROWS or size >= _BATCH_CHARACTERS:
-            yield batch
-            batch, size = [], 0
-    yield batch
+def _n_characters(item: Annotated | Record) -> int:
+    return len(item.text if isinstance(item, Record) else str(item.row.values))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ....records.record import Record, trim_entities
+from ....records.record import Ranges, Record, trim_entities
 from ....support.errors import excerpt
 from ...rows.fields import Fields
 from ...rows.names import TAGS, WORDS, keys_among
@@ -104,7 +104,7 @@ def read_tokens(
     text, tokens = join_words(words, unspaced=is_unspaced(words))
     entities, unknown = decoder.decode(tags, tokens, [row.line] * len(words), text)
     entities = trim_entities(text, entities, summary.noter(row.place))
-    return Record(text, entities, unknown, id=row.id, tokens=tokens, sentence_starts=[0])
+    return Record(text, entities, unknown, id=row.id, tokens=Ranges(tokens), sentence_starts=[0])
 
 
 def _tag(row: Fields, value: object, tag_names: Sequence[str] | None) -> Tag:
