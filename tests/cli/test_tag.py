@@ -76,11 +76,12 @@ def test_the_output_reads_back(options, output_of, model):
     assert (doc.user_data["id"], entities(doc)) == ("note", FOUND)
 
 
-@pytest.mark.slow
-def test_processes_keep_the_order_and_the_entities(tag, monkeypatch):
-    monkeypatch.setattr(tagging, "_BATCH_DOCUMENTS", 3)
+@pytest.mark.parametrize("flags", [(), pytest.param(("--n-process", "2"), marks=pytest.mark.slow)])
+def test_threads_and_processes_keep_the_order_and_the_entities(tag, monkeypatch, flags):
+    monkeypatch.setattr(tagging, "_BATCH_CHARACTERS", 100)
+    monkeypatch.setattr(tagging, "usable_cores", lambda: 4)
     stdin = "".join(json.dumps({"id": i, "text": " " * i + TEXT}) + "\n" for i in range(20))
-    documents = tag("--n-process", "2", stdin=stdin.encode())
+    documents = tag(*flags, stdin=stdin.encode())
     starts = [(each["id"], each["spans"][0]["start"]) for each in documents]
     assert starts == [(i, i + 3) for i in range(20)]
 

@@ -11,7 +11,7 @@ from spacy_picrf.crf.model import Model, new_trainer
 from spacy_picrf.crf.observations import Observations
 from spacy_picrf.crf.states import StateSpace
 from spacy_picrf.crf.tags import TagSet
-from spacy_picrf.crf.trainer_settings import LBFGS, AdaGrad, AdaGradV2, PassiveAggressive
+from spacy_picrf.crf.trainer_settings import LBFGS, AdaGrad, AdaGradV2, AdaGradV3, PassiveAggressive
 from spacy_picrf.crf.training import dropout, online
 from spacy_picrf.crf.training.objective import Objective
 from spacy_picrf.crf.training.trainer import TrainingRun
@@ -155,6 +155,45 @@ def test_version_2_drops_single_features_only_in_a_large_corpus(settings, n_posi
     numbers = model.index_features(keys)
     assert model.index.keys[numbers.features[:2, 0]].tolist() == [9 if is_kept else 0, 7]
     assert model.index.keys[numbers.bag_features].tolist() == [5]
+
+
+def test_features_are_counted_through_their_bags_and_only_where_asked():
+    own = np.array([[7], [7], [8], [8]], np.uint64)
+    bags = np.array([[0], [0], [1], [1]], np.uint32)
+    keys = Observations(own, bags, np.array([0, 2, 4]), np.array([4, 5, 5, 6], np.uint64))
+    model = Model("linear", "iob2", AdaGrad(min_count=2))
+    model.index_features(keys, np.array([True, True, True, False]))
+    assert sorted(model.index.keys[1:]) == [4, 5, 7]
+
+
+def test_version_3_has_fewer_epochs_only_for_many_labels_and_sentences():
+    sizes = [100, 2_000, 3_500, 15_000]
+    epochs = [AdaGradV3().with_many_labels(AdaGradV3().epochs_for(n), n) for n in sizes]
+    assert epochs == [30, 20, 12, 10]
+    assert AdaGradV3(epochs=25).with_many_labels(25, 3_500) == 25
+    assert AdaGradV2().with_many_labels(28, 3_500) == 28
+
+
+@pytest.mark.parametrize("structure", ["linear", "precursor"])
+@pytest.mark.parametrize("unknown", [0.0, 0.4])
+def test_the_beam_loses_little_of_the_gradient(structure, unknown, monkeypatch):
+    space = StateSpace(TagSet([*"abcdefghijklmnop"], "bilou"), structure)
+    data = oracle.random_dataset(space, np.random.default_rng(0), [1] * 12, 30, unknown)
+    data = data._replace(starts=np.array([0]), ends=np.array([12]))  # as one sequence
+    # With so much damping, the step is the gradient.
+    settings = AdaGrad(learn_rate=1e4, damping=1e8, dropout=0, rare_dropout=0, average=False)
+
+    def gradient():
+        weights = oracle.random_weights(space, np.random.default_rng(1), 30, 1.5)
+        before = np.concatenate([array.ravel() for array in weights])
+        trainer = new_trainer(settings, space, weights)
+        trainer.learn(data, 30, TrainingRun(to_completion=False))
+        return before - np.concatenate([array.ravel() for array in trainer.result()])
+
+    pruned = gradient()
+    monkeypatch.setattr(online, "new_beam", lambda space: None)
+    exact = gradient()
+    assert 0 < np.linalg.norm(pruned - exact) < 0.01 * np.linalg.norm(exact)
 
 
 def test_the_seed_decides_the_online_model(problem):

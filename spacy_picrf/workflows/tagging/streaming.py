@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ...text.batch import Batch
 
 _BATCH_CHARACTERS = 100_000
+_BATCH_DOCUMENTS = 1000
 
 
 @dataclass(frozen=True)
@@ -157,4 +158,4 @@ def load_tagger(model: str, code: Path | None, options: TagOptions = _DEFAULTS) 
 
 def in_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
     """Group Records to tag. There is always a batch, so that a worker checks the pipeline."""
-    return batched(records, lambda record: len(record.text), _BATCH_CHARACTERS)
+    return batched(records, lambda record: len(record.text), _BATCH_CHARACTERS, _BATCH_DOCUMENTS)
