@@ -80,6 +80,7 @@ def main() -> None:
         )
     finally:
         release_reserved()
+        gc.freeze()  # or Python would search all of spaCy and numba for garbage as it exits
 
 
 def _drop_unwritable_output() -> None:

@@ -14,7 +14,7 @@ from ..support.array_types import Bools, Doubles, Ints, Keys
 from .scanner import scan
 
 INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
-PART_TOKENS = 30_000  # enough to hide Python's overhead, few enough to stay in cache
+PART_TOKENS = 60_000  # enough to hide Python's overhead, and the cost of waking a thread
 
 _COLUMNS = [ORTH, SENT_START, ENT_IOB]
 

@@ -130,12 +130,13 @@ def _utf8(code: Scalar) -> tuple[Scalar, Scalar]:
 def _word_id(chars: Ids, start: int, end: int, symbols: Keys) -> Scalar:
     """spaCy's id of a word: MurmurHash64A of its UTF-8 with seed 1, unless it is a symbol."""
     eight, shift, n_bytes = np.uint64(8), np.uint64(47), np.uint64(0)
-    for at in range(start, end):
-        n_bytes += _utf8(np.uint64(chars[at]))[1]
+    word = chars[start:end]
+    for at in range(len(word)):
+        n_bytes += _utf8(np.uint64(word[at]))[1]
     key = np.uint64(1) ^ (n_bytes * _MURMUR)
     block = filled = np.uint64(0)
-    for at in range(start, end):
-        encoded, size = _utf8(np.uint64(chars[at]))
+    for at in range(len(word)):
+        encoded, size = _utf8(np.uint64(word[at]))
         block |= encoded << (eight * filled)
         filled += size
         if filled >= eight:

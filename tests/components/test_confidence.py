@@ -13,6 +13,7 @@ from spacy_picrf import fit, read
 from spacy_picrf.components.annotations.confidence import predictions_of
 from spacy_picrf.records import Record
 from spacy_picrf.reports.measures.reliability import CalibrationData, expected_calibration_error
+from spacy_picrf.text.batch import DocBatch
 from spacy_picrf.workflows.training.calibrating import calibrate
 
 TEXT = "No chest pain since aspirin was stopped."
@@ -91,7 +92,7 @@ def test_spacy_train_calibrates_and_find_threshold_tunes(factory, root, sample, 
     nlp = spacy.load(model)
     saved = nlp.get_pipe(factory).calibration
     docs = [nlp.make_doc(doc.text) for doc in read(dev)]
-    calibrate(nlp, docs, list(read(dev).records()), [factory])
+    calibrate(nlp, DocBatch(docs), list(read(dev).records()), [factory])
     assert saved == pytest.approx(nlp.get_pipe(factory).calibration, abs=0.05)
     assert saved != (1, 0)
 

@@ -103,7 +103,7 @@ def is_gzipped(destination: Path) -> bool:
 
 @contextmanager
 def _open_text(path: Path, *, gzipped: bool) -> Iterator[TextIO]:
-    with path.open("wb") as file:
+    with path.open("wb", buffering=1 << 20) as file:
         # With no name, since gunzip could restore that of the draft.
         stream = gzip.GzipFile("", "wb", 6, file, mtime=0) if gzipped else file
         with io.TextIOWrapper(stream, encoding="utf-8", newline="") as text:

@@ -48,9 +48,8 @@ def write(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schema: S
             id, text = _ENCODER.encode(json_id(record)), encode_basestring(record.text)
             own = ", ".join(objects[first:stop])
             rest = f", {_ENCODER.encode(record.kept)[1:]}" if record.kept else "}"
-            stream.write(
-                _on_one_line(f'{{"id": {id}, "text": {text}, "spans": [{own}]{rest}') + "\n"
-            )
+            stream.write(_on_one_line(f'{{"id": {id}, "text": {text}, "spans": [{own}]{rest}'))
+            stream.write("\n")
 
 
 def _in_steps(confidences: Doubles) -> Ints:

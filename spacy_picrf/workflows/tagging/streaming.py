@@ -24,7 +24,7 @@ from .workers import map_batches, map_in_threads
 if TYPE_CHECKING:
     from ...text.batch import Batch
 
-_BATCH_CHARACTERS = 100_000
+_BATCH_CHARACTERS = 400_000
 _BATCH_DOCUMENTS = 1000
 
 
