@@ -1,6 +1,7 @@
 """Array helpers: aligned rows, growth, and rows of varying length."""
 
 import math
+from codecs import utf_32_le_encode  # `str.encode` would look the codec up for every text
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -13,6 +14,7 @@ from .jit import kernel
 Scalar = Any
 _ArrayT = TypeVar("_ArrayT", bound=NDArray[Any])
 _CACHE_LINE = 64
+_CODE_POINT = np.dtype("<u4")
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -35,7 +37,7 @@ def with_capacity(array: _ArrayT, n_rows: int) -> _ArrayT:
 
 def code_points(text: str) -> Ids:
     """A text's characters as a read-only array."""
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    return np.frombuffer(utf_32_le_encode(text, "surrogatepass")[0], _CODE_POINT)
 
 
 def starts_of(lengths: Integers | Bools | list[int]) -> Ints:

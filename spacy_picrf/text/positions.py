@@ -42,6 +42,10 @@ def _number_parts(words: list[str]) -> Bools:
     return np.array([(word.isdecimal(), word in (".", "．", "/")) for word in words], bool)
 
 
+def _normalized(words: list[str]) -> list[str]:
+    return [word if word.isascii() else normalize_token(word) for word in words]
+
+
 class Positions:
     """The tokens of a batch that are not whitespace, numbered across the batch.
 
@@ -164,7 +168,7 @@ class Positions:
 
     def _spell(self, token_indices: Ints) -> list[str]:
         words = self.batch.spell(token_indices)
-        return words if self.rules.version < 2 else [*map(normalize_token, words)]
+        return words if self.rules.version < 2 else _normalized(words)
 
 
 @kernel

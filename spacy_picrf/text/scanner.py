@@ -76,23 +76,28 @@ def scan(texts: Sequence[str]) -> Scan:
     return Scan(doc_starts, rows[0, :n], rows[2, :n].view(np.int64), rows[1, :n] > 0)
 
 
-def scan_for_doc(text: str, known: Keys) -> tuple[list[int], list[int], dict[int, str]]:
-    """A text's ids and spaces, and by id the words that are not `known`.
+def scan_for_doc(text: str, known: Keys) -> tuple[list[int | str], list[int], Keys | None]:
+    """A text's words and spaces, and any ids that are not `known`. A known word is given by id.
 
     `known` is a cache with one place for each id: its remainder by the length, a power of two.
     """
     chars = code_points(text)
-    rows = np.empty((4, len(chars)), np.uint64)
+    rows = np.empty((7, len(chars)), np.uint64)
     while (counts := _scan_text(chars, _CLASSES, _SYMBOLS, known, rows))[0] < 0:
         _classify(chars)
     n, n_new = counts
-    ids, spaces = rows[:2, :n].tolist()
+    words, spaces = rows[:2, :n].tolist()
     if not n_new:
-        return ids, spaces, {}
-    end_of = rows[2].item
-    new = rows[3, :n_new].tolist()
-    words = {ids[i]: text[end_of(i - 1) + spaces[i - 1] if i else 0 : end_of(i)] for i in new}
-    return ids, spaces, words
+        return words, spaces, None
+    for token, start, end in rows[3:6, :n_new].T.tolist():
+        words[token] = text[start:end]
+    return words, spaces, rows[6, :n_new]
+
+
+@kernel
+def remember(ids: Keys, known: Keys) -> None:
+    for i in range(len(ids)):
+        known[ids[i] & np.uint64(len(known) - 1)] = ids[i]
 
 
 def _classify(chars: Ids) -> None:
@@ -185,13 +190,18 @@ def _scan_texts(chars: Ids, classes: Bytes, symbols: Keys, starts: Ints, rows: K
 def _scan_text(
     chars: Ids, classes: Bytes, symbols: Keys, known: Keys, rows: Keys
 ) -> tuple[int, int]:
-    """As `_scan_texts`, for one. Also lists in rows[3] the tokens not `known`, and counts them."""
+    """As `_scan_texts`, for one. Also counts the tokens that are not `known`.
+
+    Rows 3 to 6 get the number, start, end and id of each of those.
+    """
     if not _are_classified(chars, classes):
         return -1, 0
     n, n_new = _scan(chars, classes, symbols, rows, np.int64(0)), 0
     for i in range(n):
-        rows[3, n_new] = i
-        n_new += known[rows[0, i] & np.uint64(len(known) - 1)] != rows[0, i]
+        if known[rows[0, i] & np.uint64(len(known) - 1)] != rows[0, i]:
+            rows[3, n_new], rows[5, n_new], rows[6, n_new] = i, rows[2, i], rows[0, i]
+            rows[4, n_new] = rows[2, i - 1] + rows[1, i - 1] if i else np.uint64(0)
+            n_new += 1
     return n, n_new
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from .scanner import scan_for_doc
+from .scanner import remember, scan_for_doc
 
 _CACHE_SIZE = 1 << 18
 
@@ -25,15 +25,12 @@ class Tokenizer:
         vocab = self.vocab
         if self._known_to is not vocab:
             self._known, self._known_to = np.zeros(_CACHE_SIZE, np.uint64), vocab
-        ids, spaces, new_words = scan_for_doc(text, self._known)
-        if new_words:
-            # What a memory zone adds to the vocabulary will be gone.
-            is_lasting = not getattr(vocab, "in_memory_zone", False)
-            for key, word in new_words.items():
-                vocab.strings.add(word)
-                if is_lasting:
-                    self._known[key % _CACHE_SIZE] = key
-        return Doc(vocab, ids, spaces)  # type: ignore[arg-type]
+        words, spaces, new_ids = scan_for_doc(text, self._known)
+        doc = Doc(vocab, words, spaces)  # type: ignore[arg-type]
+        # What a memory zone adds to the vocabulary will be gone.
+        if new_ids is not None and not getattr(vocab, "in_memory_zone", False):
+            remember(new_ids, self._known)
+        return doc
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         return map(self, texts)
