@@ -62,7 +62,7 @@ def seconds_of(system: System, texts: list[str], short: list[str]) -> list[float
     return [timed(job, data) for job, data in [(in_batch, texts)] * 2 + [(one_by_one, short)] * 2]
 
 
-def against_the_recipe(n_rounds: int = 3) -> Table:
+def against_the_recipe(n_rounds: int = 5) -> Table:
     train, texts = load("BC5CDR").train, abstracts()
     short = sentences(texts)
     peer, nlp = peers.recipe("pa", max_iterations=10), configured("picrf")
@@ -75,7 +75,7 @@ def against_the_recipe(n_rounds: int = 3) -> Table:
         rounds = [[seconds_of(each, texts, short) for each in systems] for _ in range(n_rounds)]
     n_tokens = sum(map(len, spacy.blank("en").pipe(texts)))
     rows = [["From raw text", "The recipe", "`picrf.cfg`", "Times as fast"]]
-    for i, (theirs, own) in enumerate(np.min(rounds, axis=0).T):
+    for i, (theirs, own) in enumerate(np.median(rounds, axis=0).T):
         name = f"{('`nlp.pipe`', '`nlp(sentence)`')[i // 2]}, {('new text', 'known words')[i % 2]}"
         cells = [
             f"{round(n_tokens / each, -3):,.0f} tokens/s"

@@ -1,5 +1,7 @@
 """F1 against training time on JNLPBA, for the recipe's trainers and for ours, and peak memory."""
 
+from statistics import median_low
+
 from matplotlib.figure import Figure
 
 import spacy_picrf
@@ -8,7 +10,7 @@ from spacy_picrf.reports.measures.counts import match_counts
 
 from . import peers
 from .corpora import load
-from .measure import ROOT, Table, configured, f1, in_new_process, misc, run, timed, warm_up
+from .measure import ROOT, Table, blank, configured, f1, in_new_process, misc, run, timed, warm_up
 
 _PEERS = {
     "CRFsuite, passive-aggressive": ("pa", (1, 3, 10)),
@@ -16,11 +18,16 @@ _PEERS = {
     "CRFsuite, L-BFGS": ("lbfgs", (25, 100)),
 }
 _OUR_EPOCHS = (1, 2, 10)
-_N_ROUNDS = 3  # for the two rows that are compared
+_N_ROUNDS = 5  # for the three rows that are compared
 
 
 def _ours(epochs: int | None) -> tuple[float, str]:
     result = run(configured("picrf", trainer=misc("AdaGrad", epochs=epochs)), load("JNLPBA"))
+    return result.seconds, result.f1
+
+
+def _after_add_pipe() -> tuple[float, str]:
+    result = run(blank(), load("JNLPBA"))
     return result.seconds, result.f1
 
 
@@ -38,18 +45,19 @@ def by_trainer() -> Table:
         return seconds, f1(match_counts(corpus.test, predicted))
 
     warm_up(configured("picrf"))
-    peer, default = map(
-        min, zip(*[(theirs("pa", 10), _ours(None)) for _ in range(_N_ROUNDS)], strict=True)
-    )
+    warm_up(blank())
+    rounds = [(theirs("pa", 10), _ours(None), _after_add_pipe()) for _ in range(_N_ROUNDS)]
+    peer, default, added = map(median_low, zip(*rounds, strict=True))
     curves = {
         name: {n: peer if (kind, n) == ("pa", 10) else theirs(kind, n) for n in passes}
         for name, (kind, passes) in _PEERS.items()
     }
     curves["picrf.cfg"] = {**{n: _ours(n) for n in _OUR_EPOCHS}, "its default": default}
+    curves["add_pipe, spaCy's tokenizer"] = {"its default": added}
     figure = Figure(figsize=(6.5, 4), layout="constrained")
     axes = figure.subplots()
     rows = [["System", "Passes", "Seconds", "Times as fast as 10 passive-aggressive", "Test F1"]]
-    for (name, points), marker in zip(curves.items(), "^vso", strict=True):
+    for (name, points), marker in zip(curves.items(), "^vsoD", strict=True):
         ordered = sorted(points.items(), key=lambda item: item[1])
         seconds, scores = zip(*(point for _, point in ordered), strict=True)
         axes.plot(seconds, [*map(float, scores)], marker=marker, label=name)

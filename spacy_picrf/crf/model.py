@@ -189,7 +189,7 @@ class Model:
         Only the features at the `counted` positions count for `min_count`.
         """
         self._start_training()
-        min_count = self.settings.min_count_for(len(keys.bags))
+        min_count = self.settings.min_count_for(len(keys.bags), self.space.has_many_labels)
         if min_count == 1:
             return keys._replace(
                 features=self.index.add(keys.features),

@@ -20,7 +20,7 @@ class TrainerSettings:
         require(self.min_count_for(0) >= 1, "min_count", self.min_count, "at least 1")
         require(self.prune >= 0, "prune", self.prune, "0 or more")
 
-    def min_count_for(self, n_positions: int) -> int:
+    def min_count_for(self, n_positions: int, has_many_labels: bool = False) -> int:
         """How often a feature must occur to get weights, in training data of this size."""
         return self.min_count
 
@@ -83,7 +83,7 @@ class AdaGradV2(AdaGrad):
 
     min_count: int | None = None  # type: ignore[assignment]  # read through `min_count_for`
 
-    def min_count_for(self, n_positions: int) -> int:
+    def min_count_for(self, n_positions: int, has_many_labels: bool = False) -> int:
         """By default a large corpus drops the features that occur once, which are most of them."""
         if self.min_count is None:
             return 2 if n_positions >= _LARGE_CORPUS else 1
@@ -104,10 +104,14 @@ class AdaGradV2(AdaGrad):
 
 @dataclass(frozen=True, kw_only=True)
 class AdaGradV3(AdaGradV2):
-    """AdaGrad that also spends less time on many labels, where further epochs only overfit."""
+    """AdaGrad that also spends less time and memory on many labels."""
+
+    def min_count_for(self, n_positions: int, has_many_labels: bool = False) -> int:
+        """Many labels make each feature costly, so a tenth of the text is a large corpus."""
+        return super().min_count_for(10 * n_positions if has_many_labels else n_positions)
 
     def with_many_labels(self, epochs: int, n_sequences: int) -> int:
-        """By default about 40,000 steps, but at least 12 epochs."""
+        """By default about 40,000 steps, but at least 12 epochs. More would only overfit."""
         return self.epochs or min(epochs, max(40_000 // max(n_sequences, 1), 12))
 
 

@@ -174,6 +174,11 @@ def test_version_3_has_fewer_epochs_only_for_many_labels_and_sentences():
     assert AdaGradV2().with_many_labels(28, 3_500) == 28
 
 
+def test_version_3_drops_single_features_sooner_with_many_labels():
+    sizes = [(49_999, True), (50_000, True), (50_000, False), (500_000, False)]
+    assert [AdaGradV3().min_count_for(*size) for size in sizes] == [1, 2, 1, 2]
+
+
 @pytest.mark.parametrize("structure", ["linear", "precursor"])
 @pytest.mark.parametrize("unknown", [0.0, 0.4])
 def test_the_beam_loses_little_of_the_gradient(structure, unknown, monkeypatch):
