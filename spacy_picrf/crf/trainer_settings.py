@@ -31,6 +31,7 @@ class OnlineSettings(TrainerSettings):
 
     # Step t's share of the average grows as t^(power - 1).
     averaging_power: ClassVar[int] = 1
+    uses_beam: ClassVar[bool] = False  # with many labels
     epochs: int | None = None
     dropout: float = 0.0
     rare_dropout: float = 0.0
@@ -106,12 +107,14 @@ class AdaGradV2(AdaGrad):
 class AdaGradV3(AdaGradV2):
     """AdaGrad that also spends less time and memory on many labels."""
 
+    uses_beam: ClassVar[bool] = True
+
     def min_count_for(self, n_positions: int, has_many_labels: bool = False) -> int:
         """Many labels make each feature costly, so a tenth of the text is a large corpus."""
         return super().min_count_for(10 * n_positions if has_many_labels else n_positions)
 
     def with_many_labels(self, epochs: int, n_sequences: int) -> int:
-        """By default about 40,000 steps, but at least 12 epochs. More would only overfit."""
+        """The default is cut to about 40,000 steps, but not below 12 epochs. More would overfit."""
         return self.epochs or min(epochs, max(40_000 // max(n_sequences, 1), 12))
 
 

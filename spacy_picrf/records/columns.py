@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
 
 from ..support.array_types import Doubles, Ints
 from .record import Entity, Record
+
+DECIMALS = 4  # of a confidence in an output
 
 
 class SpanColumns(NamedTuple):
@@ -60,12 +63,18 @@ class SpanColumns(NamedTuple):
         rows = zip(self.text_of.tolist(), self.starts.tolist(), self.ends.tolist(), strict=True)
         return [texts[text][start:end] for text, start, end in rows]
 
+    def rounded_confidences(self) -> list[float | None]:
+        """As they are written."""
+        return [None if isnan(p) else p for p in self.confidences.round(DECIMALS).tolist()]
+
     def records(self, texts: Sequence[str]) -> list[Record]:
         labels = map(self.names.__getitem__, self.labels.tolist())
         found = [*map(Entity, self.starts.tolist(), self.ends.tolist(), labels)]
         pairs = [*zip(found, self.confidences.tolist(), strict=True)]
         return [
-            Record(text, found[i:j], confidences={span: p for span, p in pairs[i:j] if p == p})
+            Record(
+                text, found[i:j], confidences={span: p for span, p in pairs[i:j] if not isnan(p)}
+            )
             for text, (i, j) in zip(texts, pairwise(self.bounds.tolist()), strict=True)
         ]
 

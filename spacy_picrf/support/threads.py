@@ -22,7 +22,7 @@ def usable_cores() -> int:
 
 
 def results_of(work: Callable[[int], T], numbers: range, n_threads: int) -> list[T]:
-    """`work` of each number, in order. So many run at once."""
+    """`work` of each number, in order. `n_threads` of them run at once."""
     if n_threads == 1:
         return [*map(work, numbers)]
     with ThreadPoolExecutor(n_threads) as pool:

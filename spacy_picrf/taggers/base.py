@@ -189,6 +189,11 @@ class Tagger(ABC):
         return None
 
     @property
+    @abstractmethod
+    def calls_users_code(self) -> bool:
+        """Whether it has a user's function, which may need true Docs and one thread."""
+
+    @property
     def other_labels(self) -> Sequence[str]:
         """Annotated types that are not to be predicted."""
         return ()

@@ -39,6 +39,10 @@ class FeatureCRF(Generic[E]):
     def needs_whole_corpus(self) -> bool:
         return self.model.settings.needs_whole_corpus or self.attributes.first_pass is not None
 
+    @property
+    def calls_users_code(self) -> bool:
+        return any(map(callable, self.features.attributes.values()))
+
     def learn_attributes(
         self,
         tokens: Tokens,

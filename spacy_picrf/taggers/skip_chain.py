@@ -51,6 +51,10 @@ class SkipChainTagger(ChainTagger):
     def settings(self) -> dict[str, Any]:
         return {**super().settings, "edges": self.kinds}
 
+    @property
+    def calls_users_code(self) -> bool:
+        return super().calls_users_code or not BUILT_IN.keys() >= set(self.kinds or ())
+
     def learn(
         self, tokens: Tokens, gold: Gold, run: TrainingRun, shared: AttributeValues | None = None
     ) -> float:

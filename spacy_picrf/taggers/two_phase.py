@@ -115,6 +115,10 @@ class TwoPhaseTagger(Tagger):
     def needs_whole_corpus(self) -> bool:
         return self.boundaries.needs_whole_corpus or self.types.needs_whole_corpus
 
+    @property
+    def calls_users_code(self) -> bool:
+        return self.boundaries.calls_users_code or self.types.calls_users_code
+
     def set_labels(self, labels: Sequence[str]) -> None:
         self.types.model.set_labels(labels)
         if self.typed_chain:

@@ -34,6 +34,10 @@ class Batch:
     def __len__(self) -> int:
         return len(self.doc_starts) - 1
 
+    @property
+    def iob(self) -> Keys:
+        return self.columns[:, 2]
+
     def spell(self, indices: Ints) -> list[str]:
         """The text of these tokens."""
         raise NotImplementedError
@@ -108,10 +112,11 @@ class DocBatch(Batch):
 class TextBatch(Batch):
     """Tokenized texts, with no annotation but the entities that CRF components have found.
 
-    Its Docs are made only if something asks for them, such as a user's own kind of edge.
+    Its Docs are made only if something asks for them, such as `SpanEvidence`.
     """
 
-    confidences: Doubles | None = None  # at each entity's first token, once a component has run
+    is_tagged = False  # whether a component has set its entities
+    confidences: Doubles  # if so, at each entity's first token
 
     def __init__(
         self,
@@ -146,11 +151,11 @@ class TextBatch(Batch):
     @cached_property
     def docs(self) -> Sequence[Doc]:  # type: ignore[override]
         words = self.spell(np.arange(len(self.spaces), dtype=np.int64))
-        entities = np.column_stack([self.columns[:, 2], self.entity_types])
+        entities = np.column_stack([self.iob, self.entity_types])
         docs = []
         for first, stop in pairwise(self.doc_starts.tolist()):
             docs.append(Doc(self.vocab, words[first:stop], self.spaces[first:stop].tolist()))
-            if first < stop and self.confidences is not None:
+            if first < stop and self.is_tagged:
                 docs[-1].from_array([ENT_IOB, ENT_TYPE], entities[first:stop])  # type: ignore[arg-type]
         return docs
 
@@ -169,13 +174,14 @@ class TextBatch(Batch):
         texts, tokens = [self.texts[i] for i in chosen.tolist()], self.columns[at]
         arrays = starts_of(stops - firsts), tokens[:, 0], self.offsets[1, at], self.spaces[at]
         part = TextBatch(texts, self.vocab, *arrays)
-        if self.confidences is not None:
-            part.set_entities(tokens[:, 2], self.entity_types[at], self.confidences[at])
+        if self.is_tagged:
+            part.set_entities(self.iob[at], self.entity_types[at], self.confidences[at])
         return part
 
     def set_entities(self, iob: Keys, types: Keys, confidences: Doubles) -> None:
         """Replace the entities, given spaCy's ENT_IOB and ENT_TYPE of each token."""
-        self.columns[:, 2], self.entity_types, self.confidences = iob, types, confidences
+        self.is_tagged = True
+        self.iob[:], self.entity_types, self.confidences = iob, types, confidences
         vars(self).pop("docs", None)
 
 

@@ -56,6 +56,8 @@ def _symbol_table() -> Keys:
 
 
 _SYMBOLS = _symbol_table()
+# The rows of a scan. The first three have a column for each token, the others for each new word.
+_ID, _HAS_SPACE, _END, _NEW_TOKEN, _NEW_START, _NEW_END, _NEW_ID, _N_ROWS = range(8)
 _MURMUR = np.uint64(0xC6A4A7935BD1E995)
 
 
@@ -70,10 +72,10 @@ class Scan(NamedTuple):
 
 def scan(texts: Sequence[str]) -> Scan:
     chars = code_points("".join(texts))
-    doc_starts, rows = starts_of([*map(len, texts)]), np.empty((3, len(chars)), np.uint64)
+    doc_starts, rows = starts_of([*map(len, texts)]), np.empty((_END + 1, len(chars)), np.uint64)
     while (n := _scan_texts(chars, _CLASSES, _SYMBOLS, doc_starts, rows)) < 0:
         _classify(chars)
-    return Scan(doc_starts, rows[0, :n], rows[2, :n].view(np.int64), rows[1, :n] > 0)
+    return Scan(doc_starts, rows[_ID, :n], rows[_END, :n].view(np.int64), rows[_HAS_SPACE, :n] > 0)
 
 
 def scan_for_doc(text: str, known: Keys) -> tuple[list[int | str], list[int], Keys | None]:
@@ -82,16 +84,16 @@ def scan_for_doc(text: str, known: Keys) -> tuple[list[int | str], list[int], Ke
     `known` is a cache with one place for each id: its remainder by the length, a power of two.
     """
     chars = code_points(text)
-    rows = np.empty((7, len(chars)), np.uint64)
+    rows = np.empty((_N_ROWS, len(chars)), np.uint64)
     while (counts := _scan_text(chars, _CLASSES, _SYMBOLS, known, rows))[0] < 0:
         _classify(chars)
     n, n_new = counts
-    words, spaces = rows[:2, :n].tolist()
+    words, spaces = rows[_ID : _HAS_SPACE + 1, :n].tolist()
     if not n_new:
         return words, spaces, None
-    for token, start, end in rows[3:6, :n_new].T.tolist():
+    for token, start, end in rows[_NEW_TOKEN : _NEW_END + 1, :n_new].T.tolist():
         words[token] = text[start:end]
-    return words, spaces, rows[6, :n_new]
+    return words, spaces, rows[_NEW_ID, :n_new]
 
 
 @kernel
@@ -128,7 +130,8 @@ def _utf8(code: Scalar) -> tuple[Scalar, Scalar]:
     for _ in range(size - np.uint64(1)):
         encoded = encoded << np.uint64(8) | np.uint64(0x80) | code & np.uint64(0x3F)
         code >>= np.uint64(6)
-    return encoded << np.uint64(8) | (np.uint64(0xF00) >> size) & np.uint64(0xF0) | code, size
+    lead = (np.uint64(0xF00) >> size) & np.uint64(0xF0)  # The first byte opens with `size` ones.
+    return encoded << np.uint64(8) | lead | code, size
 
 
 @subroutine
@@ -190,25 +193,25 @@ def _scan_texts(chars: Ids, classes: Bytes, symbols: Keys, starts: Ints, rows: K
 def _scan_text(
     chars: Ids, classes: Bytes, symbols: Keys, known: Keys, rows: Keys
 ) -> tuple[int, int]:
-    """As `_scan_texts`, for one. Also counts the tokens that are not `known`.
-
-    Rows 3 to 6 get the number, start, end and id of each of those.
-    """
+    """As `_scan_texts`, for one. Also lists and counts the tokens that are not `known`."""
     if not _are_classified(chars, classes):
         return -1, 0
     n, n_new = _scan(chars, classes, symbols, rows, np.int64(0)), 0
+    start = np.uint64(0)
     for i in range(n):
-        if known[rows[0, i] & np.uint64(len(known) - 1)] != rows[0, i]:
-            rows[3, n_new], rows[5, n_new], rows[6, n_new] = i, rows[2, i], rows[0, i]
-            rows[4, n_new] = rows[2, i - 1] + rows[1, i - 1] if i else np.uint64(0)
+        key, end = rows[_ID, i], rows[_END, i]
+        if known[key & np.uint64(len(known) - 1)] != key:
+            rows[_NEW_TOKEN, n_new], rows[_NEW_ID, n_new] = i, key
+            rows[_NEW_START, n_new], rows[_NEW_END, n_new] = start, end
             n_new += 1
+        start = end + rows[_HAS_SPACE, i]
     return n, n_new
 
 
 @subroutine
 def _scan(chars: Ids, classes: Bytes, symbols: Keys, rows: Keys, n: int) -> int:
     """Add each token's id, space and end to the `n` that `rows` has. Returns their new number."""
-    keys, spaces, ends = rows[0], rows[1], rows[2]
+    keys, spaces, ends = rows[_ID], rows[_HAS_SPACE], rows[_END]
     at = covered = 0
     n_spaces = 2  # since the last token; any other whitespace, or the text's start, counts as 2
     while at < len(chars):

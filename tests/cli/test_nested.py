@@ -93,5 +93,5 @@ def test_conll_gets_the_outermost_and_counts_the_others(output_of, nested):
 
 def test_a_spark_worker_gives_every_span(nested):
     loader = _PipelineLoader("nested", str(nested), lambda: spacy.load(nested))
-    [spans] = _tag(loader, [TEXTS[1].encode()])
+    [spans] = _tag(loader, [TEXTS[1].encode()]).to_pylist()
     assert [(each["start"], each["end"], each["label"]) for each in spans] == spans_in(TEXTS[1])

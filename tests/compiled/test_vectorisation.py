@@ -33,7 +33,7 @@ def one_descent(rows, settings):
     ("function", "arguments", "instruction"),
     [
         (forward_backward._forward, UNPRUNED, r"fmadd\d+|mul"),
-        (forward_backward._backward, UNPRUNED, r"fmadd\d+|mul"),
+        (forward_backward._backward, (*LATTICE[:2], None, None, 2), r"fmadd\d+|mul"),
         (batched_lattice._forward, BATCHED, r"fmadd\d+|mul"),
         (batched_lattice._backward, (*BATCHED, ROWS), r"fmadd\d+|mul"),
         (viterbi.viterbi, LATTICE, "max"),

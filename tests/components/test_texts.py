@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 
 from spacy_picrf.components import word_cache
 from spacy_picrf.components.annotations.confidence import predictions_of
+from spacy_picrf.workflows.pipelines.batches import BatchMaker
 
 BLANK = ["", " ", " \n\n\t\u00a0\r\n"]
 ODD = ["😀", "👩‍⚕️ (😀) 💊", "\0", "a\0b (\0) \0", "\ufffe \uffff", "İß\u0301", "x" * 100_000]
@@ -75,6 +76,6 @@ def test_memory_zones(saved):
 
 def test_finding_without_writing_gives_what_pipe_gives(saved):
     texts = [*BLANK, *saved.texts, *ODD[:-1]]
-    found = saved.component.find(texts, saved.nlp.tokenizer)
+    found = saved.component.find(BatchMaker(saved.nlp)(texts)).records(texts)
     assert found == [*map(predictions_of, saved.nlp.pipe(texts))]
     assert any(record.confidences for record in found)

@@ -181,23 +181,27 @@ def test_version_3_drops_single_features_sooner_with_many_labels():
 
 @pytest.mark.parametrize("structure", ["linear", "precursor"])
 @pytest.mark.parametrize("unknown", [0.0, 0.4])
-def test_the_beam_loses_little_of_the_gradient(structure, unknown, monkeypatch):
+def test_the_beam_loses_little_of_the_gradient(structure, unknown):
     space = StateSpace(TagSet([*"abcdefghijklmnop"], "bilou"), structure)
     data = oracle.random_dataset(space, np.random.default_rng(0), [1] * 12, 30, unknown)
     data = data._replace(starts=np.array([0]), ends=np.array([12]))  # as one sequence
     # With so much damping, the step is the gradient.
-    settings = AdaGrad(learn_rate=1e4, damping=1e8, dropout=0, rare_dropout=0, average=False)
+    settings = {
+        "learn_rate": 1e4,
+        "damping": 1e8,
+        "dropout": 0,
+        "rare_dropout": 0,
+        "average": False,
+    }
 
-    def gradient():
+    def gradient(version):
         weights = oracle.random_weights(space, np.random.default_rng(1), 30, 1.5)
         before = np.concatenate([array.ravel() for array in weights])
-        trainer = new_trainer(settings, space, weights)
+        trainer = new_trainer(version(**settings), space, weights)
         trainer.learn(data, 30, TrainingRun(to_completion=False))
         return before - np.concatenate([array.ravel() for array in trainer.result()])
 
-    pruned = gradient()
-    monkeypatch.setattr(online, "new_beam", lambda space: None)
-    exact = gradient()
+    pruned, exact = gradient(AdaGradV3), gradient(AdaGradV2)
     assert 0 < np.linalg.norm(pruned - exact) < 0.01 * np.linalg.norm(exact)
 
 

@@ -39,7 +39,7 @@ def fitted(records, **config):
 def predicted(nlp, component, text):
     with component.tokens_of([nlp.make_doc(text)]) as tokens:
         annotations, found = component.propose(tokens, True)
-    [result] = annotations.records(*found, [text])
+    [result] = annotations.columns(*found).records([text])
     return result.confidences
 
 

@@ -17,6 +17,7 @@ from spacy_picrf.corpus.writers import write
 from spacy_picrf.records import Record
 from spacy_picrf.text import batch, tokenizer
 from spacy_picrf.text.scanner import scan
+from spacy_picrf.workflows.pipelines.batches import BatchMaker
 from spacy_picrf.workflows.tagging.streaming import PipelineTagger, TagOptions
 
 WORDS = [word for note in NOTES for word in record(note).text.split()]
@@ -35,6 +36,7 @@ SET_UPS = {
     "nested": [("twophase_ner", {"nested": True})],
     "group": [("picrf_ner", {"spans_key": "found", "threshold": 0.3})],
     "numbers": [("picrf_ner", {"features": misc("ChineseFeatures"), "confidence": False})],
+    "own edge": [("skipchain_ner", {"edges": ["test.negations"]})],
     "two": [("picrf_ner", {"threshold": 0.99}), ("twophase_ner", {})],
     "overwriting": [
         ("picrf_ner", {}),
@@ -44,6 +46,17 @@ SET_UPS = {
         ),
     ],
 }
+
+
+@spacy.registry.misc("test.negations")
+def negations():
+    return lambda doc: [(t.i - 1, t.i) for t in doc[1:] if t.norm_ in ("not", "pain", "aspirin")]
+
+
+def test_a_users_edge_gets_the_tokenizers_own_docs_and_one_thread():
+    (doc,) = BatchMaker(untrained("own edge", ours=False))(["I don't"]).docs
+    assert doc[-1].norm_ == "not"
+    assert not PipelineTagger("own edge", trained("own edge")).suits_threads
 
 
 def untrained(name, ours=True):

@@ -118,7 +118,7 @@ class Entities(Annotations):
     @property
     def is_taken(self) -> Bools:
         """Whether each token of the batch came in an entity, or blocked."""
-        return np.isin(self.tokens.batch.columns[:, 2], (INSIDE, BEGIN))
+        return np.isin(self.tokens.batch.iob, (INSIDE, BEGIN))
 
     def _existing(self) -> tuple[Ints, Ints, list[int]] | None:
         if not self.tokens.has_entities:
@@ -131,7 +131,7 @@ class Entities(Annotations):
         tokens = self.tokens
         firsts, lasts = tokens.token_indices[spans.starts], tokens.last_indices[spans.ends - 1]
         values = np.full(len(batch.columns), np.nan, np.float64)
-        if batch.confidences is not None and not self.overwrite:
+        if batch.is_tagged and not self.overwrite:
             values = batch.confidences
         values[firsts] = np.nan if confidences is None else confidences
         iob, types = self._token_columns(firsts, lasts + 1, spans.labels, 2).T
@@ -154,13 +154,13 @@ class Entities(Annotations):
         _mark_entities(firsts, stops, labels, self.label_ids, columns)
         if self.tokens.has_entities and not self.overwrite:
             taken = self.is_taken
-            columns[taken] = np.column_stack([batch.columns[taken, 2], batch.entity_types[taken]])
+            columns[taken] = np.column_stack([batch.iob[taken], batch.entity_types[taken]])
         return columns
 
 
 def _entity_ranges(batch: Batch) -> tuple[Ints, Ints]:
     """The first token of each entity or blocked stretch, and the one after its last."""
-    iob = batch.columns[:, 2]
+    iob = batch.iob
     opens = np.append(iob != INSIDE, True)
     opens[batch.doc_starts] = True
     cuts = np.flatnonzero(opens)
@@ -170,7 +170,6 @@ def _entity_ranges(batch: Batch) -> tuple[Ints, Ints]:
 
 def entities_in(batch: TextBatch, labels: tuple[str, ...]) -> SpanColumns:
     """All that components have kept in a batch. `labels` includes each one's."""
-    assert batch.confidences is not None, "a component has run"
     (firsts, stops), (starts, ends) = _entity_ranges(batch), batch.offsets
     order = np.argsort(ids := _ids_of(labels))
     numbers = order[ids[order].searchsorted(batch.entity_types[firsts])]

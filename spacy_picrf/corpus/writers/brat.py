@@ -43,7 +43,7 @@ def write(records: Iterable[Record], folder: Path, summary: Summary, schema: Sch
             relations = [_ALLOW_OVERLAPS]
         name = _free_name(folder, str(record.id), number)
         if name != record.id:
-            summary.note("documents saved under another name", place_of(record), name)
+            summary.note("documents saved under another name", place_of(record.id), name)
         (folder / f"{name}.txt").write_bytes(record.text.encode())
         (folder / f"{name}.ann").write_bytes("".join(_annotations(record)).encode())
     # brat complains of a section that is missing, even if it would be empty.

@@ -36,7 +36,7 @@ class Limits:
         """A copy of the Record with those characters replaced, each change noted."""
 
         def note(kind: str, text: str) -> None:
-            summary.note(kind, place_of(record), text)
+            summary.note(kind, place_of(record.id), text)
 
         def rename(name: str, pattern: str | re.Pattern[str], kind: str) -> str:
             renamed = re.sub(pattern, "_", name)
@@ -57,6 +57,6 @@ class Limits:
         return replace(record, text=text, entities=entities, id=id)
 
 
-def place_of(record: Record) -> str:
-    """The document, as messages name it."""
-    return f"document {record.id!r}"
+def place_of(id: str | None) -> str:
+    """A document, as messages name it."""
+    return f"document {id!r}"

@@ -27,7 +27,7 @@ def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: S
         if rows := "".join(_rows(record)).lstrip("\n"):
             stream.write(f"# newdoc id = {record.id}\n{rows}\n")
         else:
-            summary.note("documents without a token left out", place_of(record))
+            summary.note("documents without a token left out", place_of(record.id))
 
 
 def _outermost(record: Record, summary: Summary) -> Record:
@@ -37,7 +37,7 @@ def _outermost(record: Record, summary: Summary) -> Record:
     ranked = sorted(record.entities, key=lambda entity: -record.confidences.get(entity, 1.0))
     losers = {ranked[i] for i in find_losers([entity[:2] for entity in ranked])}
     for start, end, label in sorted(losers):
-        summary.note("overlapped entities left out", place_of(record), record.text[start:end])
+        summary.note("overlapped entities left out", place_of(record.id), record.text[start:end])
         summary.entities[label] -= 1
     return replace(record, entities=[each for each in record.entities if each not in losers])
 

@@ -17,7 +17,7 @@ def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: S
     """Write a line for each Record. Offsets count UTF-16 units, as doccano's editor does."""
     for record in records:
         if not record.text.strip():
-            summary.note("documents without text left out", place_of(record))
+            summary.note("documents without text left out", place_of(record.id))
             continue
         pairs = [match.start() for match in _SURROGATE_PAIR.finditer(record.text)]
         spans = [

@@ -3,21 +3,15 @@
 import json
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 from json.encoder import encode_basestring
-from typing import Any, TextIO
+from typing import TextIO
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...records.columns import Tagged
+from ...records.columns import DECIMALS, Tagged
 from ...records.record import Record
-from ...support.array_types import Doubles, Ints
 from ..summary import Summary
 from .common import LINE_BREAKS, Schema
-
-DECIMALS = 4  # of a confidence
 
 # JSON allows some of these unescaped, but many programs would end the line there.
 _LINE_BREAK = re.compile(f"[{LINE_BREAKS}]")
@@ -37,7 +31,7 @@ def write(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schema: S
     for tagged in batches:
         documents, spans = tagged
         labels = [*map(json_line, spans.names)]
-        endings = _confidence_endings()[_in_steps(spans.confidences)].tolist()
+        endings = map(_ending, spans.rounded_confidences())
         columns = spans.starts.tolist(), spans.ends.tolist(), spans.labels.tolist()
         quotes = map(encode_basestring, spans.quotes(tagged.texts))
         objects = [
@@ -52,28 +46,10 @@ def write(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schema: S
             stream.write("\n")
 
 
-def _in_steps(confidences: Doubles) -> Ints:
-    """Confidences in units of their last decimal, or -1 for none."""
-    return np.nan_to_num(np.rint(confidences * 10**DECIMALS), nan=-1).astype(np.int64)
-
-
-@cache
-def _confidence_endings() -> NDArray[np.object_]:
-    """The end of a span's object for each confidence, and last for none."""
-    values = (step / 10**DECIMALS for step in range(10**DECIMALS + 1))
-    return np.array([*(f', "confidence": {value}}}' for value in values), "}"], object)
-
-
-def spans_of(record: Record) -> list[dict[str, Any]]:
-    """Each entity's `start`, `end`, `label` and `text`, and its `confidence` if it has one."""
-    spans = []
-    for entity in record.entities:
-        start, end, label = entity
-        span = {"start": start, "end": end, "label": label, "text": record.text[start:end]}
-        if entity in record.confidences:
-            span["confidence"] = round(record.confidences[entity], DECIMALS)
-        spans.append(span)
-    return spans
+@lru_cache(2 * 10**DECIMALS)  # Formatting a float is slow.
+def _ending(confidence: float | None) -> str:
+    """The end of a span's object."""
+    return "}" if confidence is None else f', "confidence": {json_line(confidence)}}}'
 
 
 def json_id(record: Record) -> int | str | None:

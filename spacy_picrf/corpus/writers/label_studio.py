@@ -8,11 +8,12 @@ from statistics import fmean
 from typing import Any, TextIO
 from xml.sax.saxutils import quoteattr
 
+from ...records.columns import SpanColumns
 from ...records.record import Record
 from ..sources.source import unpacked_name
 from ..summary import Summary
 from .common import Schema
-from .jsonl import json_id, json_line, spans_of
+from .jsonl import json_id, json_line
 
 
 def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: Schema) -> None:
@@ -29,13 +30,14 @@ def write(records: Iterable[Record], stream: TextIO, summary: Summary, schema: S
 
 def _prediction(record: Record) -> dict[str, Any]:
     results = []
-    for number, span in enumerate(spans_of(record), 1):
-        score = {"score": span.pop("confidence")} if "confidence" in span else {}
-        span["labels"] = [span.pop("label")]
+    confidences = SpanColumns.of([record]).rounded_confidences()
+    for number, (start, end, label) in enumerate(record.entities, 1):
+        span = {"start": start, "end": end, "text": record.text[start:end], "labels": [label]}
+        score = {} if confidences[number - 1] is None else {"score": confidences[number - 1]}
         names = {"from_name": "label", "to_name": "text", "type": "labels"}
         results.append({"id": f"e{number}", **names, "value": span, **score})
     prediction: dict[str, Any] = {"model_version": "spacy_picrf", "result": results}
-    if scores := [result["score"] for result in results if "score" in result]:
+    if scores := [each for each in confidences if each is not None]:
         prediction["score"] = round(fmean(scores), 4)
     return prediction
 

@@ -5,7 +5,6 @@ import json
 import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
-from math import isnan
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -16,8 +15,7 @@ from ..rows.cells import import_extra
 from ..rows.csv_escaping import needs_guard
 from ..rows.excel import MAX_SHEET_ROWS
 from ..summary import Summary
-from .common import Schema
-from .jsonl import DECIMALS
+from .common import Schema, place_of
 
 COLUMNS = ("id", "start", "end", "label", "text", "confidence")
 
@@ -41,7 +39,7 @@ def columns_of(tagged: Tagged, kept: Collection[str] = ()) -> list[list[Any]]:
         spans.ends.tolist(),
         [*map(spans.names.__getitem__, spans.labels.tolist())],
         spans.quotes(tagged.texts),
-        [None if isnan(each) else each for each in spans.confidences.round(DECIMALS).tolist()],
+        spans.rounded_confidences(),
         *(repeated(as_text((each.kept or {}).get(name)) for each in documents) for name in kept),
     ]
 
@@ -81,7 +79,7 @@ def write_csv(batches: Iterable[Tagged], stream: TextIO, summary: Summary, schem
     writer = CsvWriter(stream, summary)
     writer.write_row((*COLUMNS, *schema.kept), "the header")
     for row in _rows(batches, schema):
-        writer.write_row(row, f"document {row[0]!r}")
+        writer.write_row(row, place_of(row[0]))
 
 
 def write_excel(batches: Iterable[Tagged], path: Path, summary: Summary, schema: Schema) -> None:
@@ -111,7 +109,7 @@ def write_excel(batches: Iterable[Tagged], path: Path, summary: Summary, schema:
                     f"The entities pass the {MAX_SHEET_ROWS:,} rows of an Excel sheet. "
                     "Write .csv or .parquet."
                 )
-            sheet.append([cell(value, f"document {row[0]!r}") for value in row])
+            sheet.append([cell(value, place_of(row[0])) for value in row])
     finally:
         book.save(path)  # This also removes openpyxl's temporary file, which has the text in it.
 

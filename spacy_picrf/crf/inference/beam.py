@@ -1,6 +1,6 @@
 """Steps of forward-backward that follow only the states with a plausible marginal.
 
-Online training with many labels uses them, for the backward pass and the transitions' gradient. The
+With many labels, `AdaGrad.v3` uses them for the backward pass and the transitions' gradient. The
 forward pass has no marginals yet, and its own shares are spread too thinly. Unlike `pruning.py`,
 they need no table that depends on the weights, which change at every step.
 """

@@ -109,7 +109,8 @@ class OnlineTrainer(Trainer):
             for each in (self.weights, self.averaging_sum, self.accumulator)
         )
         self.n_features = n_features
-        lattice = new_lattice(self.space, data.longest)._replace(beam=new_beam(self.space))
+        beam = new_beam(self.space) if self.settings.uses_beam else None
+        lattice = new_lattice(self.space, data.longest)._replace(beam=beam)
         workspace = self._new_workspace(data)
         dropout = self._new_dropout(data)
         self.features_per_position = dropout.features_per_position

@@ -81,7 +81,9 @@ def _add_edge(
             least += beam.least * here[own]
     for normalised in (False, True):
         for own in range(len(here)):
-            for other in range(len(here) if here[own] > least else 0):
+            if here[own] <= least:
+                continue
+            for other in range(len(here)):
                 slot = potential_slot(links, end, own, other)
                 term = np.float64(here[own]) * there[other] * lattice.factors[slot]
                 if normalised:

@@ -148,8 +148,9 @@ class FirstPass:
     """A precursor chain with the model's own features, less those that depend on it."""
 
     def __init__(self, features: Features, owners_trainer: TrainerSettings) -> None:
-        # Version 3 passes its savings on. A small margin keeps the probabilities informative.
+        # A model that trains by AdaGrad.v3 trains its first pass so too. Any other uses v1.
         version = AdaGradV3 if isinstance(owners_trainer, AdaGradV3) else AdaGrad
+        # A small margin keeps the probabilities informative.
         trainer = version(epochs=6, margin=1.0, prune=0.05)
         self.encoder = Encoder(features.without(MARGINAL_ATTRIBUTES))
         self.model = Model("precursor", "bilou", trainer)

@@ -25,15 +25,20 @@ class BatchMaker:
     Where only CRF components will see them, the pipeline's vocabulary gains no word.
     """
 
+    has_only_crfs: bool
+    gives_arrays: bool  # in a TextBatch, since nothing will need a true Doc
+    scans: bool  # with our tokenizer too, which makes no Doc and can serve several threads
+
     def __init__(self, nlp: Language, names: Collection[str] | None = None) -> None:
         self._nlp, self._own = nlp, recognizers(nlp)
         last = max(map(nlp.pipe_names.index, nlp.pipe_names if names is None else names), default=0)
-        self.is_ours = bool(self._own) and self._own.keys() >= set(nlp.pipe_names[: last + 1])
-        # With our own tokenizer too, nothing is shared that two threads could not use at once.
-        self.scans = self.is_ours and type(nlp.tokenizer) is Tokenizer
-        self._is_direct = self.scans or (
-            self.is_ours and type(nlp.tokenizer) is spacy.tokenizer.Tokenizer
+        self.has_only_crfs = bool(self._own) and self._own.keys() >= set(nlp.pipe_names[: last + 1])
+        self.gives_arrays = (
+            self.has_only_crfs
+            and type(nlp.tokenizer) in (Tokenizer, spacy.tokenizer.Tokenizer)
+            and not any(each.tagger.calls_users_code for each in self._own.values())
         )
+        self.scans = self.gives_arrays and type(nlp.tokenizer) is Tokenizer
         self._start_afresh()
 
     def __call__(self, texts: Sequence[str]) -> Batch:
@@ -41,7 +46,7 @@ class BatchMaker:
             self._start_afresh()
         if self.scans:
             return TextBatch.scanned(texts, self._vocab)
-        if self._is_direct:
+        if self.gives_arrays:
             return TextBatch.tokenized(texts, self._vocab, map(self._tokenize, texts))
         return DocBatch([*map(self._tokenize, texts)])
 
@@ -49,8 +54,8 @@ class BatchMaker:
         """Whether `find` gives this span group, or with None the entities, as `nlp.pipe` would."""
         own = list(self._own.values())
         if len(own) == 1:
-            return self._is_direct and spans_key in (own[0].options.spans_key, own[0].group)
-        return self._is_direct and not spans_key and all(each.group is None for each in own)
+            return self.gives_arrays and spans_key in (own[0].options.spans_key, own[0].group)
+        return self.gives_arrays and not spans_key and all(each.group is None for each in own)
 
     def find(self, batch: Batch) -> SpanColumns:
         """The spans that the whole pipeline finds in a batch."""
@@ -69,9 +74,9 @@ class BatchMaker:
     def _start_afresh(self) -> None:
         self._vocab = scratch_vocab(self._nlp)
         # Its Docs give only their tokens, so it needs no attributes such as `like_num`.
-        self._tokenizers_vocab = Vocab() if self._is_direct else self._vocab
+        self._tokenizers_vocab = Vocab() if self.gives_arrays else self._vocab
         self._tokenize: Callable[[str], Doc] = self._nlp.make_doc
-        if self.is_ours and not self.scans:
+        if self.has_only_crfs and not self.scans:
             self._tokenize = _with_vocab(self._nlp.tokenizer, self._tokenizers_vocab)
 
 

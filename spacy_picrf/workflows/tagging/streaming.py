@@ -16,6 +16,7 @@ from ...components.annotations.confidence import predictions_of
 from ...records import Record
 from ...records.columns import Tagged
 from ...support.batches import batched
+from ...support.settings import suggestion
 from ...support.threads import usable_cores
 from ..pipelines.loading import import_code, load_pipeline
 from ..pipelines.recognizers import recognizers
@@ -85,10 +86,10 @@ class PipelineTagger:
 
         self.model, self.nlp, self.options = model, nlp, options
         self._maker = batches.BatchMaker(nlp)
-        self._is_direct = self._maker.can_find(options.spans_key)
-        self.suits_threads = self._is_direct and self._maker.scans
+        self._needs_no_docs = self._maker.can_find(options.spans_key)
+        self.suits_threads = self._needs_no_docs and self._maker.scans
         self._most_strings = len(nlp.vocab.strings) + batches.MOST_NEW_STRINGS
-        if self._maker.is_ours:
+        if self._maker.has_only_crfs:
             nlp.max_length = sys.maxsize  # The limit is for spaCy's neural components.
         if (threshold := options.threshold) is not None:
             if not (own := recognizers(nlp).values()):
@@ -99,7 +100,7 @@ class PipelineTagger:
                 recognizer.options = replace(recognizer.options, threshold=threshold)
 
     def __call__(self, records: list[Record]) -> Tagged:
-        if not self._is_direct:
+        if not self._needs_no_docs:
             with self._bounding(records):
                 docs = self.nlp.pipe(record.text for record in records)
                 return Tagged.of([*map(self._predictions_of, docs, records)])
@@ -139,7 +140,8 @@ class PipelineTagger:
                 advice = f"Pass --spans-key {next(iter(doc.spans))}"
             raise ValueError(f"{self.model} does not set doc.ents. {advice}.")
         if key is not None and key not in doc.spans:
-            raise ValueError(f"{self.model} writes no span group {key!r}. Check --spans-key.")
+            message = f"{self.model} writes no span group {key!r}. Check --spans-key."
+            raise ValueError(message + suggestion(key, doc.spans))
         tagged = predictions_of(doc, key, layout=self.options.layout)
         if tagged.text != record.text:
             raise ValueError(

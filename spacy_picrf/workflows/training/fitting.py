@@ -101,8 +101,8 @@ def _fit(
     calibrations: dict[str, Calibration],
 ) -> dict[str, dict[str, float]]:
     maker = BatchMaker(nlp, names)
-    # An Example's own Doc is copied if any component will write to it.
-    batch, records = _prepare(train, maker, copy=nlp.pipe_names[:1] != names)
+    others_will_run = nlp.pipe_names[:1] != names  # and write to the Docs
+    batch, records = _prepare(train, maker, copy=others_will_run)
     dev_batch, dev_records = _prepare(dev, maker, copy=True)
     if scope.unannotated:
         dev_records = [*map(Scope(None, scope.unannotated).scored, dev_records)]
@@ -189,7 +189,7 @@ def _exact_scores(
     component: CRFRecognizer, batch: Batch, records: Sequence[Record], scope: Scope
 ) -> dict[str, float]:
     """The component's exact-match precision, recall and F1. The batch stays as it is."""
-    if isinstance(batch, TextBatch) and batch.confidences is None:  # Nothing ahead has tagged it.
+    if isinstance(batch, TextBatch) and not batch.is_tagged:
         found = component.find(batch).records(batch.texts)
     else:
         docs = component.pipe(doc.copy() for doc in batch.docs)
