@@ -54,7 +54,9 @@ def negations():
 
 
 def test_a_users_edge_gets_the_tokenizers_own_docs_and_one_thread():
-    (doc,) = BatchMaker(untrained("own edge", ours=False))(["I don't"]).docs
+    nlp = untrained("own edge", ours=False)
+    nlp.tokenizer.add_special_case("nt", [{"ORTH": "nt", "NORM": "not"}])
+    (doc,) = BatchMaker(nlp)(["I do nt"]).docs
     assert doc[-1].norm_ == "not"
     assert not PipelineTagger("own edge", trained("own edge")).suits_threads
 
