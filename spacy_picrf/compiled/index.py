@@ -9,6 +9,7 @@ from .hashing import SCRAMBLE, slot_of
 from .jit import inlined, kernel
 from .simd import first_match, prefetch
 
+_KEY = np.dtype(np.uint64)
 _LOOKAHEAD = 32
 _CHUNK = 1 << 16  # keys added between two checks of the table's load
 
@@ -108,9 +109,9 @@ class KeyIndex:
         return numbers.reshape(keys.shape)
 
     def _look_up(self, keys: Integers, grow: bool) -> Ids:
-        flat = np.ascontiguousarray(keys, np.uint64).ravel()
-        if not flat.flags.writeable:  # numba would compile a second kernel for it
-            flat = flat.copy()
+        flat = keys.ravel()
+        if flat.dtype != _KEY or not flat.flags.writeable:  # or numba would compile another kernel
+            flat = flat.astype(_KEY)
         numbers = np.empty(keys.shape, np.uint32)
         size = _probe(*self._table, self._keys, self._size, grow, flat, numbers.ravel())
         if grow:

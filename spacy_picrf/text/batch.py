@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
+from typing import cast
 
 import numpy as np
 from spacy.attrs import ENT_IOB, ENT_TYPE, IDX, LENGTH, ORTH, SENT_START, SPACY
@@ -63,7 +64,7 @@ class Batch:
     def attributes(self, names: list) -> Keys:
         """Any of spaCy's attributes, from the Docs, shape (n_tokens, n_names)."""
         rows: list = [doc.to_array(names) for doc in self.docs] or [np.zeros(0, np.uint64)]
-        return (rows[0] if len(rows) == 1 else np.concatenate(rows)).reshape(-1, len(names))
+        return np.concatenate(rows).reshape(-1, len(names))
 
     def text_of(self, indices: Ints) -> Ints:
         return self.doc_starts[1:].searchsorted(indices, "right")
@@ -74,8 +75,12 @@ class DocBatch(Batch):
 
     def __init__(self, docs: Sequence[Doc]) -> None:
         self.docs = docs
-        self.doc_starts = np.array([0, *accumulate(map(len, docs))], np.int64)
-        self.columns = self.attributes(_COLUMNS)
+        if len(docs) == 1:  # For a sentence, the general way takes twice as long.
+            self.columns = cast(Keys, docs[0].to_array(_COLUMNS))
+            self.doc_starts = np.array((0, len(self.columns)), np.int64)
+        else:
+            self.columns = self.attributes(_COLUMNS)
+            self.doc_starts = starts_of([*map(len, docs)])
 
     @cached_property
     def texts(self) -> Sequence[str]:  # type: ignore[override]
@@ -128,7 +133,8 @@ class TextBatch(Batch):
         spaces: Bools,
     ) -> None:
         self.texts, self.vocab, self.doc_starts, self.spaces = texts, vocab, doc_starts, spaces
-        self.columns = np.zeros((len(ids), len(_COLUMNS)), np.uint64)
+        # By column, so that those which stay zero take no memory.
+        self.columns = np.zeros((len(ids), len(_COLUMNS)), np.uint64, order="F")
         self.columns[:, 0] = ids
         self.entity_types = np.zeros(len(ids), np.uint64)
         self.offsets = np.empty((2, len(ids)), np.int64)

@@ -82,7 +82,9 @@ def align(
     """
     # Offsets run on through the batch, so that one search locates every span.
     shifts = starts_of([len(record.text) + 1 for record in records])
-    token_starts, token_ends = tokens.offsets + shifts[tokens.doc_of]
+    token_starts, token_ends = tokens.shifted_offsets(
+        shifts[:-1].repeat(np.diff(tokens.doc_bounds))
+    )
     number = {label: i for i, label in enumerate(labels)}
 
     def locate(groups: Iterable[Iterable[Entity]]) -> tuple[Spans, Bools]:
@@ -96,8 +98,9 @@ def align(
         )
         starts = np.searchsorted(token_ends, characters.starts, side="right")
         ends = np.searchsorted(token_starts, characters.ends)
-        exact = np.append(token_starts, -1)[starts] == characters.starts
-        exact &= np.append(token_ends, -1)[ends - 1] == characters.ends
+        exact = starts < ends
+        exact[exact] = token_starts[starts[exact]] == characters.starts[exact]
+        exact[exact] = token_ends[ends[exact] - 1] == characters.ends[exact]
         return Spans(starts, ends, characters.labels), exact
 
     def trimmed(record: Record) -> Iterable[Entity]:

@@ -72,7 +72,8 @@ class Positions:
 
         # Whitespace is hidden, and so is every token of a folded number but its first.
         n = len(self._token_types)
-        ints, self.doc_bounds = np.empty((2, n), np.int64), np.empty(len(self.doc_starts), np.int64)
+        ints = np.empty((2 if rules.fold_numbers else 1, n), np.int64)  # first and last tokens
+        self.doc_bounds = np.empty(len(self.doc_starts), np.int64)
         type_ids, traits = np.empty(n, np.uint32), np.empty(n, np.int32)
         openings = np.zeros(n + 1, np.uint8)
         traits_of = traits_v1 if rules.version < 2 else traits_v2
@@ -84,7 +85,7 @@ class Positions:
             self._continues_number() if rules.fold_numbers else _NO_NUMBERS,
             (self.doc_bounds, ints, type_ids, traits, openings),
         )
-        self.token_indices, self.last_indices = ints[0, :n], ints[1, :n]
+        self.token_indices, self.last_indices = ints[0, :n], ints[-1, :n]
         self.type_ids, self.traits, self.openings = type_ids[:n], traits[:n], openings[: n + 1]
 
     def __len__(self) -> int:
@@ -131,8 +132,15 @@ class Positions:
     @cached_property
     def offsets(self) -> Ints:
         """The character offsets in its Doc of each position's start and end, shape (2, n)."""
-        starts, ends = self.batch.offsets
-        return np.stack([starts[self.token_indices], ends[self.last_indices]])
+        return self.shifted_offsets(0)
+
+    def shifted_offsets(self, shifts: Ints | int) -> Ints:
+        """`offsets` plus a number for each position, in an array that is not kept."""
+        offsets = self.batch.offsets.take(self.token_indices, axis=1)
+        if self.rules.fold_numbers:
+            offsets[1] = self.batch.offsets[1, self.last_indices]
+        offsets += shifts
+        return offsets
 
     @cached_property
     def gaps(self) -> Ints:
@@ -197,9 +205,9 @@ def _find_positions(
                 opens |= OPENS_LINE if found & LINE_BREAK else 0
                 opens |= OPENS_PARAGRAPH if found & BLANK_LINE else 0
             elif len(continues) and continues[token]:
-                indices[1, n - 1] = token
+                indices[-1, n - 1] = token
             else:
-                indices[0, n] = indices[1, n] = token
+                indices[0, n] = indices[-1, n] = token
                 type_ids[n], traits[n], openings[n] = token_types[token], found, opens
                 n, opens = n + 1, 0
         first = doc_bounds[doc]

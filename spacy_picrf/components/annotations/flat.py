@@ -20,6 +20,9 @@ from ...text.batch import BEGIN, INSIDE, OUTSIDE, Batch, TextBatch
 from ...text.tokens import Tokens
 from .confidence import forget, store
 
+_WRITTEN = [ENT_IOB, ENT_TYPE]
+_OVERWRITTEN = [*_WRITTEN, ENT_KB_ID, ENT_ID]
+
 
 @lru_cache(64)
 def _ids_of(labels: tuple[str, ...]) -> Keys:
@@ -72,19 +75,18 @@ class Annotations(ABC):
 
     def write(self, spans: Spans, confidences: Doubles | None) -> None:
         """Put the new entities on the Docs, whose vocabularies must have the labels."""
-        tokens, docs = self.tokens, self.tokens.docs
+        tokens, docs, labels = self.tokens, self.tokens.docs, self.labels
         firsts, lasts = tokens.token_indices[spans.starts], tokens.last_indices[spans.ends - 1]
         self._write(firsts, lasts + 1, spans.labels)
         for doc in docs if self.overwrite else ():
             forget(doc, self.key)
-        if confidences is None and not any(doc.user_data for doc in docs):
+        if not len(firsts) or (confidences is None and not any(doc.user_data for doc in docs)):
             return
         values = [None] * len(firsts) if confidences is None else confidences.tolist()
         rows = zip(firsts.tolist(), lasts.tolist(), spans.labels.tolist(), values, strict=True)
         counts = (
             [len(firsts)] if len(docs) == 1 else np.diff(firsts.searchsorted(tokens.doc_starts))
         )
-        labels = self.labels
         for doc, at, count in zip(docs, tokens.doc_starts.tolist(), counts, strict=False):
             found = []
             for first, last, label, value in islice(rows, count):
@@ -139,13 +141,13 @@ class Entities(Annotations):
 
     def _write(self, firsts: Ints, stops: Ints, labels: Ints) -> None:
         tokens = self.tokens
-        attributes = [ENT_IOB, ENT_TYPE, *([ENT_KB_ID, ENT_ID] if self.overwrite else [])]
+        attributes = _OVERWRITTEN if self.overwrite else _WRITTEN
         columns = self._token_columns(firsts, stops, labels, len(attributes))
-        for doc, (start, end) in zip(
-            tokens.docs, pairwise(tokens.doc_starts.tolist()), strict=True
-        ):
-            if start < end:
-                doc.from_array(attributes, columns[start:end])  # type: ignore[arg-type]
+        start = 0
+        for doc in tokens.docs:
+            if size := len(doc):
+                doc.from_array(attributes, columns[start : start + size])  # type: ignore[arg-type]
+                start += size
 
     def _token_columns(self, firsts: Ints, stops: Ints, labels: Ints, width: int) -> Keys:
         """ENT_IOB and ENT_TYPE of the entities that stay and the new ones, and then zeros."""

@@ -15,7 +15,7 @@ from ...compiled.simd import LANES, load, prefetch, splat, store
 from ...support.array_types import Bools, Floats, Ids, Ints, Keys
 from ..observations import NO_FEATURE, Dataset, Observations, feature_list
 
-_SAMPLE_SIZE = 1 << 20  # features: enough that handing a sample to another thread costs little
+_SAMPLE_SIZE = 1 << 19  # features: enough that handing a sample to another thread costs little
 _LOOKAHEAD = 96  # features
 _CHUNK = 64  # features whose rows stay cached from one vector to the next
 

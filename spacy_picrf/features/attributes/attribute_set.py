@@ -44,6 +44,9 @@ class AttributeValues(NamedTuple):
     marginals: Marginals | None  # of the first pass, if there is one
 
 
+_NO_VALUES = AttributeValues({}, None)
+
+
 class AttributeSet:
     """The attributes of one CRF that do not follow from a word's spelling.
 
@@ -80,6 +83,8 @@ class AttributeSet:
 
     def values(self, tokens: Tokens, shared: AttributeValues | None = None) -> AttributeValues:
         """The values to tag with."""
+        if not (self.stored or self._of_context or self._of_marginals or shared):
+            return _NO_VALUES
         found = self._before_first_pass(tokens, shared, lambda each: each.values(tokens))
         marginals = self.first_pass.marginals(tokens, found) if self.first_pass else None
         return self._with_marginals(found, marginals, shared)

@@ -14,6 +14,7 @@ seed is the hash of the rule's name.
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -130,7 +131,7 @@ class WordFeatureExtractor:
         """The pieces that the rules take from words. With `trace`, also where each came from."""
         rules, forms = self._table, self.forms(words)
         chars = code_points("".join(forms))
-        starts = starts_of(np.fromiter(map(len, forms), np.int64, len(forms)))
+        starts = np.fromiter(accumulate(map(len, forms), initial=0), np.int64, len(forms) + 1)
         # A rule cuts at most one piece from a word or, for n-grams and parts, from each character.
         capacity = len(rules.cuts) * len(words) + rules.most_repeats * len(chars)
         out = Pieces(

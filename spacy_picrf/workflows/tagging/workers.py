@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,8 +18,6 @@ from typing import Any, TypeVar
 
 B = TypeVar("B")
 R = TypeVar("R")
-
-_SWITCH_SECONDS = 5e-5
 
 
 def map_batches(
@@ -43,14 +40,8 @@ def map_in_threads(
     if n_threads == 1:
         yield from ((batch, work(batch)) for batch in batches)
         return
-    usual = sys.getswitchinterval()
-    # After each kernel a thread waits this long for the one that reads and writes, by default 5 ms.
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    try:
-        with ThreadPoolExecutor(n_threads) as workers:
-            yield from _in_order(workers, work, batches, n_threads)
-    finally:
-        sys.setswitchinterval(usual)
+    with ThreadPoolExecutor(n_threads) as workers:
+        yield from _in_order(workers, work, batches, n_threads)
 
 
 def _in_order(
