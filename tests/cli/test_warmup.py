@@ -9,14 +9,15 @@ from spacy_picrf.workflows.training.warming import warm_up
 
 
 @pytest.mark.slow
-def test_after_warmup_no_text_needs_a_compilation(root, sample, tmp_path):
+@pytest.mark.parametrize("name", ["accurate", "format2/picrf"])
+def test_after_warmup_no_text_needs_a_compilation(name, root, sample, tmp_path):
     def stderr_of(*arguments):
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
         command = [sys.executable, "-m", "spacy_picrf", *map(str, arguments)]
         run = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
         return run.stderr
 
-    model = root / "tests" / "fixtures" / "accurate"
+    model = root / "tests" / "fixtures" / name
     assert "compiling" in stderr_of("warmup", model)
     assert "compiling" not in stderr_of("tag", model, sample / "note.txt", sample / "README.md")
 

@@ -5,8 +5,8 @@ import warnings
 from spacy.language import Language
 
 from ...records import Entity, Record
+from ..pipelines.batches import BatchMaker
 from ..pipelines.recognizers import recognizers
-from ..scoring.predictions import predicted_records
 from .fitting import fit
 
 # It has what only some texts have: a list, capitals, an abbreviation, repeated and similar words.
@@ -24,7 +24,8 @@ def warm_up(nlp: Language, training: bool = False) -> None:
     if not (own := list(recognizers(nlp).values())):
         raise ValueError("The pipeline has no CRF component, so there is nothing to compile.")
     list(nlp.pipe([_TEXT] * 20))
-    predicted_records(nlp, [Record(_TEXT)] * 20, verbose=False)  # as `tag` does, without Docs
+    if (maker := BatchMaker(nlp)).can_find(own[-1].options.spans_key):
+        maker.find(maker([_TEXT] * 20))  # as `tag` does, without Docs
     if training:
         start = _TEXT.index("zolquertin")
         entity = Entity(start, start + len("zolquertin"), own[0].labels[0])
