@@ -172,7 +172,7 @@ def test_a_folder_saved_again_is_sent_again(spark, folder):
 
 def test_new_words_leave_a_workers_vocabulary_bounded(spark, nlp, folder, log):
     # Each text fills a batch, and brings 1,000 new words.
-    texts = [" ".join(f"w{i}x{j:0100}" for j in range(1000)) for i in range(10)]
+    texts = [" ".join(f"w{i}x{j:0400}" for j in range(1000)) for i in range(10)]
     tagged = add_entities(frame_of(spark, [*texts, TEXTS[0]]), "note", folder)
     assert spans_by_spark(tagged)[-1:] == spans_by_spacy(nlp, TEXTS[:1])
     (at_first,) = in_workers(log, "load")
